@@ -1,0 +1,31 @@
+# How the project's own code is compiled and linked.
+
+option(TARIFFC_WERROR "Treat compiler warnings as errors" OFF)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # With relative paths, checkouts in different folders share the cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+endif()
+
+# Linking LLVM statically takes the default linker several seconds for each program.
+find_program(MOLD mold)
+if(MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+add_link_options(-Wl,--gc-sections -Wl,--as-needed)
+
+add_library(tariffc_options INTERFACE)
+target_include_directories(tariffc_options INTERFACE ${PROJECT_SOURCE_DIR})
+# Members left out of a braced list take their defaults, which this code relies on throughout.
+target_compile_options(tariffc_options INTERFACE
+  -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${TARIFFC_WERROR}>:-Werror>)
+# GCC 12 sees overlapping copies in std::string that are not there (GCC bug 105329).
+target_compile_options(tariffc_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+
+# A library of every .cpp file under the current folder.
+function(tariffc_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC tariffc_options)
+endfunction()

@@ -1,0 +1,189 @@
+#include "runtime/evaluate/reach.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ranges>
+
+#include "runtime/evaluate/row.h"
+
+namespace tariffc {
+namespace {
+
+/// The first position in [begin, end) where `before` is false.
+template <class Predicate>
+RowIndex first_not(RowIndex begin, RowIndex end, Predicate before) {
+  const auto positions = std::views::iota(begin, end);
+  return begin + static_cast<RowIndex>(std::ranges::partition_point(positions, before) - positions.begin());
+}
+
+/// Days and months are counted on the local clock, so that a day can have 23 or 25 hours.
+Instant step_back(const Zone& zone, Instant from, Grain span) {
+  if (!span.is_whole_days()) return from - span.seconds;
+  const WallTime time = zone.wall_time(from);
+  const Date date = add_months(date_of(time), -span.months).value_or(first_date);
+  return zone.readings((date * seconds_per_day) + floor_modulo(time, seconds_per_day) - span.seconds).first;
+}
+
+bool contains(Period outer, Period inner) { return outer.start <= inner.start && inner.end <= outer.end; }
+
+}  // namespace
+
+Reach::Reach(Context& context, ColumnId column, const Frame& outer, const HeldTable& inner,
+             const Ordering& ordering)
+    : context_(context),
+      column_(column),
+      reduction_(context.program.columns[column].reduction),
+      outer_(outer),
+      inner_(inner),
+      inner_table_(context.program.tables[inner.frame.table]),
+      ordering_(ordering),
+      probe_(outer, reduction_.probe),
+      instant_(outer, reduction_.instant == none ? std::vector<ColumnId>{} : std::vector{reduction_.instant}),
+      outer_starts_(outer.integers(context.program.tables[outer.table].start)),
+      outer_ends_(outer.integers(context.program.tables[outer.table].end)),
+      starts_(inner.frame.integers(inner_table_.start)),
+      ends_(inner.frame.integers(inner_table_.end)),
+      may_nest_((inner_table_.timing == Timing::spans || inner_table_.timing == Timing::onward) &&
+                !std::ranges::all_of(inner_table_.keys, [&](ColumnId key) {
+                  return std::ranges::count(reduction_.partition, key) > 0;
+                })) {}
+
+Range Reach::find(size_t row) {
+  if (inner_.not_given != no_failure) return {0, 0, inner_.not_given};
+  if (ordering_.failure != no_failure) return {0, 0, ordering_.failure};
+  for (TupleReader* reader : {&probe_, &instant_}) {
+    const State state = reader->read(row);
+    if (state == State::failed) return {0, 0, reader->failure};
+    if (state != State::present)
+      return fail(row, Code::not_in_force, not_in_force_cause(context_.program, column_));
+  }
+  const uint32_t number = ordering_.index.find(probe_.tuple);
+  const Partition partition = number == TupleIndex::absent ? Partition{} : ordering_.partitions[number];
+  if (partition.failure != no_failure) return {0, 0, partition.failure};
+  if (partition.not_in_force)
+    return fail(row, Code::not_in_force, not_in_force_cause(context_.program, column_));
+  switch (reduction_.extent) {
+    case Extent::all: return {partition.begin, partition.end};
+    case Extent::one: return single(row, in_time(row, partition));
+    case Extent::holding:
+    case Extent::overlapping: return in_time(row, partition);
+    case Extent::leading:
+      return {partition.begin,
+              static_cast<RowIndex>(std::min<int64_t>(partition.end, partition.begin + reduction_.to))};
+    case Extent::ranked_ahead: return {partition.begin, ordering_.first_tied[ordering_.position_of[row]]};
+    case Extent::rows: return window(row, partition);
+    case Extent::last_span:
+    case Extent::prior_span: return span_window(row, partition);
+  }
+  return {};
+}
+
+Period Reach::wanted(size_t row) const {
+  if (reduction_.instant == none) return {outer_starts_[row], outer_ends_[row]};
+  const Vector& instants = outer_[reduction_.instant];
+  const Instant instant = instants.scale == 1 && instants.is_plain(row)
+                              ? instants.values[row]
+                              : instants.get(row).number.get_num().get_si();
+  return {instant, instant + 1};
+}
+
+bool Reach::takes(size_t row, RowIndex position) const { return period_at(position).end > wanted(row).start; }
+
+Range Reach::in_time(size_t row, const Partition& partition) {
+  if (starts_ == nullptr) return {partition.begin, partition.end};
+  const Period period = wanted(row);
+  Range range;
+  range.begin = first_not(partition.begin, partition.end,
+                          [&](RowIndex at) { return ordering_.latest_end[at] <= period.start; });
+  range.end =
+      first_not(range.begin, partition.end, [&](RowIndex at) { return period_at(at).start < period.end; });
+  for (RowIndex at = range.begin; at < range.end; ++at) {
+    const Period other = period_at(at);
+    if (other.end <= period.start) {
+      range.has_strays = true;
+    } else if (!contains(period, other) && !contains(other, period)) {
+      return fail(row, Code::straddling_row,
+                  describe_inner(at) + " lies partly in this row's period and partly outside");
+    }
+    // Without nesting, only the first and last rows can cross an edge.
+    if (!may_nest_ && at + 2 < range.end) at = range.end - 2;
+  }
+  return range;
+}
+
+Range Reach::single(size_t row, Range range) {
+  if (range.begin == range.end) {
+    return fail(row, Code::no_row, fmt::format("`{}` has no row{}", inner_table_.name, describe_wanted(row)));
+  }
+  for (RowIndex other = range.begin + 1; other < range.end; ++other) {
+    if (range.has_strays && !takes(row, other)) continue;
+    return fail(row, Code::ambiguous_row,
+                fmt::format("more than one row fits{}: {} and {}", describe_wanted(row),
+                            describe_inner(range.begin), describe_inner(other)));
+  }
+  return {range.begin, range.begin + 1};
+}
+
+Range Reach::window(size_t row, const Partition& partition) {
+  const RowIndex here = ordering_.position_of[row];
+  const auto clamped = [&](int64_t offset) {
+    return static_cast<RowIndex>(std::clamp<int64_t>(here + offset, partition.begin, partition.end));
+  };
+  const Range range{clamped(reduction_.from), clamped(reduction_.to + 1)};
+  if (reduction_.refuses_gaps && range.begin < range.end) {
+    const RowIndex after_gap = ordering_.unbroken_from[std::max(here, range.end - 1)];
+    if (after_gap > std::min(here, range.begin)) return fail_on_gap(row, after_gap);
+  }
+  return range;
+}
+
+Range Reach::span_window(size_t row, const Partition& partition) {
+  const Instant close = reduction_.extent == Extent::last_span ? outer_ends_[row] : outer_starts_[row];
+  const Instant open = step_back(context_.program.zone, close, reduction_.span);
+  Range range;
+  range.begin =
+      first_not(partition.begin, partition.end, [&](RowIndex at) { return period_at(at).start < open; });
+  range.end = first_not(range.begin, partition.end, [&](RowIndex at) { return period_at(at).start < close; });
+  if (reduction_.refuses_gaps) {
+    const RowIndex after_gap = ordering_.unbroken_from[ordering_.position_of[row]];
+    if (after_gap > partition.begin &&
+        context_.program.zone.period_at(period_at(after_gap).start - 1, inner_table_.grain).start >= open) {
+      return fail_on_gap(row, after_gap);
+    }
+  }
+  return range;
+}
+
+Range Reach::fail_on_gap(size_t row, RowIndex after) {
+  return fail(row, Code::gap,
+              fmt::format("rows are missing between {} and {}; add them, or write `skipping gaps`",
+                          describe_inner(after - 1), describe_inner(after)));
+}
+
+Range Reach::fail(size_t row, Code code, std::string cause) {
+  return {
+      0, 0,
+      context_.fail(code, column_, context_.program.columns[column_].span, std::move(cause), outer_, row)};
+}
+
+std::string Reach::describe_wanted(size_t row) const {
+  const Program& program = context_.program;
+  std::string text;
+  for (size_t i = 0; i < reduction_.probe.size(); ++i) {
+    const Column& key = program.columns[reduction_.partition[i]];
+    text += fmt::format("{} {} {}", i == 0 ? " for" : ",", key.name,
+                        context_.show(outer_[reduction_.probe[i]].get(row), key.type));
+  }
+  if (starts_ != nullptr) text += " at " + context_.show_time(inner_.frame.table, wanted(row).start);
+  return text;
+}
+
+std::string Reach::describe_inner(RowIndex position) const {
+  const RowIndex row = row_at(position);
+  const DataPlace place = context_.place_of(inner_.frame.table, inner_.frame.origins[row]);
+  return fmt::format("`{}` ({}{})", inner_table_.name, context_.name_row(inner_.frame, row),
+                     place.file.empty() ? "" : "; " + describe(place));
+}
+
+}  // namespace tariffc

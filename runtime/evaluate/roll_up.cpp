@@ -1,0 +1,157 @@
+#include "runtime/evaluate/roll_up.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "runtime/evaluate/ordering.h"
+#include "runtime/evaluate/row.h"
+
+namespace tariffc {
+namespace {
+
+size_t tuple_width(const Table& table) { return table.keys.size() + (table.has_time() ? 1 : 0); }
+
+}  // namespace
+
+std::vector<ColumnId> key_sources(const Program& program, TableId table) {
+  std::vector<ColumnId> sources;
+  for (const ColumnId key : program.tables[table].keys) sources.push_back(program.columns[key].source);
+  return sources;
+}
+
+RollUp::RollUp(Context& context, TableId table, std::vector<ColumnId> reductions)
+    : context_(&context),
+      table_(table),
+      reductions_(std::move(reductions)),
+      all_{TupleIndex(tuple_width(context.program.tables[table]))} {
+  for (const ColumnId column : reductions_) all_.folders.emplace_back(context, column, 1);
+  all_.totals.resize(reductions_.size());
+}
+
+std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const {
+  const Program& program = context_->program;
+  const Table& table = program.tables[table_];
+  const int64_t* starts = source.integers(program.tables[source.table].start);
+  const int64_t* ends = source.integers(program.tables[source.table].end);
+  TupleReader keys(source, key_sources(program, table_));
+  keys.tuple.resize(tuple_width(table));
+  Clock clock(program.zone);
+  std::vector<uint32_t> group_of(source.size(), TupleIndex::absent);
+  for (size_t row = 0; row < source.size(); ++row) {
+    if (const State state = keys.read(row); state != State::present) {
+      groups.failures.push_back(state == State::failed
+                                    ? keys.failure
+                                    : context_->fail(Code::not_in_force, table.keys[0], table.span,
+                                                     "one of its keys is not in force on this date", source,
+                                                     row));
+      continue;
+    }
+    if (table.has_time()) {
+      const Period period = clock.period_at(starts[row], table.grain);
+      keys.tuple.back() = period.start;
+      if (ends[row] > period.end) {
+        groups.failures.push_back(
+            context_->fail(Code::straddling_row, table.times[0], table.span,
+                           fmt::format("a row of `{}` runs on into the next {}",
+                                       program.tables[source.table].name, describe(table.grain)),
+                           source, row));
+      }
+    }
+    group_of[row] = groups.index.add(keys.tuple);
+  }
+  return group_of;
+}
+
+RollUp::Groups RollUp::group(const Frame& source) const {
+  Groups groups{TupleIndex(tuple_width(context_->program.tables[table_]))};
+  const std::vector<uint32_t> group_of = assign(source, groups);
+  for (const ColumnId column : reductions_) {
+    const Vector& cells = source[context_->program.columns[column].reduction.argument];
+    const Folder& folder = groups.folders.emplace_back(*context_, column, cells.scale);
+    std::vector<Total>& totals = groups.totals.emplace_back(groups.index.size());
+    for (size_t row = 0; row < source.size(); ++row) {
+      if (group_of[row] != TupleIndex::absent) folder.add(totals[group_of[row]], cells, row);
+    }
+  }
+  return groups;
+}
+
+void RollUp::absorb(Groups groups) {
+  all_.failures.insert(all_.failures.end(), groups.failures.begin(), groups.failures.end());
+  const bool is_first = all_.index.size() == 0;
+  std::vector<uint32_t> numbers(groups.index.size());
+  for (size_t group = 0; group < numbers.size(); ++group)
+    numbers[group] = all_.index.add(groups.index[group]);
+  for (size_t i = 0; i < reductions_.size(); ++i) {
+    Folder& folder = all_.folders[i];
+    const Folder& theirs = groups.folders[i];
+    const Rational scale = is_first ? theirs.scale() : common_step(folder.scale(), theirs.scale());
+    if (scale != folder.scale()) {
+      const Folder finer(*context_, reductions_[i], scale);
+      for (Total& total : all_.totals[i]) total = finer.adopt(std::move(total), folder);
+      folder = finer;
+    }
+    all_.totals[i].resize(all_.index.size());
+    const bool same_scale = scale == theirs.scale();
+    for (size_t group = 0; group < numbers.size(); ++group) {
+      const Total& total = groups.totals[i][group];
+      folder.merge(all_.totals[i][numbers[group]], same_scale ? total : folder.adopt(total, theirs));
+    }
+  }
+}
+
+std::vector<RowIndex> RollUp::sorted(const Frame& frame) const {
+  std::vector<std::pair<ColumnId, const Vector*>> keys;
+  for (const ColumnId column : spine_of(context_->program.tables[table_]))
+    keys.emplace_back(column, &frame[column]);
+  const auto before = [&](RowIndex a, RowIndex b) {
+    for (const auto& [column, vector] : keys) {
+      if (vector->values[a] != vector->values[b]) return context_->compare(column, *vector, a, b) < 0;
+    }
+    return false;
+  };
+  std::vector<RowIndex> order(frame.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (!std::ranges::is_sorted(order, before)) std::ranges::sort(order, before);
+  return order;
+}
+
+Frame RollUp::finish() {
+  if (!all_.failures.empty()) {
+    Diagnostics errors;
+    for (const Failure& failure : context_->failures.causes(all_.failures)) {
+      if (errors.size() < listed_errors) errors.push_back(context_->report(failure));
+    }
+    throw Refusal(std::move(errors));
+  }
+  const Table& table = context_->program.tables[table_];
+  const size_t rows = all_.index.size();
+  const std::vector<ColumnId> spine = spine_of(table);
+  Frame frame{table_, std::vector<Origin>(rows)};
+  Clock clock(context_->program.zone);
+  for (size_t i = 0; i < spine.size(); ++i) {
+    Vector& vector = frame.columns[spine[i]] = Vector(rows);
+    for (size_t row = 0; row < rows; ++row) {
+      const TupleIndex::Tuple tuple = all_.index[row];
+      vector.values[row] = i < tuple.size() ? tuple[i] : clock.period_at(tuple.back(), table.grain).end;
+    }
+  }
+  const std::vector<RowIndex> order = sorted(frame);
+  frame = frame.gather(order);
+  for (size_t row = 0; row < rows; ++row) frame.origins[row] = {row};
+  for (size_t i = 0; i < reductions_.size(); ++i) {
+    Vector results(rows, all_.folders[i].scale());
+    for (size_t row = 0; row < rows; ++row) {
+      if (context_->schedule.in_force(reductions_[i], context_->epoch_of(frame, row))) {
+        all_.folders[i].store(all_.totals[i][order[row]], results, frame, row);
+      } else {
+        results.set_state(row, State::not_in_force);
+      }
+    }
+    frame.columns[reductions_[i]] = std::move(results);
+  }
+  return frame;
+}
+
+}  // namespace tariffc

@@ -1,0 +1,42 @@
+// Makes the rows of a roll-up from batches of its source, and can fold their cells on the way.
+#pragma once
+
+#include "runtime/evaluate/total.h"
+#include "runtime/tables/tuple_index.h"
+
+namespace tariffc {
+
+/// The columns of its source that a roll-up's keys come from.
+std::vector<ColumnId> key_sources(const Program& program, TableId table);
+
+class RollUp {
+ public:
+  /// The groups of some rows, and a total of each reduction for each.
+  struct Groups {
+    TupleIndex index;
+    std::vector<Folder> folders;
+    std::vector<std::vector<Total>> totals;
+    std::vector<FailureId> failures;
+  };
+
+  /// Each of `reductions` rolls up, by a fold that takes its rows in any order.
+  RollUp(Context& context, TableId table, std::vector<ColumnId> reductions = {});
+
+  /// Safe to call from several threads.
+  Groups group(const Frame& source) const;
+  void absorb(Groups groups);
+
+  /// The rows, sorted by keys and time. Throws if some source row fits in no group.
+  Frame finish();
+
+ private:
+  std::vector<uint32_t> assign(const Frame& source, Groups& groups) const;
+  std::vector<RowIndex> sorted(const Frame& frame) const;
+
+  Context* context_;
+  TableId table_;
+  std::vector<ColumnId> reductions_;
+  Groups all_;
+};
+
+}  // namespace tariffc

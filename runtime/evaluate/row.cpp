@@ -1,0 +1,83 @@
+#include "runtime/evaluate/row.h"
+
+#include <fmt/core.h>
+
+#include "runtime/evaluate/operations.h"
+
+namespace tariffc {
+
+std::string not_in_force_cause(const Program& program, ColumnId column) {
+  if (program.columns[column].name.empty()) return "it reads a rule on a date when that rule is not in force";
+  return fmt::format("it reads `{}` on a date when that is not in force", program.full_name(column));
+}
+
+const Value& RowEvaluator::cell(ColumnId column) {
+  if (const auto found = cells_.find(column); found != cells_.end()) return found->second;
+  const int32_t version = context_.schedule.version(column, epoch_);
+  std::optional<Value> value = version == none ? Value{State::not_in_force} : fetch_(column);
+  if (!value) value = evaluate(context_.program.columns[column].versions[version].formula);
+  return cells_.emplace(column, std::move(*value)).first->second;
+}
+
+Value RowEvaluator::evaluate(NodeId id) {
+  const Node& node = context_.program.nodes[id];
+  if (!node.shared) return compute(node);
+  if (const auto found = shared_.find(id); found != shared_.end()) return found->second;
+  return shared_.emplace(id, compute(node)).first->second;
+}
+
+Value RowEvaluator::compute(const Node& node) {
+  switch (node.op) {
+    case Op::constant: return Value::of(node.constant);
+    case Op::missing: return {};
+    case Op::column: return read(node);
+    case Op::fail: return complain(node);
+    case Op::choose: {
+      const Value condition = evaluate(node.operands[0]);
+      return condition.is_failed() ? condition : evaluate(node.operands[condition.number != 0 ? 1 : 2]);
+    }
+    case Op::is_missing: {
+      const Value value = evaluate(node.operands[0]);
+      return value.is_failed() ? value : Value::truth(!value.is_present());
+    }
+    default: return operate(node);
+  }
+}
+
+Value RowEvaluator::read(const Node& node) {
+  const Value& value = cell(node.detail);
+  if (value.state != State::not_in_force) return value;
+  return fail(node, Code::not_in_force, not_in_force_cause(context_.program, node.detail));
+}
+
+Value RowEvaluator::complain(const Node& node) {
+  const Complaint& complaint = context_.program.complaints[node.detail];
+  std::string cause = complaint.cause;
+  if (node.operands[0] != none) {
+    Value shown = evaluate(node.operands[0]);
+    if (shown.is_failed()) return shown;
+    cause.replace(cause.find("{}"), 2, context_.show_with_unit(shown, complaint.type));
+  }
+  return fail(node, complaint.code, std::move(cause));
+}
+
+Value RowEvaluator::operate(const Node& node) {
+  std::array<Rational, 3> operands;
+  size_t count = 0;
+  FailureId failure = no_failure;
+  for (; count < operands.size() && node.operands[count] != none; ++count) {
+    Value operand = evaluate(node.operands[count]);
+    failure = context_.failures.join(failure, operand.failure);
+    operands[count].swap(operand.number);
+  }
+  if (failure != no_failure) return Value::failed(failure);
+  auto result = apply(context_.program, node, std::span(operands).first(count));
+  if (auto* fault = std::get_if<Fault>(&result)) return fail(node, fault->code, std::move(fault->cause));
+  return Value::of(std::move(std::get<Rational>(result)));
+}
+
+Value RowEvaluator::fail(const Node& node, Code code, std::string cause) {
+  return Value::failed(context_.fail(code, node.owner, node.span, std::move(cause), frame_, row_));
+}
+
+}  // namespace tariffc

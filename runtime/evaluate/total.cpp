@@ -1,0 +1,94 @@
+#include "runtime/evaluate/total.h"
+
+#include "runtime/evaluate/row.h"
+
+namespace tariffc {
+
+Folder::Folder(Context& context, ColumnId column, Rational scale)
+    : context_(&context),
+      column_(column),
+      fold_(context.program.columns[column].reduction.fold),
+      scale_(std::move(scale)) {}
+
+Rational Folder::value_of(const Total& total) const {
+  Rational value = to_integer(total.steps) * scale_;
+  if (total.exact) value += *total.exact;
+  return value;
+}
+
+Total Folder::single(const Vector& cells, size_t row) const {
+  Total total;
+  if (cells.is_plain(row)) {
+    total.steps = cells.values[row];
+  } else if (cells.has_value(row)) {
+    total.exact = std::make_shared<Rational>(cells.get(row).number);
+  } else if (cells.state(row) == State::failed) {
+    total.failure = cells.values[row];
+  } else if (cells.state(row) == State::not_in_force &&
+             !context_->program.columns[column_].reduction.is_neighbour) {
+    total.met_not_in_force = true;
+  } else {
+    return total;
+  }
+  total.seen = true;
+  return total;
+}
+
+void Folder::merge(Total& total, const Total& later) const {
+  if (!later.seen || (total.seen && fold_ == Fold::first)) return;
+  if (!total.seen || fold_ == Fold::last) {
+    total = later;
+    return;
+  }
+  total.failure = context_->failures.join(total.failure, later.failure);
+  total.met_not_in_force = total.met_not_in_force || later.met_not_in_force;
+  if (fold_ == Fold::sum) {
+    total.steps += later.steps;
+    if (later.exact)
+      total.exact = total.exact ? std::make_shared<Rational>(*total.exact + *later.exact) : later.exact;
+    return;
+  }
+  const bool later_is_less =
+      total.exact || later.exact ? value_of(later) < value_of(total) : later.steps < total.steps;
+  if (later_is_less == (fold_ == Fold::minimum)) {
+    total.steps = later.steps;
+    total.exact = later.exact;
+  }
+}
+
+Total Folder::adopt(Total total, const Folder& other) const {
+  if (total.steps == 0 || other.scale_ == scale_) return total;
+  const auto factor = to_int64(Rational(other.scale_ / scale_));
+  // Leaves room for any number of such totals to be added up.
+  constexpr Int128 limit = Int128{1} << 90;
+  Int128 steps = 0;
+  if (factor && !__builtin_mul_overflow(total.steps, *factor, &steps) && steps > -limit && steps < limit) {
+    total.steps = steps;
+  } else {
+    total.exact = std::make_shared<Rational>(other.value_of(total));
+    total.steps = 0;
+  }
+  return total;
+}
+
+void Folder::store(const Total& total, Vector& results, const Frame& outer, size_t outer_row,
+                   size_t first_row) const {
+  const size_t row = outer_row - first_row;
+  if (total.met_not_in_force) {
+    const Column& column = context_->program.columns[column_];
+    results.set_failed(row, context_->fail(Code::not_in_force, column_, column.span,
+                                           not_in_force_cause(context_->program, column.reduction.argument),
+                                           outer, outer_row));
+  } else if (total.failure != no_failure) {
+    results.set_failed(row, total.failure);
+  } else if (!total.seen) {
+    results.set_state(row, State::missing);
+  } else if (!total.exact && total.steps >= -INT64_MAX && total.steps <= INT64_MAX) {
+    results.values[row] = static_cast<int64_t>(total.steps);
+  } else {
+    if (total.exact) results.denominators.resize(results.values.size(), 1);
+    results.set(row, Value::of(value_of(total)));
+  }
+}
+
+}  // namespace tariffc

@@ -1,0 +1,56 @@
+// The contract between the executor and native code.
+//
+// A kernel is compiled for the shape of its inputs: their scales, and bounds on their size. From
+// those the compiler proves how wide each operation must be. A cell that the kernel cannot finish
+// (an error, an overflow, an oversize input) is marked `pending`, and worked out exactly afterwards.
+#pragma once
+
+#include <functional>
+
+#include "runtime/execute/plan.h"
+#include "runtime/program/schedule.h"
+#include "runtime/tables/vector.h"
+
+namespace tariffc {
+
+struct VectorShape {
+  Rational scale = 1;
+  int bits = 0;              ///< Every value is at least -2^bits and less than 2^bits.
+  int denominator_bits = 0;  ///< Likewise; 0 if there are no denominators.
+  bool has_states = false;
+};
+
+struct Shape {
+  std::vector<VectorShape> inputs;
+  size_t first_epoch = 0;
+  size_t last_epoch = 0;
+};
+
+struct Slot {
+  const void* values = nullptr;
+  const void* denominators = nullptr;
+  const void* states = nullptr;
+};
+
+/// A carried reduction's link from a row: the row that it reads, or one of these.
+inline constexpr int64_t link_to_nothing = -1;
+inline constexpr int64_t link_needs_exact = -2;
+
+struct Kernel {
+  /// The slots are the inputs and then the outputs. Rows `begin` up to `end` are computed, and
+  /// `begin` is a multiple of `lane_padding`.
+  ///
+  /// A recurrence has further slots of 64-bit values: the rows in order, then the links of each
+  /// carried reduction. `begin` and `end` count along that order, and the kernel returns early with
+  /// the position of any row that it leaves pending.
+  using Entry = int64_t (*)(const Program*, const Slot*, int64_t begin, int64_t end);
+
+  Entry entry = nullptr;
+  Shape shape;  ///< What it can take: at least the shape that was asked for.
+  std::vector<VectorShape> outputs;
+  bool is_wide = false;
+};
+
+using CompileKernel = std::function<Kernel(const Program&, const Schedule&, const Compute&, const Shape&)>;
+
+}  // namespace tariffc

@@ -1,0 +1,159 @@
+#include "runtime/execute/kernels.h"
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <bit>
+#include <chrono>
+
+#include "runtime/evaluate/row.h"
+
+namespace tariffc {
+namespace {
+
+int bits_of(const std::vector<int64_t>& values, size_t size) {
+  uint64_t all = 1;
+  for (size_t row = 0; row < size; ++row) all |= static_cast<uint64_t>(values[row] ^ (values[row] >> 63));
+  return static_cast<int>(std::bit_width(all));
+}
+
+bool covers(const Shape& compiled, const Shape& wanted) {
+  return compiled.first_epoch <= wanted.first_epoch && compiled.last_epoch >= wanted.last_epoch &&
+         std::ranges::equal(compiled.inputs, wanted.inputs, [](const VectorShape& a, const VectorShape& b) {
+           return a.scale == b.scale && a.bits >= b.bits && a.denominator_bits >= b.denominator_bits &&
+                  (a.has_states || !b.has_states);
+         });
+}
+
+/// Growing towards every shape seen so far keeps the number of kernels small.
+void widen(Shape& shape, const Shape& seen) {
+  for (size_t i = 0; i < shape.inputs.size(); ++i) {
+    VectorShape& input = shape.inputs[i];
+    input.has_states = input.has_states || seen.inputs[i].has_states;
+    if (input.scale != seen.inputs[i].scale) continue;
+    input.bits = std::max(input.bits, seen.inputs[i].bits);
+    input.denominator_bits = std::max(input.denominator_bits, seen.inputs[i].denominator_bits);
+  }
+}
+
+}  // namespace
+
+void in_slices(size_t rows, const std::function<void(size_t, size_t)>& work) {
+  constexpr size_t slice_rows = 32768;
+  if (rows <= slice_rows) return work(0, rows);
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_for(size_t{0}, rows, slice_rows,
+                      [&](size_t begin) { work(begin, std::min(rows, begin + slice_rows)); });
+  });
+}
+
+Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole) const {
+  Shape shape{{}, 0, context_.schedule.epochs() - 1};
+  const int64_t* starts = frame.integers(context_.program.tables[step.table].start);
+  if (starts == nullptr) {
+    shape.first_epoch = shape.last_epoch;
+  } else if (is_whole) {
+    const auto [first, last] = std::minmax_element(starts, starts + frame.size());
+    shape = {{}, context_.schedule.epoch_at(*first), context_.schedule.epoch_at(*last)};
+  }
+  for (const ColumnId input : step.inputs) {
+    const Vector& cells = frame[input];
+    shape.inputs.push_back({cells.scale, bits_of(cells.values, cells.size),
+                            cells.denominators.empty() ? 0 : bits_of(cells.denominators, cells.size),
+                            !cells.states.empty()});
+  }
+  return shape;
+}
+
+const Kernel& Kernels::kernel_for(const Compute& step, Shape shape) {
+  const std::lock_guard lock(mutex_);
+  std::deque<Kernel>& compiled = kernels_[&step];
+  for (const Kernel& kernel : compiled) {
+    if (covers(kernel.shape, shape)) return kernel;
+  }
+  if (compiled.size() > 2) widen(shape, compiled.back().shape);
+  const auto started = std::chrono::steady_clock::now();
+  compiled.push_back(compile_(context_.program, context_.schedule, step, shape));
+  statistics_.compile_seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  ++statistics_.kernels;
+  return compiled.back();
+}
+
+Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, bool is_whole) {
+  Call call{&kernel_for(step, measure(step, frame, is_whole))};
+  const size_t size = padded(frame.size());
+  for (size_t i = 0; i < step.inputs.size(); ++i) {
+    const Vector& cells = frame[step.inputs[i]];
+    const VectorShape& expected = call.kernel->shape.inputs[i];
+    if (expected.has_states && cells.states.empty()) call.no_states.resize(size);
+    if (expected.denominator_bits > 0 && cells.denominators.empty()) call.no_denominators.resize(size, 1);
+    call.slots.push_back(
+        {cells.values.data(),
+         cells.denominators.empty() ? call.no_denominators.data() : cells.denominators.data(),
+         cells.states.empty() ? call.no_states.data() : cells.states.data()});
+  }
+  for (size_t i = 0; i < step.outputs.size(); ++i) {
+    const VectorShape& shape = call.kernel->outputs[i];
+    Vector& cells = frame.columns[step.outputs[i]] = Vector(frame.size(), shape.scale);
+    if (shape.denominator_bits > 0) cells.denominators.resize(size, 1);
+    if (shape.has_states) cells.states.resize(size);
+    call.slots.push_back({cells.values.data(), cells.denominators.data(), cells.states.data()});
+  }
+  return call;
+}
+
+void Kernels::compute(const Compute& step, Frame& frame, bool is_whole) {
+  if (frame.size() == 0) {
+    for (const ColumnId output : step.outputs) frame.columns[output] = {};
+    return;
+  }
+  const Call call = prepare(step, frame, is_whole);
+  in_slices(frame.size(), [&](size_t begin, size_t end) {
+    call.kernel->entry(&context_.program, call.slots.data(), static_cast<int64_t>(begin),
+                       static_cast<int64_t>(end));
+  });
+  count(call.kernel, frame.size(), finish_pending(step, frame));
+}
+
+uint64_t Kernels::finish_pending(const Compute& step, Frame& frame) {
+  std::vector<std::pair<ColumnId, Vector*>> unsettled;
+  for (const ColumnId output : step.outputs) {
+    Vector& cells = frame.columns[output];
+    cells.drop_unused_states();
+    if (!cells.states.empty()) unsettled.emplace_back(output, &cells);
+  }
+  if (unsettled.empty()) return 0;
+  std::atomic<uint64_t> exact_rows = 0;
+  std::mutex storing;  // Oversize values of all rows share one list.
+  in_slices(frame.size(), [&](size_t begin, size_t end) {
+    for (size_t row = begin; row < end; ++row) {
+      const auto is_pending = [&](const auto& output) {
+        return output.second->states[row] == State::pending;
+      };
+      if (std::ranges::none_of(unsettled, is_pending)) continue;
+      ++exact_rows;
+      RowEvaluator evaluator(context_, frame, row, [&](ColumnId column) -> std::optional<Value> {
+        if (std::ranges::find(step.inputs, column) == step.inputs.end()) return std::nullopt;
+        return frame[column].get(row);
+      });
+      for (const auto& output : unsettled) {
+        if (!is_pending(output)) continue;
+        const Value& value = evaluator.cell(output.first);
+        const std::lock_guard lock(storing);
+        output.second->set(row, value);
+      }
+    }
+  });
+  for (const auto& output : unsettled) output.second->drop_unused_states();
+  return exact_rows;
+}
+
+void Kernels::count(const Kernel* kernel, uint64_t rows, uint64_t exact_rows) {
+  const std::lock_guard lock(mutex_);
+  (kernel != nullptr && kernel->is_wide ? statistics_.wide_rows : statistics_.narrow_rows) +=
+      rows - exact_rows;
+  statistics_.exact_rows += exact_rows;
+}
+
+}  // namespace tariffc

@@ -1,0 +1,53 @@
+// Runs `Compute` steps: picks or compiles the kernel that fits a frame, and finishes what it leaves.
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <map>
+#include <mutex>
+
+#include "runtime/execute/kernel.h"
+#include "runtime/run/request.h"
+#include "runtime/tables/context.h"
+
+namespace tariffc {
+
+/// Safe to share between threads.
+class Kernels {
+ public:
+  /// A kernel, and its slots pointing into one frame.
+  struct Call {
+    const Kernel* kernel = nullptr;
+    std::vector<Slot> slots;
+    std::vector<State> no_states;
+    std::vector<int64_t> no_denominators;
+  };
+
+  Kernels(Context& context, CompileKernel compile) : context_(context), compile_(std::move(compile)) {}
+
+  /// Adds the step's outputs to `frame`. `is_whole` says that no other rows will follow, so that
+  /// versions outside these rows' dates need not be compiled.
+  void compute(const Compute& step, Frame& frame, bool is_whole);
+
+  /// Adds empty outputs to `frame`, ready for the kernel to fill.
+  Call prepare(const Compute& step, Frame& frame, bool is_whole);
+
+  void count(const Kernel* kernel, uint64_t rows, uint64_t exact_rows);
+  Statistics statistics() const { return statistics_; }
+
+ private:
+  Shape measure(const Compute& step, const Frame& frame, bool is_whole) const;
+  const Kernel& kernel_for(const Compute& step, Shape shape);
+  uint64_t finish_pending(const Compute& step, Frame& frame);
+
+  Context& context_;
+  CompileKernel compile_;
+  std::map<const Compute*, std::deque<Kernel>> kernels_;
+  Statistics statistics_;
+  std::mutex mutex_;
+};
+
+/// Calls `work(begin, end)` on slices of `rows` rows, on all threads if there are many.
+void in_slices(size_t rows, const std::function<void(size_t, size_t)>& work);
+
+}  // namespace tariffc

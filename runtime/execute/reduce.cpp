@@ -1,0 +1,183 @@
+#include "runtime/execute/reduce.h"
+
+#include <algorithm>
+
+#include "runtime/evaluate/total.h"
+
+namespace tariffc {
+namespace {
+
+/// The total of a range whose ends only move forward, in constant time for each row that enters.
+/// It works for any fold: what has left is dropped from a list of suffix totals, not subtracted.
+class SlidingTotal {
+ public:
+  SlidingTotal(const Folder& folder, const Vector& cells, const Ordering& ordering)
+      : folder_(folder), cells_(cells), rows_(ordering.rows) {}
+
+  Total over(RowIndex begin, RowIndex end) {
+    if (end < end_ || begin >= end_) {
+      middle_ = end_ = begin;
+      newer_ = {};
+    } else if (begin > middle_) {
+      older_.assign(end_ - begin, {});
+      for (RowIndex at = end_; at-- > begin;) {
+        Total& suffix = older_[end_ - 1 - at] = folder_.single(cells_, rows_[at]);
+        if (at + 1 < end_) folder_.merge(suffix, older_[end_ - 2 - at]);
+      }
+      middle_ = end_;
+      newer_ = {};
+    }
+    for (; end_ < end; ++end_) folder_.add(newer_, cells_, rows_[end_]);
+    if (begin == middle_) return newer_;
+    Total total = older_[middle_ - 1 - begin];
+    folder_.merge(total, newer_);
+    return total;
+  }
+
+ private:
+  const Folder& folder_;
+  const Vector& cells_;
+  const std::vector<RowIndex>& rows_;
+  std::vector<Total> older_;  ///< Entry i totals the i + 1 rows before `middle_`.
+  Total newer_;               ///< From `middle_` up to `end_`.
+  RowIndex middle_ = 0;
+  RowIndex end_ = 0;
+};
+
+class Reducer {
+ public:
+  Reducer(Context& context, const Reduce& step, const Frame& outer, const HeldTable& inner,
+          const Ordering& ordering)
+      : context_(context),
+        step_(step),
+        reduction_(context.program.columns[step.column].reduction),
+        outer_(outer),
+        inner_(inner),
+        ordering_(ordering),
+        reach_(context, step.column, outer, inner, ordering),
+        ranges_(outer.size()) {}
+
+  Vector run(Kernels& kernels) {
+    find_ranges();
+    Vector results = reduction_.captures.empty() ? fold_cells() : fold_pairs(kernels);
+    for (size_t row = 0; row < outer_.size(); ++row) {
+      if (ranges_[row].failure == withdrawn) {
+        results.set_state(row, State::not_in_force);
+      } else if (ranges_[row].failure != no_failure) {
+        results.set_failed(row, ranges_[row].failure);
+      }
+    }
+    return results;
+  }
+
+ private:
+  /// In place of a failure, for a row where the reduction itself is not in force.
+  static constexpr FailureId withdrawn = -2;
+
+  void find_ranges() {
+    const int64_t* starts = outer_.integers(context_.program.tables[outer_.table].start);
+    const Schedule& schedule = context_.schedule;
+    in_slices(outer_.size(), [&](size_t begin, size_t end) {
+      Reach reach = reach_;
+      for (size_t row = begin; row < end; ++row) {
+        const size_t epoch = starts == nullptr ? schedule.epochs() - 1 : schedule.epoch_at(starts[row]);
+        ranges_[row] = schedule.in_force(step_.column, epoch) ? reach.find(row) : Range{0, 0, withdrawn};
+      }
+    });
+  }
+
+  Vector fold_cells() {
+    const Vector& cells = inner_.frame[reduction_.argument];
+    const Folder folder(context_, step_.column, cells.scale);
+    Vector results(outer_.size(), cells.scale);
+    std::vector<RowIndex> sliding;
+    for (RowIndex row = 0; row < outer_.size(); ++row) {
+      const Range& range = ranges_[row];
+      if (range.failure != no_failure) continue;
+      if (range.end - range.begin == 1 && cells.has_value(ordering_.rows[range.begin])) {
+        results.copy(row, cells, ordering_.rows[range.begin]);
+      } else if (range.end - range.begin > 1 && !range.has_strays) {
+        sliding.push_back(row);
+      } else {
+        Total total;
+        for (RowIndex at = range.begin; at < range.end; ++at) {
+          if (!range.has_strays || reach_.takes(row, at)) folder.add(total, cells, ordering_.rows[at]);
+        }
+        folder.store(total, results, outer_, row);
+      }
+    }
+    const auto ends_of = [&](RowIndex row) { return std::pair(ranges_[row].begin, ranges_[row].end); };
+    if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
+    SlidingTotal window(folder, cells, ordering_);
+    for (const RowIndex row : sliding)
+      folder.store(window.over(ranges_[row].begin, ranges_[row].end), results, outer_, row);
+    return results;
+  }
+
+  /// The argument differs for each pair of an outer and an inner row. Pairs are laid out as the rows
+  /// of a batch, for the same kernels as any other rows.
+  Vector fold_pairs(Kernels& kernels) {
+    constexpr size_t batch_pairs = 16384;
+    Vector results;
+    for (RowIndex first = 0; first < outer_.size();) {
+      std::vector<RowIndex> outer_rows;
+      std::vector<RowIndex> inner_rows;
+      RowIndex last = first;
+      for (; last < outer_.size() && inner_rows.size() < batch_pairs; ++last) {
+        for (RowIndex at = ranges_[last].begin; at < ranges_[last].end; ++at) {
+          if (ranges_[last].has_strays && !reach_.takes(last, at)) continue;
+          outer_rows.push_back(last);
+          inner_rows.push_back(ordering_.rows[at]);
+        }
+      }
+      Frame pairs = lay_out(outer_rows, inner_rows);
+      kernels.compute(step_.pairs, pairs, first == 0 && last == outer_.size());
+      const Vector& cells = pairs[reduction_.argument];
+      const Folder folder(context_, step_.column, cells.scale);
+      Vector some(last - first, cells.scale);
+      size_t pair = 0;
+      for (RowIndex row = first; row < last; ++row) {
+        Total total;
+        for (; pair < outer_rows.size() && outer_rows[pair] == row; ++pair) folder.add(total, cells, pair);
+        folder.store(total, some, outer_, row, first);
+      }
+      results.append(std::move(some));
+      first = last;
+    }
+    return results;
+  }
+
+  Frame lay_out(const std::vector<RowIndex>& outer_rows, const std::vector<RowIndex>& inner_rows) const {
+    const Program& program = context_.program;
+    Frame pairs{inner_.frame.table};
+    for (const RowIndex row : inner_rows) pairs.origins.push_back(inner_.frame.origins[row]);
+    std::vector<ColumnId> columns = spine_of(program.tables[pairs.table]);
+    columns.insert(columns.end(), step_.pairs.inputs.begin(), step_.pairs.inputs.end());
+    for (const ColumnId id : columns) {
+      if (pairs.has(id)) continue;
+      const Column& column = program.columns[id];
+      pairs.columns[id] = column.role == Role::capture ? outer_[column.source].gather(outer_rows)
+                                                       : inner_.frame[id].gather(inner_rows);
+    }
+    return pairs;
+  }
+
+  Context& context_;
+  const Reduce& step_;
+  const Reduction& reduction_;
+  const Frame& outer_;
+  const HeldTable& inner_;
+  const Ordering& ordering_;
+  Reach reach_;
+  std::vector<Range> ranges_;
+};
+
+}  // namespace
+
+void reduce(Context& context, Kernels& kernels, const Reduce& step, Frame& outer, const HeldTable& inner,
+            const Ordering& ordering) {
+  Vector results = Reducer(context, step, outer, inner, ordering).run(kernels);
+  outer.columns[step.column] = std::move(results);
+}
+
+}  // namespace tariffc

@@ -1,0 +1,105 @@
+#include "runtime/input/coverage.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "runtime/evaluate/ordering.h"
+#include "runtime/messages/wording.h"
+#include "runtime/time/stamp.h"
+
+namespace tariffc {
+
+Coverage::Coverage(const Program& program, const Frame& frame)
+    : index_(program.tables[frame.table].keys.size()) {
+  const Table& table = program.tables[frame.table];
+  TupleReader keys(frame, table.keys);
+  const int64_t* starts = frame.integers(table.start);
+  const int64_t* ends = frame.integers(table.end);
+  for (size_t row = 0; row < frame.size() && starts != nullptr; ++row) {
+    keys.read(row);
+    add(series_of(keys.tuple), {starts[row], ends[row]});
+  }
+}
+
+void Coverage::shelve(std::map<Instant, Instant>& runs, Period run) {
+  if (run.start == run.end) return;
+  auto next = runs.lower_bound(run.end);
+  if (next != runs.end() && next->first == run.end) {
+    run.end = next->second;
+    next = runs.erase(next);
+  }
+  if (next != runs.begin() && std::prev(next)->second == run.start) {
+    std::prev(next)->second = run.end;
+  } else {
+    runs.emplace_hint(next, run.start, run.end);
+  }
+}
+
+bool Coverage::start_run(Series& series, Period period) {
+  if (period.start < series.run.end && series.run.start < period.end) return false;
+  shelve(series.others, series.run);
+  series.run.start = series.run.end;
+  series.next_start = dawn_of_time;
+  const auto next = series.others.lower_bound(period.end);
+  if (next != series.others.begin() && std::prev(next)->second > period.start) return false;
+  series.run = period;
+  series.next_start = next == series.others.end() ? end_of_time : next->first;
+  return true;
+}
+
+std::optional<Period> Coverage::extent() const {
+  if (series_.empty()) return std::nullopt;
+  Period all{end_of_time, dawn_of_time};
+  for (const Series& series : series_) {
+    all = {std::min(all.start, series.run.start), std::max(all.end, series.run.end)};
+    if (series.others.empty()) continue;
+    all = {std::min(all.start, series.others.begin()->first),
+           std::max(all.end, series.others.rbegin()->second)};
+  }
+  return all;
+}
+
+std::optional<Diagnostic> Coverage::missing_rows(const Context& context, TableId table,
+                                                 TableId roll_up) const {
+  const Program& program = context.program;
+  const Grain grain = program.tables[roll_up].grain;
+  size_t count = 0;
+  std::string first;
+  for (size_t number = 0; number < series_.size(); ++number) {
+    std::map<Instant, Instant> runs = series_[number].others;
+    shelve(runs, series_[number].run);
+    std::set<Instant> partial;
+    Period hole;
+    Instant covered_to = dawn_of_time;
+    for (auto run = runs.begin(); run != runs.end(); covered_to = run->second, ++run) {
+      const Period opening = program.zone.period_at(run->first, grain);
+      const Period closing = program.zone.period_at(run->second - 1, grain);
+      const Instant resumes = std::next(run) == runs.end() ? end_of_time : std::next(run)->first;
+      const auto note = [&](Instant period, Period uncovered) {
+        if (partial.empty()) hole = uncovered;
+        partial.insert(period);
+      };
+      if (opening.start != run->first) note(opening.start, {std::max(opening.start, covered_to), run->first});
+      if (closing.end != run->second) note(closing.start, {run->second, std::min(closing.end, resumes)});
+    }
+    count += partial.size();
+    if (partial.empty() || !first.empty()) continue;
+    first = fmt::format("the first has no rows from {} to {}", context.show_time(table, hole.start),
+                        context.show_time(table, hole.end));
+    const std::vector<ColumnId>& keys = program.tables[table].keys;
+    for (size_t i = 0; i < keys.size(); ++i) {
+      const Column& key = program.columns[keys[i]];
+      first += fmt::format("{} {} {}", i == 0 ? " for" : ",", key.name,
+                           context.show(Value::of(index_[number][i]), key.type));
+    }
+  }
+  if (count == 0) return std::nullopt;
+  return warning(Code::missing_rows,
+                 fmt::format("`{}` has rows missing from {} of `{}`", program.tables[table].name,
+                             counted(count, "period"), program.tables[roll_up].name))
+      .note(std::move(first))
+      .note("totals for those periods cover only the rows that are there");
+}
+
+}  // namespace tariffc

@@ -1,0 +1,181 @@
+#include "runtime/input/sequence.h"
+
+#include <fmt/core.h>
+
+#include "runtime/messages/wording.h"
+#include "runtime/run/dates.h"
+
+namespace tariffc {
+
+Sequence::Sequence(Context& context, TableId table, bool is_settled, std::vector<Clash> watched)
+    : coverage(context.program.tables[table].keys.size()),
+      context_(context),
+      table_(context.program.tables[table]),
+      clock_(context.program.zone),
+      watched_(std::move(watched)) {
+  if (!is_settled || !table_.has_time() || context.schedule.dating().as_of) return;
+  const auto earliest = context.schedule.earliest();
+  if (earliest != first_date) earliest_ = earliest ? context.program.zone.midnight(*earliest) : end_of_time;
+}
+
+void Sequence::settle(Batch& batch) {
+  Frame& frame = batch.frame;
+  std::vector<const int64_t*> keys;
+  keys.reserve(table_.keys.size());
+  for (const ColumnId key : table_.keys) keys.push_back(frame.integers(key));
+  std::vector<int64_t> tuple(keys.size());
+  int64_t* starts = table_.has_time() ? frame.columns[table_.start].values.data() : nullptr;
+  int64_t* ends = table_.has_time() ? frame.columns[table_.end].values.data() : nullptr;
+  const bool stamps_end = batch.binding->layout.stamps_end;
+  auto ambiguity = batch.ambiguities.begin();
+
+  for (size_t row = 0; row < frame.size(); ++row) {
+    if (!batch.unusable.empty() && batch.unusable[row]) continue;
+    for (size_t i = 0; i < keys.size(); ++i) tuple[i] = keys[i][row];
+    const uint32_t series = coverage.series_of(tuple);
+    Period period{0, 1};
+    if (starts != nullptr) {
+      // A time in the repeated hour means its first passing, unless the series is past that already.
+      for (; ambiguity != batch.ambiguities.end() && ambiguity->row <= row; ++ambiguity) {
+        if (ambiguity->row < row) continue;
+        const bool is_end = ambiguity->column == table_.end;
+        int64_t& stamp = is_end ? ends[row] : starts[row];
+        const Instant reached = is_end && !stamps_end ? starts[row] : coverage.last_end(series);
+        const bool passed = stamp < reached || (stamp == reached && (is_end || stamps_end));
+        if (passed && reached <= ambiguity->later) stamp = ambiguity->later;
+      }
+      const auto found = period_of(batch, row, series, {starts[row], ends[row]});
+      if (!found) continue;
+      period = *found;
+      starts[row] = period.start;
+      ends[row] = period.end;
+      if (period.start < earliest_) report_too_early(batch, row, period.start);
+    }
+    if (!coverage.add(series, period)) report_clash(batch, row, series, period);
+    for (Clash& clash : watched_) {
+      const bool overlaps = clash.period.start < period.end && period.start < clash.period.end;
+      if (!clash.earlier && clash.series == series && overlaps) clash.earlier = frame.origins[row];
+    }
+  }
+  for (const auto& [row, column, cause] : batch.bad_cells) {
+    if (!batch.errors.empty()) break;
+    const FailureId failure = context_.fail(cause.code, column, {}, cause.message, frame, row);
+    frame.columns[column].set_failed(row, failure);
+    bad_cells.push_back(failure);
+  }
+  if (const auto grain = batch.binding->layout.split; grain && batch.errors.empty()) split(batch, *grain);
+}
+
+std::optional<Period> Sequence::period_of(Batch& batch, size_t row, uint32_t series, Period stamps) {
+  const bool stamps_end = batch.binding->layout.stamps_end;
+  if (table_.timing == Timing::regular) {
+    const Period period = clock_.period_at(stamps.start - (stamps_end ? 1 : 0), table_.grain);
+    if ((stamps_end ? period.end : period.start) == stamps.start) return period;
+    const Zone& zone = context_.program.zone;
+    report(batch, row,
+           error(Code::bad_time, fmt::format("`{}` has a row every {}, and none {} at {}", table_.name,
+                                             describe(table_.grain), stamps_end ? "ends" : "starts",
+                                             format_instant(stamps.start, zone)))
+               .note(fmt::format("the nearest times are {} and {}", format_instant(period.start, zone),
+                                 format_instant(period.end, zone))));
+    return std::nullopt;
+  }
+  if (table_.timing != Timing::spans) return Period{stamps.start, stamps.start + 1};
+  if (stamps_end) return infer_span(batch, row, series, stamps.end);
+  if (stamps.start < stamps.end) return stamps;
+  report(batch, row, error(Code::bad_time, "the row does not end after it starts"));
+  return std::nullopt;
+}
+
+std::optional<Period> Sequence::infer_span(Batch& batch, size_t row, uint32_t series, Instant end) {
+  const Layout& layout = batch.binding->layout;
+  const Period bounds = clock_.period_at(end - 1, layout.restart);
+  const Instant reached = coverage.last_end(series);
+  const bool continues = reached > bounds.start && reached <= bounds.end;
+  if (continues && reached == end) return Period{end - 1, end};  // Left to be reported as a duplicate.
+  if (continues && reached > end) {
+    report(batch, row,
+           error(Code::duplicate_row,
+                 fmt::format("the row ends at {}, but earlier rows with its keys already reach {}",
+                             format_instant(end, context_.program.zone),
+                             format_instant(reached, context_.program.zone)))
+               .note(fmt::format(
+                   "in layout `{}` an interval starts where the last one ended, so each {}'s rows must "
+                   "come once, in time order",
+                   layout.name, describe(layout.restart))));
+    return std::nullopt;
+  }
+  const Period period{continues ? reached : bounds.start, end};
+  if (layout.longest && period.end - period.start > layout.longest->seconds && long_spans_++ == 0) {
+    first_long_span_ =
+        warning(Code::long_interval, fmt::format("longer than {}", describe(*layout.longest)))
+            .in(context_.place_of(batch.frame.table, batch.frame.origins[row]))
+            .note(fmt::format("the first runs from {} to {}; if rows were lost, it stands in for them",
+                              format_instant(period.start, context_.program.zone),
+                              format_instant(period.end, context_.program.zone)));
+  }
+  return period;
+}
+
+Diagnostics Sequence::warnings() const {
+  if (long_spans_ == 0) return {};
+  Diagnostic warning = first_long_span_;
+  warning.message =
+      fmt::format("`{}` has {} {}", table_.name, counted(long_spans_, "interval"), warning.message);
+  return {warning};
+}
+
+void Sequence::report(Batch& batch, size_t row, Diagnostic diagnostic) const {
+  // Each column may have had its say already, so leave room for these to sort in among them.
+  if (batch.errors.size() > listed_errors * (table_.columns.size() + 2)) return;
+  batch.errors.push_back(
+      std::move(diagnostic).in(context_.place_of(batch.frame.table, batch.frame.origins[row])));
+}
+
+void Sequence::report_clash(Batch& batch, size_t row, uint32_t series, Period period) {
+  if (clashes.size() >= listed_errors) return;
+  const std::string name = context_.name_row(batch.frame, row);
+  Diagnostic clash = error(
+      Code::duplicate_row,
+      name.empty() ? fmt::format("`{}` has no keys and no time, so it can have only one row", table_.name)
+                   : fmt::format("`{}` already has a row {} {}", table_.name,
+                                 table_.timing == Timing::spans ? "that overlaps the one for" : "for", name));
+  if (clashes.size() < watched_.size()) {
+    if (const auto earlier = watched_[clashes.size()].earlier) {
+      clash.notes.push_back("the earlier row is at " +
+                            describe(context_.place_of(batch.frame.table, *earlier)));
+    }
+  }
+  clashes.push_back({series, period});
+  report(batch, row, std::move(clash));
+}
+
+void Sequence::report_too_early(Batch& batch, size_t row, Instant start) {
+  earliest_ = dawn_of_time;  // Once is enough.
+  report(batch, row,
+         too_early(context_.program, context_.schedule, "the row for " + context_.name_row(batch.frame, row),
+                   start));
+}
+
+void Sequence::split(Batch& batch, Grain grain) {
+  Frame& frame = batch.frame;
+  const int64_t* starts = frame.integers(table_.start);
+  const int64_t* ends = frame.integers(table_.end);
+  Clock clock(context_.program.zone);
+  std::vector<RowIndex> rows;
+  std::vector<Period> pieces;
+  for (RowIndex row = 0; row < frame.size(); ++row) {
+    for (Instant at = starts[row]; at < ends[row]; at = pieces.back().end) {
+      rows.push_back(row);
+      pieces.push_back({at, std::min(ends[row], clock.period_at(at, grain).end)});
+    }
+  }
+  if (rows.size() == frame.size()) return;
+  frame = frame.gather(rows);
+  for (size_t row = 0; row < pieces.size(); ++row) {
+    frame.columns[table_.start].values[row] = pieces[row].start;
+    frame.columns[table_.end].values[row] = pieces[row].end;
+  }
+}
+
+}  // namespace tariffc

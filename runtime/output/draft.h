@@ -1,0 +1,47 @@
+// Output that appears whole or not at all.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+namespace tariffc {
+
+/// Collects text, in memory while it is short and then in a file with no name, so that nothing is
+/// left behind however the process ends. Every method throws a `Refusal` if it cannot write.
+class Draft {
+ public:
+  /// The text will overflow into `folder`, which is best on the file system of its final place.
+  explicit Draft(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft();
+
+  void write(std::string_view text);
+
+  /// Calls `take` on the text, piece by piece.
+  void read(const std::function<void(std::string_view)>& take);
+
+  /// Puts the text on disk beside `path`, ready for `publish`, which can then hardly fail.
+  void stage(const std::filesystem::path& path);
+
+  /// Replaces the file at the staged path in one step.
+  void publish();
+
+ private:
+  void overflow();
+
+  std::filesystem::path folder_;
+  std::filesystem::path staged_;
+  std::filesystem::path path_;
+  std::string buffer_;
+  int file_ = -1;
+};
+
+/// Writes one file whole or not at all.
+void write_file(const std::filesystem::path& path, std::string_view text);
+
+/// Writes all of `text` to a file descriptor; `name` is for the message if that fails.
+void write_all(int file, std::string_view text, const std::string& name);
+
+}  // namespace tariffc

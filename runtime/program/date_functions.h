@@ -1,0 +1,35 @@
+// The functions of dates that need the time zone or a calendar. The checker, both evaluators and
+// native code all take them from this one list.
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "runtime/program/program.h"
+
+namespace tariffc {
+
+/// What a date function takes or gives. `seconds` is a length of time in the language.
+enum class DateArgument : uint8_t { date, timestamp, count, seconds, boolean, calendar };
+
+/// What a date function gives when it has no answer.
+inline constexpr int64_t no_answer = INT64_MIN;
+
+/// Every answer lies within this distance of zero.
+inline constexpr int64_t largest_answer = end_of_time;
+
+struct DateFunction {
+  std::string_view name;  ///< Starts with a space if rule files cannot call it by name.
+  std::vector<DateArgument> parameters;
+  DateArgument result;
+  int64_t (*call)(const Program*, int64_t, int64_t, int64_t);
+  std::string_view refusal;  ///< Why it may have no answer.
+};
+
+std::span<const DateFunction> date_functions();
+
+/// The index in `date_functions`, or `none`.
+int32_t find_date_function(std::string_view name);
+
+}  // namespace tariffc

@@ -1,0 +1,70 @@
+#include "runtime/program/program.h"
+
+#include <algorithm>
+
+namespace tariffc {
+namespace {
+
+template <class All>
+int32_t index_named(const All& all, std::string_view name) {
+  const auto found = std::ranges::find(all, name, &All::value_type::name);
+  return found == all.end() ? none : static_cast<int32_t>(found - all.begin());
+}
+
+template <class All>
+std::vector<std::string> all_names(const All& all) {
+  std::vector<std::string> names;
+  for (const auto& each : all) {
+    if (!each.name.empty()) names.push_back(each.name);
+  }
+  return names;
+}
+
+}  // namespace
+
+TableId Program::find_table(std::string_view wanted) const {
+  return wanted.empty() ? none : index_named(tables, wanted);
+}
+
+int32_t Program::find_revision(std::string_view wanted) const { return index_named(revisions, wanted); }
+std::vector<std::string> Program::table_names() const { return all_names(tables); }
+std::vector<std::string> Program::revision_names() const { return all_names(revisions); }
+
+ColumnId Program::find_column(TableId table, std::string_view wanted) const {
+  for (const ColumnId id : tables[table].columns) {
+    if (columns[id].name == wanted) return id;
+  }
+  return none;
+}
+
+std::vector<std::string> Program::names_of(const std::vector<ColumnId>& ids) const {
+  std::vector<std::string> names;
+  names.reserve(ids.size());
+  for (const ColumnId id : ids) names.push_back(columns[id].name);
+  return names;
+}
+
+std::vector<ColumnId> Program::columns_of(TableId table, Role role) const {
+  std::vector<ColumnId> found = tables[table].columns;
+  std::erase_if(found, [&](ColumnId id) { return columns[id].role != role; });
+  return found;
+}
+
+std::string Program::full_name(ColumnId column) const {
+  const Column& named = columns[columns[column].owner];
+  if (named.table == none || tables[named.table].name.empty()) return named.name;
+  return tables[named.table].name + "." + named.name;
+}
+
+TableId Program::root_of(TableId table) const {
+  while (tables[table].source != none) table = tables[table].source;
+  return table;
+}
+
+std::vector<ColumnId> Program::identity_of(TableId table) const {
+  std::vector<ColumnId> identity = tables[table].keys;
+  identity.insert(identity.end(), tables[table].times.begin(), tables[table].times.end());
+  return identity;
+}
+
+}  // namespace tariffc

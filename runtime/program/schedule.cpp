@@ -1,0 +1,145 @@
+#include "runtime/program/schedule.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "runtime/program/reads.h"
+#include "runtime/time/stamp.h"
+
+namespace tariffc {
+namespace {
+
+/// A version that applies, and what decides between two that start on one date.
+struct Entry {
+  Date from;
+  size_t adoption;  ///< Proposals beat enacted versions, and a later `--with` an earlier one.
+  Date issued;
+  int32_t version;
+
+  auto operator<=>(const Entry&) const = default;
+};
+
+std::vector<Entry> timeline_of(const Program& program, const Column& column, const Dating& dating) {
+  std::vector<Entry> entries;
+  bool replaced = false;
+  for (int32_t index = 0; index < std::ssize(column.versions); ++index) {
+    const Version& version = column.versions[index];
+    if (version.date) {
+      entries.push_back({*version.date, 0, first_date, index});
+      continue;
+    }
+    const Revision& revision = program.revisions[version.revision];
+    const Date issued = revision.issued.value_or(first_date);
+    if (!revision.proposed && issued <= dating.known_at.value_or(last_date)) {
+      entries.push_back({revision.effective.value_or(first_date), 0, issued, index});
+    }
+    for (size_t i = 0; i < dating.with.size(); ++i) {
+      if (dating.with[i].revision != version.revision) continue;
+      entries.push_back({dating.with[i].from.value_or(first_date), i + 1, issued, index});
+      replaced = replaced || !dating.with[i].from;
+    }
+  }
+  if (replaced) std::erase_if(entries, [](const Entry& entry) { return entry.adoption == 0; });
+  std::ranges::sort(entries);
+  return entries;
+}
+
+int32_t version_on(const Column& column, const std::vector<Entry>& timeline, Date date) {
+  const auto after = std::ranges::upper_bound(timeline, date, {}, &Entry::from);
+  if (after == timeline.begin()) return none;
+  const int32_t version = std::prev(after)->version;
+  return column.versions[version].formula == none ? none : version;
+}
+
+}  // namespace
+
+Schedule::Schedule(const Program& program, Dating dating) : program_(&program), dating_(std::move(dating)) {
+  std::vector<std::vector<Entry>> timelines(program.columns.size());
+  bool any_dated = false;
+  for (size_t id = 0; id < timelines.size(); ++id) {
+    if (!program.columns[id].is_dated()) continue;
+    any_dated = true;
+    timelines[id] = timeline_of(program, program.columns[id], dating_);
+    for (const Entry& entry : timelines[id]) {
+      earliest_ = std::min(entry.from, earliest_.value_or(last_date));
+      if (!dating_.as_of && entry.from != first_date) dates_.push_back(entry.from);
+    }
+  }
+  if (!any_dated) earliest_ = first_date;
+  std::ranges::sort(dates_);
+  dates_.erase(std::unique(dates_.begin(), dates_.end()), dates_.end());
+  for (const Date date : dates_) instants_.push_back(program.zone.midnight(date));
+
+  versions_.reserve(timelines.size() * epochs());
+  for (size_t id = 0; id < timelines.size(); ++id) {
+    const Column& column = program.columns[id];
+    for (size_t epoch = 0; epoch < epochs(); ++epoch) {
+      const Date date = dating_.as_of.value_or(epoch == 0 ? first_date : first_day_of(epoch));
+      versions_.push_back(column.is_dated() ? version_on(column, timelines[id], date) : 0);
+    }
+  }
+  withdraw_dependants();
+}
+
+// A column without versions of its own holds whenever all that it reads does.
+void Schedule::withdraw_dependants() {
+  const auto is_timeless = [&](const Column& column) {
+    return column.table != none && !program_->tables[column.table].has_time();
+  };
+  Graph reads(program_->columns.size());
+  for (ColumnId id = 0; id < std::ssize(reads); ++id) {
+    const Column& column = program_->columns[id];
+    if (!column.is_dated() && column.role != Role::key) reads[id] = reads_of(*program_, id, 0);
+  }
+  const auto holds = [&](ColumnId reader, ColumnId read, size_t epoch) {
+    if (!is_timeless(program_->columns[reader])) return in_force(read, epoch);
+    // A table without time has no epoch. It can still add up rows that have their own.
+    for (size_t any = 0; any < epochs(); ++any) {
+      if (in_force(read, any)) return true;
+    }
+    return false;
+  };
+  for (const std::vector<ColumnId>& component : strong_components(reads)) {
+    for (size_t epoch = 0; epoch < epochs(); ++epoch) {
+      const bool all_hold = std::ranges::all_of(component, [&](ColumnId id) {
+        return std::ranges::all_of(reads[id], [&](ColumnId read) { return holds(id, read, epoch); });
+      });
+      if (all_hold) continue;
+      for (const ColumnId id : component) versions_[(id * epochs()) + epoch] = none;
+    }
+  }
+}
+
+size_t Schedule::epoch_at(Instant instant) const {
+  return static_cast<size_t>(std::ranges::upper_bound(instants_, instant) - instants_.begin());
+}
+
+std::vector<ColumnId> Schedule::reads(ColumnId column, size_t epoch) const {
+  if (!in_force(column, epoch)) return {};
+  return reads_of(*program_, column, static_cast<size_t>(version(column, epoch)));
+}
+
+std::vector<ColumnId> Schedule::reads(ColumnId column) const {
+  std::vector<ColumnId> all;
+  for (size_t epoch = 0; epoch < epochs(); ++epoch) {
+    if (epoch > 0 && version(column, epoch) == version(column, epoch - 1)) continue;
+    const std::vector<ColumnId> some = reads(column, epoch);
+    all.insert(all.end(), some.begin(), some.end());
+  }
+  make_set(all);
+  return all;
+}
+
+std::string Schedule::describe_epochs(size_t first, size_t last) const {
+  if (dating_.as_of) return "on " + format_date(*dating_.as_of);
+  if (last + 1 == epochs()) {
+    return first == 0 ? "on any date" : fmt::format("from {} on", format_date(first_day_of(first)));
+  }
+  if (first == 0) return "before " + format_date(first_day_of(last + 1));
+  return fmt::format("from {} to {}", format_date(first_day_of(first)),
+                     format_date(first_day_of(last + 1) - 1));
+}
+
+}  // namespace tariffc

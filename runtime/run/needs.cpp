@@ -1,0 +1,96 @@
+#include "runtime/run/needs.h"
+
+#include "runtime/program/reads.h"
+
+namespace tariffc {
+
+std::vector<ColumnId> computed_for(const Program& program, const Schedule& schedule, const Output& output) {
+  std::vector<ColumnId> columns = output.columns;
+  for (const ColumnId check : output.checks) {
+    columns.push_back(check);
+    for (size_t epoch = 0; epoch < schedule.epochs(); ++epoch) {
+      if (!schedule.in_force(check, epoch)) continue;
+      for (const MessagePart& part :
+           program.columns[check].versions[schedule.version(check, epoch)].message) {
+        columns.push_back(part.value);
+      }
+    }
+  }
+  make_set(columns);
+  return columns;
+}
+
+Needs::Needs(const Program& program, const Schedule& schedule, const std::vector<Output>& outputs,
+             bool lenient)
+    : program_(program),
+      schedule_(schedule),
+      first_table_(static_cast<int32_t>(program.columns.size())),
+      settled_(program.tables.size()) {
+  std::vector<int32_t> tables;
+  std::vector<int32_t> roots;
+  for (const Output& output : outputs) {
+    tables.push_back(first_table_ + output.table);
+    settled_[program.root_of(output.table)] = true;
+    for (const auto* list : {&output.columns, &output.checks})
+      roots.insert(roots.end(), list->begin(), list->end());
+  }
+  const std::vector<int32_t> asked = roots;
+  roots.insert(roots.end(), tables.begin(), tables.end());
+  needed_ = reach(roots, std::nullopt);
+
+  always_ = lenient ? reach(tables, 0) : needed_;
+  for (size_t epoch = 0; epoch < schedule.epochs() && !lenient; ++epoch) {
+    const bool has_rule = std::ranges::any_of(asked, [&](ColumnId id) {
+      return program.columns[id].role != Role::step && program.columns[id].has_formula() &&
+             schedule.in_force(id, epoch);
+    });
+    if (!has_rule || (epoch == 0 && schedule.epochs() > 1 && schedule.earliest() != first_date)) continue;
+    const std::vector<bool> then = reach(roots, epoch);
+    for (size_t i = 0; i < always_.size(); ++i) always_[i] = always_[i] && then[i];
+  }
+
+  for (ColumnId id = 0; id < first_table_; ++id) {
+    const Column& column = program.columns[id];
+    if (needed_[id] && column.role == Role::rule) settled_[program.root_of(column.table)] = true;
+  }
+  for (size_t table = 0; table < settled_.size(); ++table) {
+    if (program.tables[table].timing == Timing::onward) settled_[table] = false;
+  }
+  group_tables();
+}
+
+std::vector<bool> Needs::reach(const std::vector<int32_t>& roots, std::optional<size_t> epoch) const {
+  return reachable(first_table_ + program_.tables.size(), roots, [&](int32_t vertex) {
+    std::vector<int32_t> next;
+    if (vertex >= first_table_) {
+      const Table& table = program_.tables[vertex - first_table_];
+      next = spine_of(table);
+      if (table.source != none) next.push_back(first_table_ + table.source);
+      return next;
+    }
+    next = epoch ? schedule_.reads(vertex, *epoch) : schedule_.reads(vertex);
+    if (const TableId table = program_.columns[vertex].table; table != none)
+      next.push_back(first_table_ + table);
+    return next;
+  });
+}
+
+void Needs::group_tables() {
+  Graph graph(program_.tables.size());
+  for (ColumnId id = 0; id < first_table_; ++id) {
+    const Column& column = program_.columns[id];
+    if (!needed_[id] || column.role != Role::reduction || schedule_.reads(id).empty()) continue;
+    graph[column.table].push_back(program_.columns[column.reduction.argument].table);
+  }
+  for (TableId table = 0; table < std::ssize(graph); ++table) {
+    graph[table].push_back(program_.tables[table].source);
+    make_set(graph[table]);
+    if (!needs_table(table)) graph[table].clear();
+  }
+  for (std::vector<TableId>& group : strong_components(graph)) {
+    std::ranges::sort(group);
+    if (needs_table(group[0])) groups_.push_back(std::move(group));
+  }
+}
+
+}  // namespace tariffc

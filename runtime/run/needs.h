@@ -1,0 +1,44 @@
+// What a run must read and compute to give the outputs that it was asked for.
+#pragma once
+
+#include "runtime/run/request.h"
+
+namespace tariffc {
+
+class Needs {
+ public:
+  Needs(const Program& program, const Schedule& schedule, const std::vector<Output>& outputs,
+        bool lenient = false);
+
+  /// Under the versions of some epoch.
+  bool needs(ColumnId column) const { return needed_[column]; }
+  bool needs_table(TableId table) const { return needed_[first_table_ + table]; }
+
+  /// Under the versions of every epoch, so that a run cannot start without it.
+  bool always_needs(ColumnId column) const { return always_[column]; }
+  bool always_needs_table(TableId table) const { return always_[first_table_ + table]; }
+
+  /// Whether rules are applied to the table's rows, rather than its being only looked up.
+  bool settles(TableId table) const { return settled_[table]; }
+
+  /// The tables that are needed, each group after those that it reads. Tables share a group if they
+  /// read each other.
+  const std::vector<std::vector<TableId>>& table_groups() const { return groups_; }
+
+ private:
+  std::vector<bool> reach(const std::vector<int32_t>& roots, std::optional<size_t> epoch) const;
+  void group_tables();
+
+  const Program& program_;
+  const Schedule& schedule_;
+  int32_t first_table_;  ///< Tables are numbered after the columns.
+  std::vector<bool> needed_;
+  std::vector<bool> always_;
+  std::vector<bool> settled_;
+  std::vector<std::vector<TableId>> groups_;
+};
+
+/// The columns that must be computed for an output: its own, its checks, and their messages' values.
+std::vector<ColumnId> computed_for(const Program& program, const Schedule& schedule, const Output& output);
+
+}  // namespace tariffc

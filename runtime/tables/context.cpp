@@ -1,0 +1,88 @@
+#include "runtime/tables/context.h"
+
+#include <fmt/core.h>
+
+#include "runtime/numbers/decimal.h"
+#include "runtime/time/stamp.h"
+
+namespace tariffc {
+
+size_t Context::epoch_of(const Frame& frame, size_t row) const {
+  const int64_t* starts = frame.integers(program.tables[frame.table].start);
+  return starts == nullptr ? schedule.epochs() - 1 : schedule.epoch_at(starts[row]);
+}
+
+int Context::places(ColumnId column, const Frame& frame, size_t row) const {
+  const std::vector<Version>& versions = program.columns[column].versions;
+  const int32_t version = versions.empty() ? none : schedule.version(column, epoch_of(frame, row));
+  return version == none ? 0 : versions[version].places;
+}
+
+FailureId Context::fail(Code code, ColumnId column, Span span, std::string cause, const Frame& frame,
+                        size_t row) {
+  const int64_t* starts = frame.integers(program.tables[frame.table].start);
+  return failures.add({code, program.columns[column].owner, span, std::move(cause), frame.table,
+                       frame.origins[row], starts == nullptr ? 0 : starts[row], name_row(frame, row)});
+}
+
+Diagnostic Context::report(const Failure& failure) const {
+  if (failure.column == none) return error(failure.code, failure.cause).at(failure.span);
+  const bool is_input = program.columns[failure.column].role == Role::input;
+  return error(failure.code, is_input ? failure.cause
+                                      : fmt::format("cannot compute `{}`: {}",
+                                                    program.full_name(failure.column), failure.cause))
+      .in(place_of(failure.table, failure.origin))
+      .at(failure.span)
+      .note(failure.row.empty() ? "" : "in the row for " + failure.row);
+}
+
+std::string Context::show(const Value& value, const Type& type, int places) const {
+  if (!value.is_present()) return {};
+  const int64_t integer = value.number.get_num().get_si();
+  switch (type.kind) {
+    case Kind::boolean: return integer != 0 ? "true" : "false";
+    case Kind::text: return texts[integer];
+    case Kind::date: return format_date(integer);
+    case Kind::timestamp: return format_instant(integer, program.zone);
+    default: return format_decimal(value.number / type.unit.factor, places);
+  }
+}
+
+std::string Context::show_with_unit(const Value& value, const Type& type, int places) const {
+  if (!value.is_present()) return "(no value)";
+  std::string text = show(value, type, places);
+  const std::string& unit = type.unit.name;
+  if (type.kind != Kind::number || unit.empty()) return text;
+  if (unit == "$" || unit.starts_with("$/"))
+    return text.insert(text.starts_with('-') ? 1 : 0, "$") + unit.substr(1);
+  return text + (unit.starts_with('%') ? "" : " ") + unit;
+}
+
+std::string Context::show_time(TableId table, Instant instant) const {
+  const bool by_date = program.columns[program.tables[table].times[0]].type.kind == Kind::date;
+  return by_date ? format_date(program.zone.date_at(instant)) : format_instant(instant, program.zone);
+}
+
+std::string Context::name_row(const Frame& frame, size_t row) const {
+  const Table& table = program.tables[frame.table];
+  std::string text;
+  const auto add = [&](ColumnId column, const std::string& value) {
+    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", program.columns[column].name, value);
+  };
+  for (const ColumnId key : table.keys) add(key, show(frame[key].get(row), program.columns[key].type));
+  if (table.has_time()) add(table.times[0], show_time(frame.table, frame.integers(table.start)[row]));
+  return text;
+}
+
+DataPlace Context::place_of(TableId table, Origin origin) const {
+  if (table == none || program.tables[table].source != none || origin.input() >= input_names.size())
+    return {};
+  return {input_names[origin.input()], origin.line()};
+}
+
+int Context::compare(ColumnId column, const Vector& vector, size_t a, size_t b) const {
+  if (program.columns[column].type.kind != Kind::text) return vector.compare(a, b);
+  return vector.values[a] == vector.values[b] ? 0 : texts[vector.values[a]].compare(texts[vector.values[b]]);
+}
+
+}  // namespace tariffc

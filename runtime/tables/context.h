@@ -1,0 +1,48 @@
+// What every part of one run shares, and the wording of its values and rows.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "runtime/program/schedule.h"
+#include "runtime/tables/failures.h"
+#include "runtime/tables/texts.h"
+
+namespace tariffc {
+
+class Context {
+ public:
+  Context(const Program& compiled, const Dating& dating, std::vector<std::string> names = {})
+      : program(compiled), schedule(compiled, dating), texts(compiled.texts), input_names(std::move(names)) {}
+
+  const Program& program;
+  const Schedule schedule;
+  Texts texts;
+  Failures failures;
+  const std::vector<std::string> input_names;  ///< By `Origin::input`.
+
+  size_t epoch_of(const Frame& frame, size_t row) const;
+
+  /// The decimal places that a cell shows at least, which depend on the version that computed it.
+  int places(ColumnId column, const Frame& frame, size_t row) const;
+
+  /// Records that `column` cannot be computed in a row.
+  FailureId fail(Code code, ColumnId column, Span span, std::string cause, const Frame& frame, size_t row);
+  Diagnostic report(const Failure& failure) const;
+
+  /// A value as output files show it, without its unit. Nothing if there is no value.
+  std::string show(const Value& value, const Type& type, int places = 0) const;
+  std::string show_with_unit(const Value& value, const Type& type, int places = 0) const;
+  std::string show_time(TableId table, Instant instant) const;
+
+  /// Such as "resource A, start 2013-07-01T00:00:00-07:00".
+  std::string name_row(const Frame& frame, size_t row) const;
+
+  /// The file and line of a row; nowhere if it was rolled up.
+  DataPlace place_of(TableId table, Origin origin) const;
+
+  /// Orders two cells of a column as a person would: texts by their letters.
+  int compare(ColumnId column, const Vector& vector, size_t a, size_t b) const;
+};
+
+}  // namespace tariffc

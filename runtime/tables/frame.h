@@ -1,0 +1,52 @@
+// Rows of one table, column by column: a batch on its way through, or a whole table held in memory.
+#pragma once
+
+#include <unordered_map>
+
+#include "runtime/program/program.h"
+#include "runtime/tables/vector.h"
+
+namespace tariffc {
+
+/// Where a row came from: an input file and a line, or its place in a roll-up. Origins sort in the
+/// table's order.
+struct Origin {
+  static constexpr int line_bits = 40;
+  uint64_t packed = 0;
+
+  static Origin of(size_t input, uint64_t line) { return {(input << line_bits) | line}; }
+  size_t input() const { return packed >> line_bits; }
+  uint64_t line() const { return packed & ((uint64_t{1} << line_bits) - 1); }
+  auto operator<=>(const Origin&) const = default;
+};
+
+/// Keys, starts and ends are always there, always present, and have a scale of 1.
+struct Frame {
+  TableId table = none;
+  std::vector<Origin> origins;
+  std::unordered_map<ColumnId, Vector> columns;
+
+  size_t size() const { return origins.size(); }
+  bool has(ColumnId column) const { return columns.contains(column); }
+  const Vector& operator[](ColumnId column) const { return columns.at(column); }
+
+  /// The integers of a column; null for `none`, which is the start of a table without time.
+  const int64_t* integers(ColumnId column) const {
+    return column == none ? nullptr : columns.at(column).values.data();
+  }
+
+  Frame gather(std::span<const RowIndex> rows) const;
+  void append(Frame more);
+};
+
+/// The keys, start and end: the columns that every frame of the table has.
+std::vector<ColumnId> spine_of(const Table& table);
+
+/// Rows `begin` up to `end` of a frame.
+struct Slice {
+  const Frame& frame;
+  size_t begin;
+  size_t end;
+};
+
+}  // namespace tariffc

@@ -1,0 +1,137 @@
+#include "runtime/tables/vector.h"
+
+#include <algorithm>
+
+namespace tariffc {
+
+Vector Vector::filled(size_t rows, const Value& value) {
+  const bool is_fraction = value.is_present() && !is_whole(value.number);
+  Vector result(rows, is_fraction ? Rational(1, value.number.get_den()) : Rational(1));
+  if (rows == 0) return result;
+  result.set(0, value);
+  std::fill_n(result.values.begin(), rows, result.values[0]);
+  if (!result.states.empty()) std::fill_n(result.states.begin(), rows, result.states[0]);
+  return result;
+}
+
+Value Vector::get(size_t row) const {
+  switch (state(row)) {
+    case State::present: {
+      Value value = Value::of(values[row]);
+      if (denominator(row) != 1) value.number /= denominators[row];
+      if (scale != 1) value.number *= scale;
+      return value;
+    }
+    case State::oversize: return Value::of(oversize[values[row]]);
+    case State::failed: return Value::failed(values[row]);
+    default: return {state(row)};
+  }
+}
+
+void Vector::set_state(size_t row, State state) {
+  if (states.empty() && state == State::present) return;
+  states.resize(values.size());
+  states[row] = state;
+}
+
+void Vector::set_failed(size_t row, FailureId failure) {
+  set_state(row, State::failed);
+  values[row] = failure;
+}
+
+void Vector::set(size_t row, const Value& value) {
+  if (!value.is_present()) {
+    set_state(row, value.state);
+    values[row] = value.is_failed() ? value.failure : 0;
+    return;
+  }
+  const Rational steps = value.number / scale;
+  const auto numerator = to_int64(steps.get_num());
+  const auto divisor = to_int64(steps.get_den());
+  if (numerator && divisor && (*divisor == 1 || !denominators.empty())) {
+    set_state(row, State::present);
+    values[row] = *numerator;
+    if (!denominators.empty()) denominators[row] = *divisor;
+    return;
+  }
+  set_state(row, State::oversize);
+  values[row] = std::ssize(oversize);
+  oversize.push_back(value.number);
+}
+
+void Vector::copy(size_t row, const Vector& from, size_t from_row) {
+  values[row] = from.values[from_row];
+  set_state(row, from.state(from_row));
+  if (!from.denominators.empty()) denominators.resize(values.size(), 1);
+  if (!denominators.empty()) denominators[row] = from.denominator(from_row);
+  if (from.state(from_row) == State::oversize) {
+    values[row] = std::ssize(oversize);
+    oversize.push_back(from.oversize[from.values[from_row]]);
+  }
+}
+
+int Vector::compare(size_t a, size_t b) const {
+  if (state(a) != State::present || state(b) != State::present) return cmp(get(a).number, get(b).number);
+  const Int128 left = Int128{values[a]} * denominator(b);
+  const Int128 right = Int128{values[b]} * denominator(a);
+  return left < right ? -1 : static_cast<int>(left > right);
+}
+
+Vector Vector::gather(std::span<const RowIndex> rows) const {
+  Vector result(rows.size(), scale);
+  const bool plain = states.empty() && denominators.empty();
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (plain) {
+      result.values[i] = values[rows[i]];
+    } else {
+      result.copy(i, *this, rows[i]);
+    }
+  }
+  return result;
+}
+
+void Vector::rescale(const Rational& finer) {
+  if (finer == scale) return;
+  const auto factor = to_int64(Rational(scale / finer));
+  std::vector<std::pair<size_t, Value>> overflowing;
+  for (size_t row = 0; row < size; ++row) {
+    int64_t product = 0;
+    if (state(row) != State::present) continue;
+    if (!factor || __builtin_mul_overflow(values[row], *factor, &product) || product == INT64_MIN) {
+      overflowing.emplace_back(row, get(row));
+    }
+    values[row] = product;
+  }
+  scale = finer;
+  for (const auto& [row, value] : overflowing) set(row, value);
+}
+
+void Vector::append(Vector more) {
+  if (size == 0) {
+    *this = std::move(more);
+    return;
+  }
+  if (more.scale != scale) {
+    rescale(common_step(scale, more.scale));
+    more.rescale(scale);
+  }
+  const size_t first = size;
+  size += more.size;
+  values.resize(padded(size));
+  if (!denominators.empty()) denominators.resize(values.size(), 1);
+  if (!states.empty()) states.resize(values.size());
+  if (states.empty() && denominators.empty() && more.states.empty() && more.denominators.empty()) {
+    std::copy_n(more.values.begin(), more.size, values.begin() + static_cast<ptrdiff_t>(first));
+    return;
+  }
+  for (size_t row = 0; row < more.size; ++row) copy(first + row, more, row);
+}
+
+void Vector::drop_unused_states() {
+  if (states.empty()) return;
+  uint8_t any = 0;
+  for (size_t row = 0; row < size; ++row) any |= static_cast<uint8_t>(states[row]);
+  if (any == 0) states = {};
+}
+
+}  // namespace tariffc

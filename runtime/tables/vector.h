@@ -1,0 +1,62 @@
+// The cells of one column, as 64-bit integers that share a scale.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "runtime/tables/value.h"
+
+namespace tariffc {
+
+using RowIndex = uint32_t;
+
+/// Native code works on this many rows at a time, so storage is padded to a multiple of it.
+inline constexpr size_t lane_padding = 8;
+constexpr size_t padded(size_t rows) { return (rows + lane_padding - 1) / lane_padding * lane_padding; }
+
+/// A present cell is `values[row] * scale / denominators[row]`. A failed cell keeps its `FailureId`
+/// in `values`, and an oversize one its index in `oversize`.
+struct Vector {
+  Rational scale = 1;
+  size_t size = 0;
+  std::vector<int64_t> values;
+  std::vector<int64_t> denominators;  ///< Positive. Empty if all are 1.
+  std::vector<State> states;          ///< Empty if all cells are present.
+  std::vector<Rational> oversize;
+
+  Vector() = default;
+  explicit Vector(size_t rows, Rational step = 1)
+      : scale(std::move(step)), size(rows), values(padded(rows)) {}
+
+  /// `rows` cells that all hold `value`.
+  static Vector filled(size_t rows, const Value& value);
+
+  State state(size_t row) const { return states.empty() ? State::present : states[row]; }
+  int64_t denominator(size_t row) const { return denominators.empty() ? 1 : denominators[row]; }
+  bool has_value(size_t row) const { return state(row) == State::present || state(row) == State::oversize; }
+
+  /// Whether `values[row] * scale` is the whole story.
+  bool is_plain(size_t row) const { return state(row) == State::present && denominator(row) == 1; }
+
+  Value get(size_t row) const;
+  void set(size_t row, const Value& value);
+  void set_state(size_t row, State state);
+  void set_failed(size_t row, FailureId failure);
+
+  /// Copies a cell from a vector of the same scale.
+  void copy(size_t row, const Vector& from, size_t from_row);
+
+  /// Orders two cells that have values, as `strcmp` does.
+  int compare(size_t a, size_t b) const;
+
+  Vector gather(std::span<const RowIndex> rows) const;
+
+  /// Moves to a scale of which the present one is a whole multiple.
+  void rescale(const Rational& finer);
+  void append(Vector more);
+
+  /// Frees `states` if every cell is present.
+  void drop_unused_states();
+};
+
+}  // namespace tariffc

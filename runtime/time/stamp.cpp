@@ -1,0 +1,158 @@
+#include "runtime/time/stamp.h"
+
+#include <array>
+#include <cstdlib>
+
+namespace tariffc {
+namespace {
+
+class Scanner {
+ public:
+  explicit Scanner(std::string_view text) : text_(text) {}
+
+  bool done() const { return text_.empty(); }
+  bool sound() const { return sound_; }
+  size_t last_width() const { return width_; }
+
+  bool take(std::string_view word) {
+    if (!text_.starts_with(word)) return false;
+    text_.remove_prefix(word.size());
+    return true;
+  }
+
+  void skip(char character) {
+    while (text_.starts_with(character)) text_.remove_prefix(1);
+  }
+
+  void require(bool condition) { sound_ = sound_ && condition; }
+
+  int64_t number(size_t least, size_t most) {
+    int64_t value = 0;
+    for (width_ = 0; width_ < most && width_ < text_.size() && text_[width_] >= '0' && text_[width_] <= '9';
+         ++width_) {
+      value = (value * 10) + (text_[width_] - '0');
+    }
+    require(width_ >= least);
+    text_.remove_prefix(width_);
+    return value;
+  }
+
+ private:
+  std::string_view text_;
+  size_t width_ = 0;
+  bool sound_ = true;
+};
+
+std::optional<Date> scan_date(Scanner& in, DateOrder order) {
+  const int64_t first = in.number(1, 4);
+  const bool year_leads = in.last_width() == 4;
+  std::string_view separator = "-";
+  for (const std::string_view other : {"/", "."}) {
+    if (Scanner(in).take(other)) separator = other;
+  }
+  in.require(in.take(separator));
+  const int64_t second = in.number(1, 2);
+  if (year_leads && in.done() && separator == "-") return make_date(first, second, 1);
+  in.require(in.take(separator));
+  if (year_leads) return make_date(first, second, in.number(1, 2));
+  const int64_t year = in.number(4, 4);
+  if (order == DateOrder::year_first) return std::nullopt;
+  return order == DateOrder::month_first ? make_date(year, first, second) : make_date(year, second, first);
+}
+
+int64_t scan_clock(Scanner& in) {
+  int64_t hour = in.number(1, 2);
+  in.require(in.take(":"));
+  const int64_t minute = in.number(2, 2);
+  const int64_t second = in.take(":") ? in.number(2, 2) : 0;
+  if (in.take(".")) in.skip('0');  // Time is kept in whole seconds, so any other fraction is refused.
+  in.skip(' ');
+  const bool afternoon = in.take("PM") || in.take("pm");
+  if (afternoon || in.take("AM") || in.take("am")) {
+    in.require(hour >= 1 && hour <= 12);
+    hour = (hour % 12) + (afternoon ? 12 : 0);
+    in.skip(' ');
+  }
+  const int64_t total = (hour * seconds_per_hour) + (minute * 60) + second;
+  in.require(minute < 60 && second < 60 && total <= seconds_per_day);
+  return total;
+}
+
+int64_t scan_offset(Scanner& in) {
+  if (in.take("Z") || in.take("UTC") || in.take("GMT")) return 0;
+  const bool negative = in.take("-");
+  in.require(negative || in.take("+"));
+  const int64_t hours = in.number(2, 2);
+  const int64_t minutes = in.take(":") || !in.done() ? in.number(2, 2) : 0;
+  const int64_t seconds = in.take(":") ? in.number(2, 2) : 0;
+  in.require(hours < 24 && minutes < 60 && seconds < 60);
+  return ((hours * seconds_per_hour) + (minutes * 60) + seconds) * (negative ? -1 : 1);
+}
+
+char* put_pair(char* out, char before, int64_t value) {
+  if (before != 0) *out++ = before;
+  *out++ = static_cast<char>('0' + (value / 10));
+  *out++ = static_cast<char>('0' + (value % 10));
+  return out;
+}
+
+char* put_date(char* out, Date date) {
+  const CivilDate civil = civil_of(date);
+  if (civil.year > 9999) *out++ = '1';
+  out = put_pair(put_pair(out, 0, civil.year / 100 % 100), 0, civil.year % 100);
+  return put_pair(put_pair(out, '-', civil.month), '-', civil.day);
+}
+
+}  // namespace
+
+std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
+  Scanner in(text);
+  const auto date = scan_date(in, order);
+  if (!date) return std::nullopt;
+  Stamp stamp{*date * seconds_per_day, std::nullopt, !in.done()};
+  if (stamp.has_clock) {
+    in.require(in.take("T") || in.take(" "));
+    in.skip(' ');
+    stamp.time += scan_clock(in);
+    if (!in.done()) stamp.offset = scan_offset(in);
+  }
+  if (!in.sound() || !in.done()) return std::nullopt;
+  return stamp;
+}
+
+std::optional<Date> parse_date(std::string_view text) {
+  const auto stamp = text.size() == 10 && text[4] == '-' ? parse_stamp(text) : std::nullopt;
+  if (!stamp) return std::nullopt;
+  return date_of(stamp->time);
+}
+
+void append_date(std::string& out, Date date) {
+  std::array<char, 12> buffer{};
+  out.append(buffer.data(), put_date(buffer.data(), date));
+}
+
+void append_instant(std::string& out, Instant instant, int64_t offset) {
+  std::array<char, 32> buffer{};
+  const int64_t second = floor_modulo(instant + offset, seconds_per_day);
+  const int64_t shift = std::abs(offset);
+  char* end = put_date(buffer.data(), date_of(instant + offset));
+  end = put_pair(end, 'T', second / seconds_per_hour);
+  end = put_pair(put_pair(end, ':', second / 60 % 60), ':', second % 60);
+  end = put_pair(put_pair(end, offset < 0 ? '-' : '+', shift / seconds_per_hour), ':', shift / 60 % 60);
+  if (shift % 60 != 0) end = put_pair(end, ':', shift % 60);
+  out.append(buffer.data(), end);
+}
+
+std::string format_date(Date date) {
+  std::string text;
+  append_date(text, date);
+  return text;
+}
+
+std::string format_instant(Instant instant, const Zone& zone) {
+  std::string text;
+  append_instant(text, instant, zone.stretch_at(instant).offset);
+  return text;
+}
+
+}  // namespace tariffc

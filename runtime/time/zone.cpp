@@ -1,0 +1,110 @@
+#include "runtime/time/zone.h"
+
+#include <cctz/time_zone.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
+
+namespace tariffc {
+
+bool Grain::fits_in(Grain other) const {
+  if (months != 0) return other.months != 0 && other.months % months == 0;
+  return other.months != 0 || other.seconds % seconds == 0;
+}
+
+std::string describe(Grain grain) {
+  if (grain.months == 12) return "year";
+  if (grain.months == 1) return "month";
+  if (grain.months != 0) return fmt::format("{} month", grain.months);
+  if (grain.seconds == seconds_per_day) return "day";
+  if (grain.seconds == seconds_per_hour) return "hour";
+  if (grain.seconds % seconds_per_hour == 0) return fmt::format("{} h", grain.seconds / seconds_per_hour);
+  if (grain.seconds % 60 == 0) return fmt::format("{} min", grain.seconds / 60);
+  return fmt::format("{} s", grain.seconds);
+}
+
+std::optional<Zone> Zone::load(const std::string& name) {
+  // cctz would also open a path or the machine's own zone; a pack must mean the same everywhere.
+  cctz::time_zone source;
+  if (name.empty() || name.starts_with('/') || name.find_first_of(".:") != std::string::npos ||
+      name == "localtime" || !cctz::load_time_zone(name, &source)) {
+    return std::nullopt;
+  }
+  Zone zone;
+  zone.name_ = name;
+  zone.stretches_.clear();
+  for (Instant start = dawn_of_time; start < end_of_time;) {
+    const cctz::time_point<cctz::seconds> point{cctz::seconds(start)};
+    cctz::time_zone::civil_transition change;
+    const Instant end = source.next_transition(point, &change)
+                            ? source.lookup(change.to).trans.time_since_epoch().count()
+                            : end_of_time;
+    const auto found = source.lookup(point);
+    zone.stretches_.push_back({{start, end > start ? end : end_of_time}, found.offset, found.abbr});
+    start = zone.stretches_.back().period.end;
+  }
+  return zone;
+}
+
+size_t Zone::index_at(Instant instant) const {
+  const auto found = std::partition_point(stretches_.begin(), stretches_.end() - 1,
+                                          [&](const Stretch& each) { return each.period.end <= instant; });
+  return static_cast<size_t>(found - stretches_.begin());
+}
+
+const Zone::Stretch& Zone::stretch_at(Instant instant) const { return stretches_[index_at(instant)]; }
+
+Readings Zone::readings(WallTime time) const {
+  Readings result{0, time, time};
+  for (size_t i = index_at(time - seconds_per_day);
+       i < stretches_.size() && stretches_[i].period.start <= time + seconds_per_day; ++i) {
+    const Period& period = stretches_[i].period;
+    const Instant instant = time - stretches_[i].offset;
+    if (period.holds(instant)) {
+      if (result.count++ == 0) result.first = instant;
+      result.last = instant;
+    } else if (result.count == 0 && instant >= period.end) {
+      result.first = result.last = period.end;
+    }
+  }
+  return result;
+}
+
+Period Zone::period_at(Instant instant, Grain grain) const {
+  const WallTime time = wall_time(instant);
+  if (grain.months != 0) {
+    const CivilDate civil = civil_of(date_of(time));
+    const int64_t month = ((civil.month - 1) / grain.months * grain.months) + 1;
+    const Date first = make_date(civil.year, month, 1).value_or(date_of(time));
+    return {midnight(first), midnight(add_months(first, grain.months).value_or(last_date + 1))};
+  }
+  const int64_t elapsed = floor_modulo(time, grain.seconds);
+  // A repeated hour holds periods of its own. Longer periods follow the clock, and stretch or shrink.
+  if (seconds_per_hour % grain.seconds == 0) return {instant - elapsed, instant - elapsed + grain.seconds};
+  const Period period{readings(time - elapsed).first, readings(time - elapsed + grain.seconds).first};
+  if (instant < period.end) return period;
+  return {period.end, readings(time - elapsed + (2 * grain.seconds)).first};
+}
+
+std::optional<int64_t> Zone::offset_named(std::string_view abbreviation, WallTime time) const {
+  if (abbreviation == "UTC" || abbreviation == "GMT") return 0;
+  constexpr int64_t half_year = 183 * seconds_per_day;
+  for (size_t i = index_at(time - half_year); i <= index_at(time + half_year); ++i) {
+    if (stretches_[i].abbreviation == abbreviation) return stretches_[i].offset;
+  }
+  return std::nullopt;
+}
+
+std::string tzdata_version() {
+  const char* folder = std::getenv("TZDIR");
+  std::ifstream file(std::string(folder != nullptr ? folder : "/usr/share/zoneinfo") + "/tzdata.zi");
+  std::string hash;
+  std::string word;
+  std::string version;
+  file >> hash >> word >> version;
+  return word == "version" ? version : "";
+}
+
+}  // namespace tariffc

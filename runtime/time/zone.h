@@ -1,0 +1,118 @@
+// A time zone as a flat list of clock changes, and the periods that it cuts time into.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "runtime/time/civil.h"
+
+namespace tariffc {
+
+/// The length of a regular period. Exactly one member is set; `seconds` divides a day.
+struct Grain {
+  int64_t seconds = 0;
+  int64_t months = 0;
+
+  bool is_whole_days() const { return months != 0 || seconds % seconds_per_day == 0; }
+  bool fits_in(Grain other) const;
+  bool operator==(const Grain&) const = default;
+};
+
+std::string describe(Grain grain);
+
+/// From `start` up to, but not including, `end`.
+struct Period {
+  Instant start = 0;
+  Instant end = 0;
+
+  bool holds(Instant instant) const { return start <= instant && instant < end; }
+};
+
+/// The instants at which a local clock shows some time.
+struct Readings {
+  int count;      ///< 0 in a skipped hour, 2 in a repeated one.
+  Instant first;  ///< In a skipped hour, the moment the clocks change.
+  Instant last;
+};
+
+class Zone {
+ public:
+  /// A stretch of time with one offset from UTC.
+  struct Stretch {
+    Period period;
+    int64_t offset = 0;
+    std::string abbreviation;
+  };
+
+  Zone() : stretches_{{{dawn_of_time, end_of_time}, 0, "UTC"}} {}
+
+  /// Reads an IANA zone such as `America/New_York` from the system's tzdata.
+  static std::optional<Zone> load(const std::string& name);
+
+  const std::string& name() const { return name_; }
+  const Stretch& stretch_at(Instant instant) const;
+  WallTime wall_time(Instant instant) const { return instant + stretch_at(instant).offset; }
+  Date date_at(Instant instant) const { return date_of(wall_time(instant)); }
+  Readings readings(WallTime time) const;
+  Instant midnight(Date date) const { return readings(date * seconds_per_day).first; }
+  Period period_at(Instant instant, Grain grain) const;
+
+  /// The offset that an abbreviation such as `EDT` has in this zone, in the year around `time`.
+  std::optional<int64_t> offset_named(std::string_view abbreviation, WallTime time) const;
+
+ private:
+  size_t index_at(Instant instant) const;
+
+  std::string name_ = "UTC";
+  std::vector<Stretch> stretches_;
+};
+
+/// Remembers the last answer of a zone, so that a run of nearby times costs no search.
+class Clock {
+ public:
+  explicit Clock(const Zone& zone) : zone_(&zone), stretch_(&zone.stretch_at(0)) {}
+
+  int64_t offset_at(Instant instant) {
+    if (!stretch_->period.holds(instant)) stretch_ = &zone_->stretch_at(instant);
+    return stretch_->offset;
+  }
+
+  Readings readings(WallTime time) {
+    const Instant guess = time - stretch_->offset;
+    if (guess - seconds_per_day > stretch_->period.start && guess + seconds_per_day < stretch_->period.end) {
+      return {1, guess, guess};
+    }
+    offset_at(guess);
+    return zone_->readings(time);
+  }
+
+  Period period_at(Instant instant, Grain grain) {
+    if (grain == grain_ && period_.holds(instant)) return period_;
+    grain_ = grain;
+    if (grain.months == 0) {
+      const bool follows = instant == period_.end && steady_ == grain && stretch_->period.holds(instant);
+      const Instant start =
+          follows ? instant : instant - floor_modulo(instant + offset_at(instant), grain.seconds);
+      period_ = {start, start + grain.seconds};
+      steady_ = grain;
+      if (start > stretch_->period.start + seconds_per_day && period_.end < stretch_->period.end)
+        return period_;
+    }
+    steady_ = {};
+    return period_ = zone_->period_at(instant, grain);
+  }
+
+ private:
+  const Zone* zone_;
+  const Zone::Stretch* stretch_;
+  Grain grain_;
+  Grain steady_;  ///< Set while `period_` lies clear of any clock change.
+  Period period_;
+};
+
+/// The release of the system's tzdata, such as `2025b`, or nothing if it does not say.
+std::string tzdata_version();
+
+}  // namespace tariffc

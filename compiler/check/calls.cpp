@@ -1,0 +1,309 @@
+#include "compiler/check/calls.h"
+
+#include <fmt/core.h>
+
+#include "compiler/check/aggregates.h"
+#include "compiler/check/curves.h"
+#include "compiler/check/expressions.h"
+#include "runtime/messages/wording.h"
+#include "runtime/numbers/approximate.h"
+#include "runtime/program/date_functions.h"
+
+namespace tariffc::checking {
+namespace {
+
+using Arguments = std::vector<Term>;
+constexpr size_t many = SIZE_MAX;
+
+/// A function of one row's values.
+struct Builtin {
+  std::string_view usage;  ///< Starts with its name.
+  size_t least;
+  size_t most;
+  Term (*check)(const Scope&, const Expression& call, Arguments&);
+
+  std::string_view name() const { return usage.substr(0, usage.find('(')); }
+};
+
+std::string user_of(const Expression& call) { return "`" + call.word.text + "`"; }
+
+template <Op op>
+Term check_extreme(const Scope& scope, const Expression& call, Arguments& arguments) {
+  Term result = arguments[0];
+  for (const Term& each : arguments) {
+    require_ordered(scope, each, user_of(call));
+    require_alike(scope, arguments[0], each, "cannot compare {0} with {1}");
+    if (&each != arguments.data()) result = scope.compute(op, result, each);
+  }
+  return result;
+}
+
+template <Rounding mode>
+Term check_rounding(const Scope& scope, const Expression& call, Arguments& arguments) {
+  for (const Term& each : arguments) require_kind(scope, each, Kind::number, user_of(call));
+  require_alike(scope, arguments[0], arguments[1], "cannot round {0} to a step that is {1}");
+  arguments[0].span = call.span;
+  return scope.round(arguments[0], arguments[1], mode);
+}
+
+template <Approximation function>
+Term check_approximation(const Scope& scope, const Expression& call, Arguments& arguments) {
+  const Term& value = require_kind(scope, arguments[0], Kind::number, user_of(call));
+  Dimension dimension = value.type.unit.dimension;
+  const bool is_square =
+      function == Approximation::sqrt &&
+      std::ranges::all_of(dimension, [](const auto& entry) { return entry.second % 2 == 0; });
+  if (!is_square) require_type(scope, value, number_of(), "the argument of " + user_of(call));
+  for (auto& [base, exponent] : dimension) exponent /= 2;
+  return scope.make(Op::approximate, number_of(dimension), call.span, {value.node},
+                    static_cast<int32_t>(function));
+}
+
+Term check_abs(const Scope& scope, const Expression& call, Arguments& arguments) {
+  return scope.make(Op::absolute, require_kind(scope, arguments[0], Kind::number, "`abs`").type, call.span,
+                    {arguments[0].node});
+}
+
+Term check_coalesce(const Scope& scope, const Expression& /*call*/, Arguments& arguments) {
+  Term result = arguments.back();
+  for (size_t i = arguments.size() - 1; i-- > 0;) {
+    require_alike(scope, arguments[i], result, "{0} cannot fall back on {1}");
+    result = scope.coalesce(arguments[i], result);
+  }
+  return result;
+}
+
+Term check_fail(const Scope& scope, const Expression& call, Arguments& arguments) {
+  if (arguments[0].texts.size() != 1) {
+    scope.checker.reject(
+        error(Code::not_constant, "`fail` takes its reason in quotation marks").at(arguments[0].span));
+  }
+  return scope.fail(Code::refused, arguments[0].texts[0], call.span);
+}
+
+constexpr std::array<Builtin, 14> builtins{{
+    {"abs(x)", 1, 1, check_abs},
+    {"min(a, b)", 2, many, check_extreme<Op::minimum>},
+    {"max(a, b)", 2, many, check_extreme<Op::maximum>},
+    {"round(x, $0.01)", 2, 2, check_rounding<Rounding::half_away>},
+    {"round_half_even(x, $0.01)", 2, 2, check_rounding<Rounding::half_even>},
+    {"floor(x, 1 MW)", 2, 2, check_rounding<Rounding::floor>},
+    {"ceiling(x, 1 MW)", 2, 2, check_rounding<Rounding::ceiling>},
+    {"truncate(x, 1 MW)", 2, 2, check_rounding<Rounding::truncate>},
+    {"sqrt(x)", 1, 1, check_approximation<Approximation::sqrt>},
+    {"exp(x)", 1, 1, check_approximation<Approximation::exp>},
+    {"ln(x)", 1, 1, check_approximation<Approximation::ln>},
+    {"is_missing(x)", 1, 1,
+     [](const Scope& scope, const Expression&, Arguments& it) { return scope.is_missing(it[0]); }},
+    {"coalesce(x, fallback)", 2, many, check_coalesce},
+    {"fail(\"why\")", 1, 1, check_fail},
+}};
+
+Type type_of(DateArgument argument) {
+  switch (argument) {
+    case DateArgument::date: return of_kind(Kind::date);
+    case DateArgument::timestamp: return of_kind(Kind::timestamp);
+    case DateArgument::count: return number_of();
+    case DateArgument::seconds: return hours();
+    case DateArgument::boolean: return of_kind(Kind::boolean);
+    case DateArgument::calendar: break;
+  }
+  return of_kind(Kind::calendar);
+}
+
+Term check_date_function(const Scope& scope, const Expression& call, const DateFunction& function) {
+  std::string usage;
+  for (const DateArgument each : function.parameters) {
+    usage += (usage.empty() ? "" : ", ") +
+             (each == DateArgument::seconds ? "time" : spell(scope.checker, type_of(each)));
+  }
+  require_no_clauses(scope, call);
+  require_arguments(scope, call, function.parameters.size(), function.parameters.size(),
+                    fmt::format("{}({})", function.name, usage));
+  Arguments arguments = check_each(scope, call.operands);
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const DateArgument wanted = function.parameters[i];
+    Term& argument = arguments[i];
+    argument = require_type(scope, argument, type_of(wanted),
+                            fmt::format("argument {} of {}", i + 1, user_of(call)));
+    if (wanted == DateArgument::seconds) argument = scope.scaled(argument, seconds_per_hour);
+    if (argument.type.kind == Kind::number) argument = scope.whole(argument);
+  }
+  const Term result = scope.date_function(function.name, type_of(function.result), call.span, arguments);
+  return function.result == DateArgument::seconds ? scope.scaled(result, Rational(1, seconds_per_hour))
+                                                  : result;
+}
+
+/// Each variable as a dimension of its own, under a name that no unit can have.
+UnitVariables open_variables(const syntax::Function& function) {
+  UnitVariables variables;
+  for (const Word& name : function.variables) variables[name.text] = {{name.text + "'", 1}};
+  return variables;
+}
+
+/// Works out the variables from arguments whose types leave just one of them open.
+UnitVariables solve_variables(Checker& checker, const syntax::Function& function,
+                              const std::vector<Dimension>& given) {
+  UnitVariables variables = open_variables(function);
+  const UnitVariables open = variables;
+  for (size_t round = 0; round < function.variables.size(); ++round) {
+    for (size_t i = 0; i < given.size(); ++i) {
+      const Dimension wanted = resolve_type(checker, function.parameters[i].second, variables).unit.dimension;
+      std::vector<std::string> unknown;
+      for (const auto& [name, dimension] : variables) {
+        if (dimension == open.at(name) && wanted.contains(name + "'")) unknown.push_back(name);
+      }
+      if (unknown.size() != 1 || std::abs(wanted.at(unknown[0] + "'")) != 1) continue;
+      const int exponent = wanted.at(unknown[0] + "'");
+      const Dimension rest = combine(wanted, open.at(unknown[0]), -exponent);
+      variables[unknown[0]] = combine({}, combine(given[i], rest, -1), exponent);
+    }
+  }
+  return variables;
+}
+
+Term inline_body(const Scope& caller, const syntax::Function& function, Span call, const Arguments& arguments,
+                 const UnitVariables& variables) {
+  Checker& checker = caller.checker;
+  Expansion body(caller, &function, function.name, call);
+  body.scope.sees_tables = false;
+  body.scope.variables = variables;
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    body.scope.lets = body.scope.with(function.parameters[i].first, arguments[i]).lets;
+  }
+  return require_type(body.scope, check_expression(body.scope, function.body),
+                      resolve_type(checker, function.result, variables),
+                      fmt::format("`{}`", function.name.text), function.result.word.span);
+}
+
+/// Inside a generic body the caller's open variables have the same names as the callee's might, so
+/// they are kept apart with one more mark.
+Dimension marked(const Dimension& dimension, bool add) {
+  Dimension result;
+  for (const auto& [base, exponent] : dimension) {
+    result[!base.ends_with('\'')  ? base
+           : add                  ? base + "'"
+           : base.ends_with("''") ? base.substr(0, base.size() - 1)
+                                  : base] = exponent;
+  }
+  return result;
+}
+
+Term check_function_call(const Scope& scope, const Expression& call, const syntax::Function& function) {
+  Checker& checker = scope.checker;
+  if (checker.broken.contains(function.name.text)) throw Abandon{};
+  std::string usage;
+  for (const auto& [name, type] : function.parameters) usage += (usage.empty() ? "" : ", ") + name.text;
+  require_no_clauses(scope, call);
+  require_arguments(scope, call, function.parameters.size(), function.parameters.size(),
+                    fmt::format("{}({})", function.name.text, usage));
+  Arguments arguments = check_each(scope, call.operands);
+  std::vector<Dimension> given;
+  for (const Term& each : arguments) given.push_back(marked(each.type.unit.dimension, true));
+  UnitVariables variables = solve_variables(checker, function, given);
+  for (auto& [name, dimension] : variables) dimension = marked(dimension, false);
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const auto& [name, type] = function.parameters[i];
+    arguments[i] = require_type(scope, arguments[i], resolve_type(checker, type, variables),
+                                fmt::format("`{}` in {}", name.text, user_of(call)));
+  }
+  return inline_body(scope, function, call.span, arguments, variables);
+}
+
+}  // namespace
+
+Expansion::Expansion(const Scope& caller, const void* declaration, const Word& name, Span call)
+    : scope(caller.checker, caller.owner, caller.level), depth_(caller.checker.expanding.size()) {
+  constexpr size_t deepest = 64;
+  Checker& checker = caller.checker;
+  if (std::ranges::count(checker.expanding, declaration) > 0) {
+    checker.reject(error(Code::cycle, fmt::format("`{}` uses itself", name.text))
+                       .at(call)
+                       .note("there is no recursion; a rule can read its own earlier rows with `previous`"));
+  }
+  if (depth_ == deepest) checker.reject(error(Code::limit, "calls are nested more than 64 deep").at(call));
+  checker.expanding.push_back(declaration);
+  if (checker.in_library(name.span)) scope.call = caller.call.known() ? caller.call : call;
+}
+
+Expansion::~Expansion() { scope.checker.expanding.resize(depth_); }
+
+void require_arguments(const Scope& scope, const Expression& call, size_t least, size_t most,
+                       std::string_view usage) {
+  const size_t count = call.operands.size();
+  if (count >= least && count <= most) return;
+  scope.checker.reject(
+      error(Code::bad_call, fmt::format("{} takes {}{}, but has {}", user_of(call),
+                                        least == most   ? ""
+                                        : count < least ? "at least "
+                                                        : "at most ",
+                                        counted(count < least ? least : most, "argument"), count))
+          .at(call.span)
+          .note(fmt::format("write it like {}", usage)));
+}
+
+void require_no_clauses(const Scope& scope, const Expression& call) {
+  if (call.parts.empty()) return;
+  scope.checker.reject(
+      error(Code::bad_call, fmt::format("`{}` has no meaning in {}", call.parts[0].word.text, user_of(call)))
+          .at(call.parts[0].span));
+}
+
+std::vector<std::string> builtin_names() {
+  std::vector<std::string> names = aggregate_names();
+  names.emplace_back("integral");
+  for (const Builtin& each : builtins) names.emplace_back(each.name());
+  for (const DateFunction& each : date_functions()) {
+    if (!each.name.starts_with(' ')) names.emplace_back(each.name);
+  }
+  return names;
+}
+
+Term check_call(const Scope& scope, const Expression& call) {
+  Checker& checker = scope.checker;
+  const Word& name = call.word;
+  if (const syntax::Curve* curve = find_curve(scope, name)) return check_curve_value(scope, call, *curve);
+  if (const auto* function = checker.functions.find(name.text, checker.in_library(name.span))) {
+    return check_function_call(scope, call, **function);
+  }
+  if (name.text == "integral") return check_integral(scope, call);
+  if (is_aggregate(scope, call)) return check_aggregate(scope, call);
+  if (const auto* builtin = std::ranges::find(builtins, name.text, &Builtin::name);
+      builtin != builtins.end()) {
+    require_no_clauses(scope, call);
+    require_arguments(scope, call, builtin->least, builtin->most, builtin->usage);
+    Arguments arguments = check_each(scope, call.operands);
+    return builtin->check(scope, call, arguments);
+  }
+  if (const int32_t index = find_date_function(name.text); index != none)
+    return check_date_function(scope, call, date_functions()[index]);
+  std::vector<std::string> names = builtin_names();
+  checker.functions.list(names);
+  std::string advice =
+      name.text == "average" || name.text == "avg" ? "write `mean`" : did_you_mean(name.text, names);
+  for (const syntax::Curve& curve : checker.tree.curves) {
+    if (curve.name.text == name.text)
+      advice = fmt::format("only the rules of `{}` can use that curve", curve.table.text);
+  }
+  checker.reject_unknown(name, fmt::format("there is no function `{}`", name.text), advice);
+}
+
+void check_function(Checker& checker, const syntax::Function& function) {
+  const Scope scope(checker);
+  const UnitVariables variables = open_variables(function);
+  Arguments arguments;
+  for (const auto& [name, type] : function.parameters) {
+    // A failure stands in for the argument, since it can have any type and is not a constant.
+    arguments.push_back(scope.fail(Code::internal, "", name.span));
+    arguments.back().type = resolve_type(checker, type, variables);
+  }
+  const UnitVariables solved = solve_variables(checker, function, std::vector<Dimension>(arguments.size()));
+  for (const Word& name : function.variables) {
+    if (solved.at(name.text) != variables.at(name.text)) continue;
+    checker.reject(
+        error(Code::bad_call, fmt::format("no argument tells which unit `{}` is", name.text)).at(name.span));
+  }
+  inline_body(scope, function, function.name.span, arguments, variables);
+}
+
+}  // namespace tariffc::checking

@@ -1,0 +1,97 @@
+#include "compiler/check/check.h"
+
+#include "compiler/check/calendars.h"
+#include "compiler/check/calls.h"
+#include "compiler/check/curves.h"
+#include "compiler/check/cycles.h"
+#include "compiler/check/definitions.h"
+#include "compiler/check/examples.h"
+#include "compiler/check/force.h"
+#include "compiler/check/places.h"
+#include "compiler/check/tables.h"
+
+namespace tariffc {
+namespace {
+
+using namespace checking;
+
+template <class Meaning>
+void add_name(Checker& checker, Names<Meaning>& names, const Word& name,
+              std::type_identity_t<Meaning> meaning) {
+  if (const auto* taken = names.add(name, checker.in_library(name.span), std::move(meaning)))
+    checker.report_duplicate(name, taken->span);
+}
+
+void declare_enumeration(Checker& checker, const syntax::Enumeration& syntax) {
+  add_name(checker, checker.enumerations, syntax.name,
+           static_cast<int32_t>(checker.program.enumerations.size()));
+  Enumeration& enumeration = checker.program.enumerations.emplace_back(Enumeration{syntax.name.text});
+  Names<bool> members;
+  for (const Word& member : syntax.members) {
+    add_name(checker, members, member, true);
+    enumeration.members.push_back(member.text);
+  }
+}
+
+void declare_names(Checker& checker) {
+  const syntax::Tree& tree = checker.tree;
+  for (const syntax::Unit& each : tree.units) add_name(checker, checker.units, each.name, {&each});
+  for (const syntax::Enumeration& each : tree.enumerations) declare_enumeration(checker, each);
+  for (const syntax::Function& each : tree.functions) add_name(checker, checker.functions, each.name, &each);
+  for (const syntax::Calendar& each : tree.calendars)
+    add_name(checker, checker.calendars, each.name, {&each});
+  for (const syntax::Curve& each : tree.curves) {
+    add_name(checker, checker.curves,
+             {(each.table.empty() ? "" : each.table.text + ".") + each.name.text, each.name.span}, &each);
+    const auto* function = checker.functions.find(each.name.text, false);
+    if (function != nullptr && !checker.in_library((*function)->name.span))
+      checker.report_duplicate(each.name, (*function)->name.span);
+  }
+  for (const syntax::Definition& each : tree.definitions) {
+    if (each.table.empty() && !checker.attempt([&] { declare(checker, each, none); }))
+      checker.broken.insert(each.name.text);
+  }
+  declare_tables(checker);
+}
+
+/// What is only inlined or looked up is checked here too, so that an unused mistake still shows.
+/// The library's own are left to its own examples.
+template <class Declaration, class Check>
+void check_own(Checker& checker, const std::vector<Declaration>& declarations, Check check) {
+  for (const Declaration& each : declarations) {
+    if (!checker.in_library(each.name.span) && !checker.attempt([&] { check(checker, each); }))
+      checker.broken.insert(each.name.text);
+  }
+}
+
+void check_all(Checker& checker) {
+  const syntax::Tree& tree = checker.tree;
+  declare_names(checker);
+  check_own(checker, tree.units, [](Checker& it, const syntax::Unit& unit) { resolve_unit(it, unit.name); });
+  check_own(checker, tree.functions, check_function);
+  check_own(checker, tree.curves, check_curve);
+  check_own(checker, tree.calendars, [](Checker& it, const syntax::Calendar& calendar) {
+    build_calendar(it, *it.calendars.find(calendar.name.text, false));
+  });
+  for (const auto& entry : checker.definitions) checker.attempt([&] { define(checker, entry.first); });
+  for (const syntax::Example& each : tree.examples) {
+    checker.attempt([&] { checker.pack.examples.push_back(check_example(checker, each)); });
+  }
+  checker.attempt([&] { check_cycles(checker); });
+  if (has_errors(checker.pack.diagnostics)) return;
+  check_force(checker);
+  assign_places(checker);
+}
+
+}  // namespace
+
+void check(const syntax::Tree& tree, Pack& pack) {
+  Checker checker(tree, pack);
+  try {
+    check_all(checker);
+  } catch (Refusal& refusal) {
+    pack.diagnostics.push_back(std::move(refusal.diagnostics.front()));
+  }
+}
+
+}  // namespace tariffc

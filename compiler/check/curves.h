@@ -1,0 +1,17 @@
+// Step curves, written in rules or read from data: their values and their integrals.
+#pragma once
+
+#include "compiler/check/scope.h"
+
+namespace tariffc::checking {
+
+/// The curve of this name that the scope can use, or null.
+const syntax::Curve* find_curve(const Scope& scope, const Word& name);
+
+Term check_curve_value(const Scope& scope, const Expression& call, const syntax::Curve& curve);
+Term check_integral(const Scope& scope, const Expression& call);
+
+/// Checks a curve apart from its uses.
+void check_curve(Checker& checker, const syntax::Curve& curve);
+
+}  // namespace tariffc::checking

@@ -1,0 +1,276 @@
+#include "compiler/check/expressions.h"
+
+#include <fmt/core.h>
+
+#include "compiler/check/calendars.h"
+#include "compiler/check/calls.h"
+#include "compiler/check/constants.h"
+#include "compiler/check/decide.h"
+#include "compiler/check/operators.h"
+#include "compiler/check/rows.h"
+#include "runtime/messages/wording.h"
+#include "runtime/numbers/decimal.h"
+#include "runtime/time/stamp.h"
+
+namespace tariffc::checking {
+namespace {
+
+Term text_constant(const Scope& scope, const std::string& text, Span span) {
+  Term term = scope.constant(scope.checker.text_number(text), of_kind(Kind::text), span);
+  term.texts = {text};
+  return term;
+}
+
+Term check_number(const Scope& scope, const Expression& expression) {
+  const auto decimal = parse_decimal(expression.word.text);
+  if (!decimal) {
+    scope.checker.reject(
+        error(Code::limit, "a figure can have 1000 digits, and an exponent up to 1000").at(expression.span));
+  }
+  const Unit unit =
+      expression.second.empty() ? Unit{} : resolve_unit(scope.checker, expression.second, scope.variables);
+  if (!expression.second.empty() && unit.name.empty()) {
+    scope.checker.reject(error(Code::unknown_unit, "a figure cannot be in a unit that is not known yet")
+                             .at(expression.span)
+                             .note("for zero in the unit of `x`, write `0 * x`"));
+  }
+  return scope.constant(decimal->value() * unit.factor, {Kind::number, unit}, expression.span);
+}
+
+Term check_clock(const Scope& scope, const Expression& expression) {
+  const auto stamp = parse_stamp("1970-01-01 " + expression.word.text);
+  if (!stamp) scope.checker.reject(error(Code::bad_time, "there is no such time of day").at(expression.span));
+  return scope.constant(fraction(stamp->time, seconds_per_hour), hours(), expression.span);
+}
+
+/// The level whose columns bare names mean.
+Level* level_of_names(const Scope& scope) {
+  Level* level = scope.table() == none ? nullptr : scope.level;
+  while (level != nullptr && level->is_foreign) level = level->outer;
+  return level;
+}
+
+Term read_parameter(const Scope& scope, ColumnId parameter, Span span) {
+  // It takes the date of the nearest row that has one.
+  for (Level* level = scope.level; level != nullptr; level = level->outer) {
+    if (scope.program.tables[level->table].has_time())
+      return scope.import(scope.read(parameter, span), level);
+  }
+  return scope.read(parameter, span);
+}
+
+[[noreturn]] void reject_name(const Scope& scope, const Word& name) {
+  Checker& checker = scope.checker;
+  const Program& program = scope.program;
+  std::vector<std::string> names;
+  for (const auto& [let, value] : scope.lets) names.push_back(let);
+  if (const Level* level = level_of_names(scope)) {
+    std::ranges::copy(program.names_of(program.tables[level->table].columns), std::back_inserter(names));
+    names.emplace_back("duration");
+  }
+  checker.parameters.list(names);
+  checker.calendars.list(names);
+  for (const Enumeration& each : program.enumerations)
+    std::ranges::copy(each.members, std::back_inserter(names));
+  std::string advice = did_you_mean(name.text, names);
+  for (auto table = static_cast<TableId>(program.tables.size()); table-- > 0;) {
+    const std::string& other = program.tables[table].name;
+    if (program.find_column(table, name.text) == none && other != name.text) continue;
+    if (scope.table() == none) {
+      advice = "only a rule or a check can read a table";
+    } else {
+      advice = other == name.text
+                   ? fmt::format("that is a table: name one of its columns, as in `{}.NAME`", other)
+                   : fmt::format("table `{0}` has one: write `{0}.{1}`", other, name.text);
+    }
+    if (scope.table() != none && (table == scope.table() || table == program.tables[scope.table()].source))
+      break;
+  }
+  checker.reject_unknown(name, fmt::format("there is no value named `{}` here", name.text), advice);
+}
+
+Term check_name(const Scope& scope, const Expression& expression) {
+  Checker& checker = scope.checker;
+  const Word& name = expression.word;
+  const bool in_library = checker.in_library(name.span);
+  if (!expression.parts.empty()) {
+    checker.reject(error(Code::bad_reach, "a look-up names a column after its brackets").at(expression.span));
+  }
+  if (const auto let = scope.lets.find(name.text); let != scope.lets.end()) {
+    Term term = let->second.term;
+    term.span = name.span;
+    return scope.import(term, let->second.level);
+  }
+  const ColumnId* parameter = checker.parameters.find(name.text, in_library);
+  if (Level* level = level_of_names(scope);
+      level != nullptr && (name.text != "duration" || parameter == nullptr)) {
+    if (const auto term = find_in_row(scope.at(level), name.text, name.span))
+      return scope.import(*term, level);
+  }
+  if (parameter != nullptr && !checker.in_library(scope.program.columns[*parameter].span))
+    return read_parameter(scope, *parameter, name.span);
+  const bool is_member =
+      !in_library && std::ranges::any_of(scope.program.enumerations, [&](const Enumeration& each) {
+        return std::ranges::count(each.members, name.text) > 0;
+      });
+  if (is_member) return text_constant(scope, name.text, name.span);
+  if (parameter != nullptr) return read_parameter(scope, *parameter, name.span);
+  if (DeclaredCalendar* calendar = checker.calendars.find(name.text, in_library)) {
+    return scope.constant(build_calendar(checker, *calendar), of_kind(Kind::calendar), name.span);
+  }
+  if (name.text == "missing") return scope.missing(name.span);
+  reject_name(scope, name);
+}
+
+Term check_member(const Scope& scope, const Expression& expression) {
+  const int32_t* enumeration =
+      scope.checker.enumerations.find(expression.word.text, scope.checker.in_library(expression.span));
+  if (enumeration == nullptr || !expression.parts.empty()) return check_table_read(scope, expression);
+  const Term member = text_constant(scope, expression.second.text, expression.span);
+  return require_type(scope, member, {Kind::text, {}, *enumeration}, "it");
+}
+
+Term check_conditional(const Scope& scope, const Expression& expression) {
+  const Expression& test = expression.operands[0];
+  std::array<Term, 3> terms;
+  bool sound = scope.checker.attempt(
+      [&] { terms[0] = require_kind(scope, check_expression(scope, test), Kind::boolean, "`if`"); });
+  for (const size_t side : {1, 2}) {
+    sound &= scope.checker.attempt(
+        [&] { terms[side] = check_expression(assuming(scope, test, side == 1), expression.operands[side]); });
+  }
+  if (!sound) throw Abandon{};
+  require_alike(scope, terms[1], terms[2], "`then` gives {0}, but `else` gives {1}");
+  return scope.choose(terms[0], terms[1], terms[2]);
+}
+
+Term check_form(const Scope& scope, const Expression& expression) {
+  const Word& word = expression.word;
+  switch (expression.form) {
+    case Form::number: return check_number(scope, expression);
+    case Form::text: return text_constant(scope, word.text, word.span);
+    case Form::truth: return scope.constant(word.text == "true" ? 1 : 0, of_kind(Kind::boolean), word.span);
+    case Form::date:
+      return scope.constant(check_moment(scope.checker, word, Kind::date), of_kind(Kind::date), word.span);
+    case Form::timestamp:
+      return scope.constant(check_moment(scope.checker, word, Kind::timestamp), of_kind(Kind::timestamp),
+                            word.span);
+    case Form::clock: return check_clock(scope, expression);
+    case Form::name: return check_name(scope, expression);
+    case Form::member: return check_member(scope, expression);
+    case Form::call: return check_call(scope, expression);
+    case Form::operation: return check_operation(scope, expression);
+    case Form::conditional: return check_conditional(scope, expression);
+    case Form::let:
+      return check_expression(scope.with(word, check_expression(scope, expression.operands[0])),
+                              expression.operands[1]);
+    default: return check_decide(scope, expression);
+  }
+}
+
+}  // namespace
+
+Term check_expression(const Scope& scope, const Expression& expression) {
+  Term term = check_form(scope, expression);
+  if (expression.form != Form::let) term.span = expression.span;
+  if (term.type.optional && !scope.present.empty() && scope.present.contains(fingerprint(expression)))
+    term.type.optional = false;
+  return term;
+}
+
+std::vector<Term> check_each(const Scope& scope, std::span<const Expression> expressions) {
+  std::vector<Term> terms;
+  for (const Expression& each : expressions)
+    scope.checker.attempt([&] { terms.push_back(check_expression(scope, each)); });
+  if (terms.size() != expressions.size()) throw Abandon{};
+  return terms;
+}
+
+Term check_against(const Scope& scope, const Expression& expression, const Type& hint) {
+  if (hint.enumeration != none && expression.form == Form::name &&
+      !scope.lets.contains(expression.word.text) &&
+      std::ranges::count(scope.program.enumerations[hint.enumeration].members, expression.word.text) > 0) {
+    return text_constant(scope, expression.word.text, expression.span);
+  }
+  return check_expression(scope, expression);
+}
+
+Scope assuming(Scope scope, const Expression& condition, bool truth) {
+  for (std::vector<std::pair<const Expression*, bool>> pending{{&condition, truth}}; !pending.empty();) {
+    const auto [known, holds] = pending.back();
+    pending.pop_back();
+    const std::string& word = known->word.text;
+    if (known->form == Form::call && word == "is_missing" && !holds && known->operands.size() == 1) {
+      scope.present.insert(fingerprint(known->operands[0]));
+    }
+    if (known->form != Form::operation || (word != "not" && word != (holds ? "and" : "or"))) continue;
+    for (const Expression& operand : known->operands)
+      pending.emplace_back(&operand, word == "not" ? !holds : holds);
+  }
+  return scope;
+}
+
+std::optional<Term> find_in_row(const Scope& scope, const std::string& name, Span span) {
+  const Table& table = scope.program.tables[scope.level->table];
+  if (const ColumnId column = scope.program.find_column(scope.level->table, name); column != none)
+    return scope.read(column, span);
+  if (name != "duration") return std::nullopt;
+  if (table.timing != Timing::regular && table.timing != Timing::spans) {
+    scope.checker.reject(
+        error(Code::unknown_name, fmt::format("the rows of `{}` have no duration", table.name))
+            .at(span)
+            .note("a row has one if its table's time has `every` or `until`"));
+  }
+  return check_difference(scope, scope.read(table.end, span), scope.read(table.start, span));
+}
+
+Term read_in_row(const Scope& scope, const Word& name, Span span) {
+  if (auto term = find_in_row(scope, name.text, span)) return std::move(*term);
+  const Table& table = scope.program.tables[scope.level->table];
+  scope.checker.reject_unknown(name, fmt::format("table `{}` has no column `{}`", table.name, name.text),
+                               suggest(name.text, scope.program.names_of(table.columns), "columns"));
+}
+
+Grain check_length(const Scope& scope, const Term& length) {
+  if (!is_months(length.type)) require_type(scope, length, hours(), "a period");
+  const Rational size =
+      require_constant(scope, length, "a period") * (is_time(length.type) ? seconds_per_hour : 1);
+  const auto count = to_int64(size);
+  if (!count || *count <= 0 || *count > end_of_time) {
+    scope.checker.reject(
+        error(Code::bad_time, "a period is a whole number of seconds or months, more than zero")
+            .at(length.span));
+  }
+  return is_time(length.type) ? Grain{*count} : Grain{0, *count};
+}
+
+Grain check_grain(const Scope& scope, const Expression& expression) {
+  const bool is_bare = expression.form == Form::name;
+  const Grain grain = check_length(
+      scope, check_number(scope, is_bare ? Expression{Form::number, expression.span, {"1"}, expression.word}
+                                         : expression));
+  if (grain.months != 0 ? 12 % grain.months == 0 : seconds_per_day % grain.seconds == 0) return grain;
+  scope.checker.reject(error(Code::bad_time, "a regular period must divide a day or a year evenly")
+                           .at(expression.span)
+                           .note("for other lengths, give each row its own end: `time start until end`"));
+}
+
+int64_t check_moment(Checker& checker, const Word& word, Kind kind) {
+  const auto stamp = parse_stamp(word.text);
+  if (!stamp || (kind == Kind::date && stamp->has_clock)) {
+    checker.reject(error(Code::bad_time, fmt::format("{} is not a {}", word.text,
+                                                     kind == Kind::date ? "date" : "date and time"))
+                       .at(word.span));
+  }
+  if (kind == Kind::date) return date_of(stamp->time);
+  if (stamp->offset) return stamp->time - *stamp->offset;
+  const Readings readings = checker.program.zone.readings(stamp->time);
+  if (readings.count == 1) return readings.first;
+  checker.reject(error(Code::bad_time, fmt::format("{} {} in {}", word.text,
+                                                   readings.count == 0 ? "never happened" : "happened twice",
+                                                   checker.program.zone.name()))
+                     .at(word.span)
+                     .note("give the time its offset, as in 2013-11-03 01:30-08:00"));
+}
+
+}  // namespace tariffc::checking

@@ -1,0 +1,131 @@
+#include "compiler/check/operators.h"
+
+#include <fmt/core.h>
+
+#include "compiler/check/constants.h"
+#include "compiler/check/expressions.h"
+
+namespace tariffc::checking {
+namespace {
+
+constexpr int hours_per_day = 24;
+
+bool is_moment(const Term& term) { return term.type.kind == Kind::date || term.type.kind == Kind::timestamp; }
+
+Term check_logic(const Scope& scope, const Expression& expression) {
+  const std::string& word = expression.word.text;
+  const std::string user = "`" + word + "`";
+  const Expression& left = expression.operands[0];
+  std::vector<Term> terms;
+  for (const Expression& operand : expression.operands) {
+    scope.checker.attempt([&] {
+      const Term term =
+          check_expression(&operand == &left ? scope : assuming(scope, left, word == "and"), operand);
+      terms.push_back(require_kind(scope, term, Kind::boolean, user));
+    });
+  }
+  if (terms.size() != expression.operands.size()) throw Abandon{};
+  if (word == "not") return scope.negation(terms[0]);
+  return word == "and" ? scope.both(terms[0], terms[1]) : scope.either(terms[0], terms[1]);
+}
+
+Term check_shift(const Scope& scope, const Term& moment, const Term& length, int sign, Span span) {
+  const bool is_date = moment.type.kind == Kind::date;
+  if (!is_months(length.type)) {
+    Type wanted = hours();
+    wanted.unit.name = is_date ? "day" : "h";
+    require_type(scope, length, wanted,
+                 fmt::format("what is added to or taken from {}", describe(scope.checker, moment.type)));
+  }
+  const auto shift = [&](std::string_view name, const Rational& factor) {
+    return scope.date_function(name, moment.type, span,
+                               {moment, scope.whole(scope.scaled(length, factor * sign))});
+  };
+  if (is_months(length.type)) return shift(is_date ? " date plus months" : " timestamp plus months", 1);
+  if (!is_date) return shift(" timestamp plus seconds", seconds_per_hour);
+  if (const auto known = Constants(scope.checker).of(length.node);
+      known && !is_whole(known->number / hours_per_day)) {
+    scope.checker.reject(error(Code::type_mismatch, "a date can only move by whole days")
+                             .at(length.span)
+                             .note("for a time on that day, write local_time(DATE, TIME)"));
+  }
+  return shift(" date plus days", Rational(1, hours_per_day));
+}
+
+Term check_sum(const Scope& scope, const Term& a, const Term& b, bool adds, Span span) {
+  if (is_moment(a) && is_moment(b) && !adds) {
+    require_alike(scope, a, b, "cannot subtract {1} from {0}");
+    return check_difference(scope, a, b);
+  }
+  if (is_moment(a)) return check_shift(scope, a, b, adds ? 1 : -1, span);
+  if (is_moment(b) && adds) return check_shift(scope, b, a, 1, span);
+  for (const Term* each : {&a, &b}) require_kind(scope, *each, Kind::number, adds ? "`+`" : "`-`");
+  require_alike(scope, a, b, adds ? "cannot add {0} to {1}" : "cannot subtract {1} from {0}");
+  return scope.compute(adds ? Op::add : Op::subtract, a, b);
+}
+
+Term check_power(const Scope& scope, const Term& base, const Term& exponent) {
+  constexpr int largest = 1000;
+  const auto count = to_int64(
+      require_constant(scope, require_type(scope, exponent, number_of(), "an exponent"), "an exponent"));
+  if (!count || std::abs(*count) > largest) {
+    scope.checker.reject(error(Code::out_of_range, "an exponent is a whole number from -1000 to 1000")
+                             .at(exponent.span)
+                             .note("for other powers, write exp(y * ln(x)) or sqrt(x)"));
+  }
+  const Term one = scope.constant(1, number_of(), base.span);
+  Term result = one;
+  Term square = base;
+  for (int64_t rest = std::abs(*count); rest > 0; rest /= 2) {
+    if (rest % 2 == 1) result = scope.compute(Op::multiply, result, square);
+    if (rest > 1) square = scope.compute(Op::multiply, square, square);
+  }
+  return *count < 0 ? scope.compute(Op::divide, one, result) : result;
+}
+
+}  // namespace
+
+Term check_difference(const Scope& scope, const Term& later, const Term& earlier) {
+  Term difference = scope.compute(Op::subtract, later, earlier);
+  difference.type = hours();
+  return scope.scaled(
+      difference, later.type.kind == Kind::date ? Rational(hours_per_day) : Rational(1, seconds_per_hour));
+}
+
+Term check_comparison(const Scope& scope, const std::string& comparison, const Term& a, const Term& b) {
+  const bool by_order = comparison != "==" && comparison != "!=";
+  for (const Term* each : {&a, &b}) {
+    require_present(scope, *each);
+    if (by_order) require_ordered(scope, *each, "`" + comparison + "`");
+  }
+  require_alike(scope, a, b, "cannot compare {0} with {1}");
+  if (comparison == "==") return scope.compute(Op::equal, a, b);
+  if (comparison == "!=") return scope.negation(scope.compute(Op::equal, a, b));
+  const Op op = comparison.ends_with('=') ? Op::less_or_equal : Op::less;
+  return comparison.starts_with('<') ? scope.compute(op, a, b) : scope.compute(op, b, a);
+}
+
+Term check_operation(const Scope& scope, const Expression& expression) {
+  const std::string& word = expression.word.text;
+  if (word == "and" || word == "or" || word == "not") return check_logic(scope, expression);
+  std::vector<Term> terms;
+  if (word == "==" || word == "!=") {
+    const bool sound =
+        scope.checker.attempt([&] { terms.push_back(check_expression(scope, expression.operands[0])); });
+    terms.push_back(check_against(scope, expression.operands[1], sound ? terms[0].type : Type{}));
+    if (!sound) throw Abandon{};
+  } else {
+    terms = check_each(scope, expression.operands);
+  }
+  const Term& a = require_present(scope, terms.front());
+  const Term& b = require_present(scope, terms.back());
+  if (word.find_first_of("<=>") != std::string::npos) return check_comparison(scope, word, a, b);
+  if (terms.size() == 2 && (word == "+" || word == "-"))
+    return check_sum(scope, a, b, word == "+", expression.span);
+  for (const Term& each : terms) require_kind(scope, each, Kind::number, "`" + word + "`");
+  if (word == "-") return scope.make(Op::negate, a.type, expression.span, {a.node});
+  if (word == "^") return check_power(scope, a, b);
+  return scope.compute(word == "*" ? Op::multiply : Op::divide, a, b);
+}
+
+}  // namespace tariffc::checking

@@ -1,0 +1,254 @@
+#include "compiler/check/rows.h"
+
+#include <fmt/core.h>
+
+#include "compiler/check/expressions.h"
+#include "runtime/messages/wording.h"
+#include "runtime/program/reads.h"
+
+namespace tariffc::checking {
+namespace {
+
+/// Guards on the outer row say nothing of the rows taken, except of names that still mean the outer row.
+Scope enter(const Scope& outer, Level& level) {
+  Scope inner = outer.at(&level);
+  std::erase_if(inner.present, [&](const std::string& known) {
+    return known.starts_with('(') || (!level.is_foreign && !inner.lets.contains(known));
+  });
+  return inner;
+}
+
+const Scope& require_row(const Scope& scope, Span span) {
+  if (scope.table() != none) return scope;
+  scope.checker.reject(error(Code::bad_reach, "only a rule or a check can read the rows of a table")
+                           .at(span)
+                           .note(scope.sees_tables ? "" : "pass the value to the function as an argument"));
+}
+
+/// Keys are matched as integers, so a number must be whole.
+ColumnId key_column(const Scope& scope, const Term& value) {
+  const Node& node = scope.program.nodes[value.node];
+  const bool is_key = node.op == Op::column && scope.program.columns[node.detail].role == Role::key;
+  return scope.column_for(value.type.kind == Kind::number && !is_key ? scope.whole(value) : value);
+}
+
+}  // namespace
+
+std::string fingerprint_of_brackets(const Expression& mention) {
+  std::string text;
+  for (const Expression& match : mention.parts) text += fingerprint(match);
+  return text;
+}
+
+TableId resolve_table(const Scope& scope, const Word& name) {
+  const TableId table = scope.program.find_table(name.text);
+  if (table != none && !scope.checker.broken.contains(name.text)) return table;
+  scope.checker.reject_unknown(name, fmt::format("there is no table `{}`", name.text),
+                               suggest(name.text, scope.program.table_names(), "tables"));
+}
+
+ColumnId period_start(const Scope& scope, Grain grain, Span span) {
+  const Table& table = scope.program.tables[scope.table()];
+  if (table.timing == Timing::regular && table.grain == grain) return table.start;
+  const auto [known, added] =
+      scope.checker.period_starts.try_emplace({scope.table(), grain.seconds, grain.months});
+  if (added) {
+    known->second = scope.add_step(
+        scope.date_function(" period start", of_kind(Kind::timestamp), span,
+                            {scope.read(table.start, span), scope.constant(grain.seconds, number_of(), span),
+                             scope.constant(grain.months, number_of(), span)}));
+  }
+  return known->second;
+}
+
+Rows::Rows(const Scope& from, Span place)
+    : outer(require_row(from, place)),
+      span(place),
+      level{outer.table(), outer.level},
+      inner(enter(outer, level)) {}
+
+Rows::Rows(const Scope& from, Span place, const Expression& mention, bool is_look_up)
+    : outer(require_row(from, place)),
+      span(place),
+      level{resolve_table(outer, mention.word), outer.level, true, fingerprint_of_brackets(mention)},
+      inner(enter(outer, level)) {
+  match_brackets(mention);
+  if (is_look_up) {
+    match_own_keys(mention);
+  } else {
+    match_outer_keys();
+  }
+  const bool both_have_time = table().has_time() && outer.program.tables[outer.table()].has_time();
+  reduction.extent = reduction.instant != none ? Extent::holding
+                     : both_have_time          ? Extent::overlapping
+                                               : Extent::all;
+}
+
+void Rows::match(ColumnId column, const Term& value) {
+  const Column& theirs = outer.program.columns[column];
+  Term key = inner.read(column, theirs.span);
+  require_alike(outer, require_present(outer, value), require_present(outer, key),
+                "cannot match {0} with {1}");
+  key.span = value.span;
+  reduction.partition.push_back(key_column(inner, key));
+  reduction.probe.push_back(key_column(outer, value));
+  if (const Node& node = outer.program.nodes[value.node]; node.op == Op::column)
+    level.stand_ins[node.detail] = column;
+}
+
+void Rows::match_brackets(const Expression& mention) {
+  const Program& program = outer.program;
+  for (const Expression& each : mention.parts) {
+    if (!matched_.insert(each.word.text).second) {
+      outer.checker.reject(error(Code::duplicate_name, fmt::format("`{}` is matched twice", each.word.text))
+                               .at(each.word.span));
+    }
+    const ColumnId column = program.find_column(level.table, each.word.text);
+    if (column == none) {
+      outer.checker.reject_unknown(
+          each.word, fmt::format("table `{}` has no column `{}`", table().name, each.word.text),
+          suggest(each.word.text, program.names_of(program.identity_of(level.table)), "keys and times"));
+    }
+    Term value = check_against(outer, each.operands[0], program.columns[column].type);
+    if (!table().has_time() || column != table().times[0]) {
+      match(column, value);
+      continue;
+    }
+    if (value.type.kind == Kind::date) {
+      value =
+          outer.date_function("local_time", of_kind(Kind::timestamp), value.span,
+                              {require_present(outer, value), outer.constant(0, number_of(), value.span)});
+    }
+    reduction.instant =
+        outer.column_for(require_kind(outer, value, Kind::timestamp, "the time of a look-up"));
+  }
+}
+
+void Rows::match_own_keys(const Expression& mention) {
+  const Program& program = outer.program;
+  const bool by_other_columns = std::ranges::any_of(mention.parts, [&](const Expression& each) {
+    return std::ranges::count(program.identity_of(level.table),
+                              program.find_column(level.table, each.word.text)) == 0;
+  });
+  for (const ColumnId key : table().keys) {
+    const std::string& name = program.columns[key].name;
+    if (is_matched(name)) continue;
+    const ColumnId ours = program.find_column(outer.table(), name);
+    if (by_other_columns && (ours == none || ours == outer.owner || outer.table() == level.table)) continue;
+    if (ours == none) {
+      outer.checker.reject(
+          error(Code::ambiguous_row,
+                fmt::format("many rows of `{}` could fit: `{}` has no `{}` to pick one by", table().name,
+                            program.tables[outer.table()].name, name))
+              .at(span)
+              .note(
+                  fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `sum`",
+                              table().name, name)));
+    }
+    match(key, outer.read(ours, mention.word.span));
+  }
+}
+
+void Rows::match_outer_keys() {
+  const Program& program = outer.program;
+  for (const ColumnId key : program.tables[outer.table()].keys) {
+    const std::string& name = program.columns[key].name;
+    const ColumnId theirs = program.find_column(level.table, name);
+    if (theirs != none && !is_matched(name)) match(theirs, outer.read(key, span));
+  }
+}
+
+void Rows::at_one_moment(Extent extent) {
+  reduction.extent = extent;
+  if (!table().has_time() || reduction.instant != none) return;
+  reduction.instant = outer.program.tables[outer.table()].start;
+  if (reduction.instant != none) return;
+  outer.checker.reject(
+      error(Code::ambiguous_row,
+            fmt::format("many rows of `{}` could fit: there is no time here to pick one by", table().name))
+          .at(span)
+          .note(fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `sum`",
+                            table().name, outer.program.columns[table().times[0]].name)));
+}
+
+void Rows::match_periods() {
+  if (reduction.extent == Extent::all) return;
+  const Table& ours = outer.program.tables[outer.table()];
+  const bool regular = table().timing == Timing::regular;
+  const bool theirs_is_longer =
+      regular && (ours.timing != Timing::regular || ours.grain.fits_in(table().grain));
+  const bool ours_is_longer = ours.timing == Timing::regular && (regular ? table().grain.fits_in(ours.grain)
+                                                                         : table().timing != Timing::onward);
+  if (reduction.instant != none || !(ours_is_longer || (theirs_is_longer && ours.timing != Timing::spans))) {
+    outer.checker.reject(
+        error(Code::bad_reach, "`order by` and `over first` need one table's periods to fit in the other's")
+            .at(span)
+            .note(fmt::format("rank the rows in a rule of `{}`, and filter on that", table().name)));
+  }
+  const Grain grain = ours_is_longer ? ours.grain : table().grain;
+  reduction.partition.push_back(period_start(inner, grain, span));
+  reduction.probe.push_back(period_start(outer, grain, span));
+  reduction.extent = Extent::all;
+}
+
+Term Rows::fold(Fold fold, Term value) const {
+  Program& program = outer.program;
+  if (filter) value = inner.choose(*filter, value, inner.missing(value.span));
+  Column column{.table = outer.table(),
+                .role = Role::reduction,
+                .type = value.type,
+                .span = span,
+                .owner = outer.owner,
+                .reduction = reduction};
+  Reduction& made = column.reduction;
+  made.fold = fold;
+  for (const NodeId node : reading_nodes(program, value.node)) {
+    const Column& read = program.columns[program.nodes[node].detail];
+    if (read.role == Role::capture) made.captures.push_back(read.source);
+  }
+  make_set(made.captures);
+  // A recurrence's kernel computes the arguments of its reductions, so each must have a formula.
+  made.argument = made.captures.empty() ? inner.column_for(value) : none;
+  if (made.argument == none || program.columns[made.argument].role == Role::reduction)
+    made.argument = inner.add_step(value);
+  const Table& ours = program.tables[outer.table()];
+  made.rolls_up = ours.source == level.table && level.brackets.empty() && made.captures.empty() &&
+                  fold <= Fold::maximum &&
+                  made.extent == (ours.has_time() ? Extent::overlapping : Extent::all) &&
+                  made.order.empty() && made.partition.size() == ours.keys.size();
+  column.type.optional = made.extent != Extent::one || value.type.optional;
+  return outer.read(outer.checker.add_column(std::move(column)), span);
+}
+
+Term Rows::sum(const Term& value) const {
+  return outer.coalesce(fold(Fold::sum, value), outer.constant(0, value.type, span));
+}
+
+Term Rows::count() const { return sum(inner.constant(1, number_of(), span)); }
+
+Term check_table_read(const Scope& scope, const Expression& member) {
+  const TableId table = resolve_table(require_row(scope, member.span), member.word);
+  const std::string brackets = fingerprint_of_brackets(member);
+  for (Level* level = scope.level; level != nullptr; level = level->outer) {
+    if (level->table == table && (brackets.empty() || brackets == level->brackets)) {
+      return scope.import(read_in_row(scope.at(level), member.second, member.span), level);
+    }
+  }
+  Rows rows(scope, member.span, member, true);
+  const Term value = read_in_row(rows.inner, member.second, member.span);
+  const Table& ours = scope.program.tables[scope.table()];
+  const Table& theirs = rows.table();
+  if (rows.reduction.instant == none && ours.timing == Timing::regular && theirs.timing == Timing::regular &&
+      theirs.grain != ours.grain && theirs.grain.fits_in(ours.grain)) {
+    scope.checker.report(
+        warning(Code::finer_look_up, fmt::format("this reads only the first {} of each {}",
+                                                 describe(theirs.grain), describe(ours.grain)))
+            .at(member.span)
+            .note(fmt::format("for all of them, write sum({}); if the first is meant, write first({})",
+                              scope.checker.source(member.span), scope.checker.source(member.span))));
+  }
+  rows.at_one_moment(Extent::one);
+  return rows.fold(Fold::first, value);
+}
+
+}  // namespace tariffc::checking

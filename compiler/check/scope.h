@@ -1,0 +1,84 @@
+// Where a formula is being checked, and the making of its nodes.
+#pragma once
+
+#include <memory>
+
+#include "compiler/check/units.h"
+
+namespace tariffc::checking {
+
+/// A checked piece of a formula.
+struct Term {
+  NodeId node = none;
+  Type type;
+  Span span;
+  std::vector<std::string> texts;  ///< If it can only be one of some constant texts, those.
+};
+
+/// The row that a formula is computed for. An aggregate opens another, for the rows that it takes.
+struct Level {
+  TableId table = none;
+  Level* outer = nullptr;
+  bool is_foreign = false;  ///< Bare names still mean the outer row's columns.
+  std::string brackets;     ///< The matches written after the table's name, as `fingerprint` gives them.
+  std::map<ColumnId, ColumnId>
+      stand_ins;  ///< For a column of the outer row, one of this level that equals it.
+};
+
+/// Scopes are copied to be extended.
+struct Scope {
+  struct Let {
+    Term term;
+    Level* level;
+  };
+
+  explicit Scope(Checker& shared, ColumnId column = none, Level* row = nullptr)
+      : checker(shared), program(shared.program), owner(column), level(row) {}
+
+  Checker& checker;
+  Program& program;
+  ColumnId owner;
+  Level* level;             ///< Null where there is no row, as in a parameter.
+  bool sees_tables = true;  ///< False in the body of a function.
+  Span call;                ///< In a library function, the call: failures point there.
+  std::map<std::string, Let> lets;
+  std::set<std::string> present;  ///< Fingerprints of what a guard has shown not to be missing.
+  UnitVariables variables;
+
+  TableId table() const { return level == nullptr || !sees_tables ? none : level->table; }
+  Scope at(Level* other) const;
+  Scope with(const Word& name, Term value) const;
+
+  Term make(Op op, Type type, Span span, const std::vector<NodeId>& operands = {}, int32_t detail = 0) const;
+  Term constant(const Rational& value, Type type, Span span) const;
+  Term read(ColumnId column, Span span) const;
+  Term missing(Span span) const;
+
+  /// Fails with `cause`, in which `{}` stands for `shown`.
+  Term fail(Code code, std::string cause, Span span, const Term* shown = nullptr) const;
+
+  // These check no types: they are for terms that are known to fit.
+  Term choose(const Term& condition, const Term& yes, const Term& no) const;
+  Term compute(Op op, const Term& a, const Term& b) const;
+  Term negation(const Term& condition) const;
+  Term both(const Term& a, const Term& b) const;
+  Term either(const Term& a, const Term& b) const;
+  Term is_missing(const Term& value) const;
+  Term coalesce(const Term& value, const Term& fallback) const;
+  Term round(const Term& value, const Term& step, Rounding mode) const;
+  Term whole(const Term& value) const;
+  Term scaled(const Term& value, const Rational& factor) const;
+  Term date_function(std::string_view name, Type result, Span span, const std::vector<Term>& arguments) const;
+
+  /// A column of this level's table that holds `term`, which must not read an outer row.
+  ColumnId column_for(const Term& term) const;
+  ColumnId add_step(const Term& term) const;
+
+  /// `term`, a value of the row at `from`, as this level sees it.
+  Term import(const Term& term, Level* from) const;
+};
+
+/// The same for two expressions that are written the same, apart from layout.
+std::string fingerprint(const Expression& expression);
+
+}  // namespace tariffc::checking

@@ -1,0 +1,31 @@
+// Units and types: reading their names, and saying what they are in messages.
+#pragma once
+
+#include "compiler/check/checker.h"
+
+namespace tariffc::checking {
+
+/// What the names in a function's `<…>` stand for.
+using UnitVariables = std::map<std::string, Dimension>;
+
+/// `a` times `b` to the power `exponent`.
+Dimension combine(Dimension a, const Dimension& b, int exponent = 1);
+
+Unit resolve_unit(Checker& checker, const Word& name, const UnitVariables& variables = {});
+Type resolve_type(Checker& checker, const syntax::TypeName& name, const UnitVariables& variables = {});
+
+Type of_kind(Kind kind);
+Type number_of(Dimension dimension = {});
+
+/// Lengths of time are held in hours, and months in a dimension of their own.
+Type hours();
+bool is_time(const Type& type);
+bool is_months(const Type& type);
+
+/// As it would be written: `MWh`, `$/MWh`, `boolean`.
+std::string spell(Checker& checker, const Type& type);
+
+/// In words where there are any: "energy", "a date".
+std::string describe(Checker& checker, const Type& type);
+
+}  // namespace tariffc::checking

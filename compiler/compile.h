@@ -1,0 +1,28 @@
+// From a pack's files to a checked program.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+
+#include "compiler/pack.h"
+
+namespace tariffc {
+
+/// Where a pack's text comes from. Paths are as messages will show them.
+struct PackFiles {
+  std::filesystem::path folder;
+  std::vector<std::filesystem::path> rule_files;
+
+  /// Throws a `Refusal` if the file cannot be read.
+  std::function<std::string(const std::filesystem::path&)> read;
+};
+
+inline constexpr std::string_view manifest_name = "pack.toml";
+
+/// The `.tariff` files in a folder and below it, leaving out hidden files and other packs.
+PackFiles files_on_disk(const std::filesystem::path& folder);
+
+Pack compile(const PackFiles& files);
+
+}  // namespace tariffc

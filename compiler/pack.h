@@ -1,0 +1,49 @@
+// A compiled pack: its program, and the examples that hold the program to account.
+#pragma once
+
+#include "runtime/input/chunks.h"
+#include "runtime/program/schedule.h"
+
+namespace tariffc {
+
+/// What an example says a cell is.
+struct Figure {
+  enum class Is : uint8_t { anything, empty, error, value };
+
+  Is is = Is::anything;
+  Rational number;  ///< In base units.
+  std::string text;
+  std::optional<Rational> step;  ///< For `~0.417`: the cell is rounded to this before comparing.
+  Span span;
+};
+
+struct ExpectedCell {
+  Figure right;
+  std::optional<Figure> printed;
+};
+
+struct Expectation {
+  TableId table = none;
+  Span span;
+  bool some = false;  ///< The table may have other rows too.
+  std::vector<ColumnId> columns;
+  std::vector<std::vector<ExpectedCell>> rows;
+};
+
+struct Example {
+  std::string title;
+  std::string citation;
+  Span span;
+  Dating dating;
+  std::vector<Input> inputs;
+  std::vector<Expectation> expectations;
+  std::vector<std::string> misprints;
+};
+
+struct Pack {
+  Program program;
+  std::vector<Example> examples;
+  Diagnostics diagnostics;  ///< With any error among these, the rest is not fit to run.
+};
+
+}  // namespace tariffc

@@ -1,0 +1,206 @@
+#include "compiler/plan/planner.h"
+
+#include <map>
+#include <set>
+
+#include "runtime/evaluate/roll_up.h"
+#include "runtime/program/reads.h"
+
+namespace tariffc {
+namespace {
+
+/// Columns are given levels: each is one more than what it must wait for all rows of. The stored
+/// formulas of one table and level make one kernel.
+class Planner {
+ public:
+  Planner(const Program& program, const Schedule& schedule, const Needs& needs)
+      : program_(program),
+        schedule_(schedule),
+        needs_(needs),
+        reads_(program.columns.size()),
+        levels_(program.columns.size()),
+        stored_(program.columns.size()) {
+    for (ColumnId id = 0; id < std::ssize(reads_); ++id) {
+      if (!needs.needs(id)) continue;
+      needed_.push_back(id);
+      reads_[id] = schedule.reads(id);
+    }
+  }
+
+  Plan make(const std::vector<Output>& outputs) {
+    choose_stored(outputs);
+    assign_levels();
+    Plan plan;
+    for (const std::vector<TableId>& group : needs_.table_groups()) {
+      if (group.size() == 1 && can_stream(group[0])) {
+        plan.steps.emplace_back(stream(group[0]));
+      } else {
+        std::ranges::move(steps_of(group), std::back_inserter(plan.steps));
+      }
+    }
+    return plan;
+  }
+
+ private:
+  /// A reduction that is never in force reads nothing, and is left to a kernel like any empty formula.
+  bool is_reduction(ColumnId id) const {
+    return program_.columns[id].role == Role::reduction && !reads_[id].empty();
+  }
+
+  bool is_formula(ColumnId id) const {
+    const Column& column = program_.columns[id];
+    return column.has_formula() || (column.role == Role::reduction && reads_[id].empty());
+  }
+
+  void choose_stored(const std::vector<Output>& outputs) {
+    for (const Output& output : outputs) {
+      for (const ColumnId id : computed_for(program_, schedule_, output)) stored_[id] = true;
+    }
+    for (const ColumnId id : needed_) {
+      const Column& column = program_.columns[id];
+      if (column.role == Role::key && column.source != none) stored_[column.source] = true;
+      if (!is_reduction(id)) continue;
+      for (const ColumnId read : reads_[id]) {
+        stored_[read] =
+            stored_[read] || read != column.reduction.argument || column.reduction.captures.empty();
+      }
+    }
+  }
+
+  int level_of_rows(TableId table) const {
+    if (table == none || program_.tables[table].source == none) return 0;
+    int level = level_of_rows(program_.tables[table].source);
+    for (const ColumnId key : key_sources(program_, table)) level = std::max(level, levels_[key]);
+    return level + 1;
+  }
+
+  void assign_levels() {
+    Graph graph = reads_;
+    for (const ColumnId id : needed_) {
+      for (TableId table = program_.columns[id].table; table != none && program_.tables[table].source != none;
+           table = program_.tables[table].source) {
+        std::ranges::copy(key_sources(program_, table), std::back_inserter(graph[id]));
+      }
+    }
+    for (const std::vector<ColumnId>& component : strong_components(graph)) {
+      if (!needs_.needs(component[0])) continue;
+      int level = level_of_rows(program_.columns[component[0]].table);
+      for (const ColumnId id : component) {
+        for (const ColumnId read : reads_[id]) level = std::max(level, levels_[read]);
+      }
+      if (component.size() == 1) {
+        levels_[component[0]] = level + (is_reduction(component[0]) ? 1 : 0);
+        continue;
+      }
+      // The recurrence computes what is carried. The rest of the cycle follows as if it were none.
+      Compute recurrence{program_.columns[component[0]].table};
+      for (const ColumnId id : component) {
+        levels_[id] = level + 2;
+        if (is_reduction(id)) recurrence.carried.push_back(id);
+        if (is_reduction(id)) recurrence.outputs.push_back(program_.columns[id].reduction.argument);
+      }
+      make_set(recurrence.carried);
+      make_set(recurrence.outputs);
+      for (const ColumnId id : recurrence.outputs) levels_[id] = level + 1;
+      recurrences_.push_back(std::move(recurrence));
+    }
+  }
+
+  bool can_stream(TableId id) const {
+    const Table& table = program_.tables[id];
+    return table.source == none && table.timing != Timing::onward && needs_.always_needs_table(id) &&
+           std::ranges::none_of(needed_, [&](ColumnId each) {
+             const Reduction& reduction = program_.columns[each].reduction;
+             return is_reduction(each) && program_.columns[reduction.argument].table == id &&
+                    !reduction.rolls_up;
+           });
+  }
+
+  Stream stream(TableId table) {
+    Stream result{table};
+    for (Step& step : steps_of({table})) {
+      if (auto* compute = std::get_if<Compute>(&step)) result.steps.emplace_back(std::move(*compute));
+      if (auto* reduce = std::get_if<Reduce>(&step)) result.steps.emplace_back(std::move(*reduce));
+    }
+    for (TableId other = 0; other < std::ssize(program_.tables); ++other) {
+      if (program_.tables[other].source != table || !needs_.needs_table(other)) continue;
+      Group& feed = result.feeds.emplace_back(Group{other});
+      for (const ColumnId id : needed_) {
+        if (!is_reduction(id) || program_.columns[id].table != other ||
+            !program_.columns[id].reduction.rolls_up)
+          continue;
+        feed.totals.push_back(id);
+        done_.insert(id);
+      }
+    }
+    return result;
+  }
+
+  std::vector<Step> steps_of(const std::vector<TableId>& tables) {
+    std::map<int, std::vector<ColumnId>> by_level;
+    for (const TableId table : tables) by_level.try_emplace(level_of_rows(table));
+    for (const ColumnId id : needed_) {
+      if (std::ranges::count(tables, program_.columns[id].table) > 0) by_level[levels_[id]].push_back(id);
+    }
+    std::vector<Step> steps;
+    for (const auto& [level, columns] : by_level) {
+      for (const TableId table : tables) {
+        if (level_of_rows(table) != level) continue;
+        steps.push_back(program_.tables[table].source == none ? Step(Hold{table}) : Step(Group{table}));
+      }
+      for (const ColumnId id : columns) {
+        if (is_reduction(id) && !done_.contains(id)) steps.emplace_back(reduce(id));
+      }
+      for (const Compute& recurrence : recurrences_) {
+        if (std::ranges::count(columns, recurrence.outputs[0]) > 0) steps.emplace_back(fuse(recurrence));
+      }
+      for (const TableId table : tables) {
+        Compute kernel{table};
+        std::ranges::copy_if(columns, std::back_inserter(kernel.outputs), [&](ColumnId id) {
+          return program_.columns[id].table == table && stored_[id] && is_formula(id) && !done_.contains(id);
+        });
+        if (!kernel.outputs.empty()) steps.emplace_back(fuse(std::move(kernel)));
+      }
+    }
+    return steps;
+  }
+
+  Reduce reduce(ColumnId id) {
+    const Reduction& reduction = program_.columns[id].reduction;
+    if (reduction.captures.empty()) return {id};
+    return {id, fuse({program_.columns[reduction.argument].table, {}, {reduction.argument}})};
+  }
+
+  /// Fills in the inputs: the stored columns that the outputs come down to.
+  Compute fuse(Compute kernel) {
+    const ColumnId start = program_.tables[kernel.table].start;
+    reachable(reads_.size(), kernel.outputs, [&](ColumnId id) {
+      if (is_formula(id) && !done_.contains(id)) return reads_[id];
+      if (id != start && std::ranges::count(kernel.carried, id) == 0) kernel.inputs.push_back(id);
+      return std::vector<ColumnId>{};
+    });
+    make_set(kernel.inputs);
+    if (start != none) kernel.inputs.insert(kernel.inputs.begin(), start);
+    done_.insert(kernel.outputs.begin(), kernel.outputs.end());
+    return kernel;
+  }
+
+  const Program& program_;
+  const Schedule& schedule_;
+  const Needs& needs_;
+  std::vector<ColumnId> needed_;
+  Graph reads_;
+  std::vector<int> levels_;
+  std::vector<bool> stored_;
+  std::set<ColumnId> done_;
+  std::vector<Compute> recurrences_;
+};
+
+}  // namespace
+
+Plan make_plan(const Program& program, const Schedule& schedule, const Needs& needs,
+               const std::vector<Output>& outputs) {
+  return Planner(program, schedule, needs).make(outputs);
+}
+
+}  // namespace tariffc

@@ -1,0 +1,120 @@
+#include "compiler/syntax/tokens.h"
+
+#include <algorithm>
+
+#include "TariffLexer.h"
+#include "TariffParser.h"
+
+namespace tariffc::syntax {
+namespace {
+
+Tokens lex(std::string_view text, int32_t file) {
+  // ANTLR counts characters. With one stand-in for each byte outside ASCII, it counts bytes.
+  std::string ascii(text);
+  std::ranges::replace_if(ascii, [](unsigned char byte) { return byte >= 0x80; }, '\x7F');
+  antlr4::ANTLRInputStream stream(ascii);
+  TariffLexer lexer(&stream);
+  lexer.removeErrorListeners();
+  Tokens tokens;
+  size_t line = 0;
+  for (auto token = lexer.nextToken(); token->getType() != antlr4::Token::EOF; token = lexer.nextToken()) {
+    const Span span{file, static_cast<uint32_t>(token->getStartIndex()),
+                    static_cast<uint32_t>(token->getStopIndex() + 1)};
+    tokens.push_back(
+        {token->getType(), span, text.substr(span.begin, span.end - span.begin), token->getLine() != line});
+    line = token->getLine();
+  }
+  return tokens;
+}
+
+bool is_unit_name(const Token& token) {
+  return token.type == TariffParser::NAME || token.text == "$" || token.text == "%";
+}
+
+/// Where the unit ends that follows the figure at `at`: just after the figure if there is none.
+size_t end_of_unit(const Tokens& tokens, size_t at) {
+  const auto touches = [&](size_t i) {
+    return i < tokens.size() && tokens[i].span.begin == tokens[i - 1].span.end;
+  };
+  size_t end = at + 1;
+  if (tokens[at].type == TariffParser::NUMBER) {
+    if (end == tokens.size() || tokens[end].starts_line || !is_unit_name(tokens[end])) return end;
+    ++end;
+  }
+  for (; touches(end) && touches(end + 1); end += 2) {
+    const std::string_view mark = tokens[end].text;
+    const bool opens_money = end == at + 1;
+    const bool is_call = touches(end + 2) && (tokens[end + 2].text == "(" || tokens[end + 2].text == ".");
+    const bool joins = (mark == "/" || (!opens_money && (mark == "-" || mark == "*"))) &&
+                       is_unit_name(tokens[end + 1]) && !is_call;
+    if (!joins && (opens_money || mark != "^" || tokens[end + 1].type != TariffParser::NUMBER)) break;
+  }
+  return end;
+}
+
+Tokens join_units(const Tokens& tokens, std::string_view text) {
+  Tokens joined;
+  for (size_t at = 0; at < tokens.size(); ++at) {
+    joined.push_back(tokens[at]);
+    if (tokens[at].type != TariffParser::NUMBER && tokens[at].type != TariffParser::MONEY) continue;
+    if (at > 0 && tokens[at - 1].text == "^") continue;
+    const size_t end = end_of_unit(tokens, at);
+    if (end == at + 1) continue;
+    const Span span = tokens[at + 1].span.through(tokens[end - 1].span);
+    joined.push_back({TariffParser::UNIT, span, text.substr(span.begin, span.end - span.begin)});
+    at = end - 1;
+  }
+  return joined;
+}
+
+bool starts_declaration(const Tokens& tokens, size_t at, int depth, std::string_view text) {
+  const Token& token = tokens[at];
+  if (!token.starts_line || !is_word(token.text) || is_reserved(token.text) || at + 1 == tokens.size())
+    return false;
+  const Token& next = tokens[at + 1];
+  const bool names_something =
+      is_word(next.text)
+          ? !is_reserved(next.text)
+          : next.type == TariffParser::STRING || next.type == TariffParser::NUMBER || is_unit_name(next);
+  if (!names_something || next.starts_line) return false;
+  const bool at_margin = token.span.begin == 0 || text[token.span.begin - 1] == '\n';
+  if (std::ranges::count(declaration_words(), token.text) > 0) return at_margin || depth == 0;
+  return at_margin && depth == 0 && token.type == TariffParser::NAME;  // A misspelt keyword.
+}
+
+}  // namespace
+
+bool is_word(std::string_view text) {
+  return !text.empty() && (std::isalpha(static_cast<unsigned char>(text[0])) != 0 || text[0] == '_');
+}
+
+bool is_reserved(std::string_view word) {
+  constexpr std::array reserved{"and", "decide", "else",      "false", "from", "if",   "in",   "let",
+                                "not", "or",     "otherwise", "then",  "true", "when", "where"};
+  return std::ranges::count(reserved, word) > 0;
+}
+
+const std::vector<std::string>& declaration_words() {
+  static const std::vector<std::string> words{"table", "parameter", "rule", "check", "example", "function",
+                                              "curve", "calendar",  "enum", "unit",  "import",  "language"};
+  return words;
+}
+
+std::vector<Tokens> lex_declarations(std::string_view text, int32_t file) {
+  const Tokens tokens = join_units(lex(text, file), text);
+  std::vector<Tokens> declarations;
+  int depth = 0;
+  for (size_t at = 0; at < tokens.size(); ++at) {
+    if (at == 0 || starts_declaration(tokens, at, depth, text)) {
+      declarations.emplace_back();
+      depth = 0;
+    }
+    const std::string_view mark = tokens[at].text;
+    if (mark == "{" || mark == "(" || mark == "[") ++depth;
+    if (mark == "}" || mark == ")" || mark == "]") depth = std::max(depth - 1, 0);
+    declarations.back().push_back(tokens[at]);
+  }
+  return declarations;
+}
+
+}  // namespace tariffc::syntax

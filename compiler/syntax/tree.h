@@ -1,0 +1,191 @@
+// A rule file as plain data: what was written and where, with no meaning attached yet.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/messages/diagnostic.h"
+
+namespace tariffc::syntax {
+
+/// A name or other scrap of source. Empty if it was left out.
+struct Word {
+  std::string text;
+  Span span;
+
+  bool empty() const { return text.empty(); }
+};
+
+enum class Form : uint8_t {
+  number,  ///< `word` is the figure, `second` the unit.
+  text,    ///< `word`, unquoted.
+  truth,
+  date,
+  timestamp,
+  clock,
+  name,         ///< `word`; `parts` are matches if it names a table.
+  member,       ///< `word`.`second`; `parts` are matches.
+  call,         ///< `word`(`operands`); `parts` are clauses.
+  operation,    ///< `word` is the operator, with one or two `operands`.
+  conditional,  ///< Three `operands`.
+  let,          ///< `word` = `operands[0]` in `operands[1]`.
+  decide,       ///< `operands` are the subjects, `parts` the cases.
+
+  // Forms that are only parts of others.
+  match,    ///< `word` = `operands[0]`, in brackets after a table.
+  clause,   ///< `word` is its keyword. `second` is the direction of `over`, or `descending`.
+  case_,    ///< `parts` are its patterns (none for `otherwise`); `operands[0]` is the result.
+  pattern,  ///< `word` is `or` or `and` of `parts`, or a comparison with `operands[0]`.
+};
+
+struct Expression {
+  Form form = Form::name;
+  Span span;
+  Word word;
+  Word second;
+  std::vector<Expression> operands;
+  std::vector<Expression> parts;
+};
+
+struct TypeName {
+  Word word;
+  bool optional = false;
+};
+
+struct Field {
+  Word keyword;  ///< `key`, `time` or `input`.
+  Word name;
+  std::string doc;
+  TypeName type;
+  std::optional<Expression> value;  ///< The default of an input, or the grain of a time.
+  Word until;
+  bool onward = false;
+};
+
+struct Table {
+  Word name;
+  Word source;
+  std::string doc;
+  std::vector<Field> fields;
+};
+
+struct Version {
+  Word from;  ///< A revision or a date; empty if undated.
+  Word citation;
+  std::optional<Expression> formula;
+  std::optional<Word> message;
+  Span span;
+};
+
+/// A parameter, a rule or a check.
+struct Definition {
+  Word keyword;
+  Word table;
+  Word name;
+  std::string doc;
+  TypeName type;
+  std::vector<Version> versions;
+};
+
+struct Unit {
+  Word name;
+  Word measures;
+  std::optional<Expression> value;
+};
+
+struct Enumeration {
+  Word name;
+  std::vector<Word> members;
+};
+
+struct Function {
+  Word name;
+  std::string doc;
+  std::vector<Word> variables;
+  std::vector<std::pair<Word, TypeName>> parameters;
+  TypeName result;
+  Expression body;
+};
+
+struct Step {
+  std::optional<Expression> each;
+  Word side;  ///< `through`, `below` or `beyond`.
+  std::optional<Expression> bound;
+  Expression value;
+};
+
+struct Curve {
+  Word table;
+  Word name;
+  TypeName domain;
+  TypeName result;
+  std::optional<Expression> from;
+  std::vector<Step> steps;
+};
+
+struct Closure {
+  Word keyword;  ///< `weekend`, `holiday` or `closed`.
+  std::vector<Word> weekdays;
+  std::vector<Expression> dates;  ///< One, or the first and last.
+};
+
+struct Calendar {
+  Word name;
+  Word base;
+  std::vector<Closure> closures;
+};
+
+struct Rows {
+  Word keyword;  ///< `given` or `expect`.
+  bool some = false;
+  Word table;
+  std::vector<std::vector<Word>> lines;  ///< The headings first.
+};
+
+struct Figure {
+  bool about = false;
+  Expression value;
+};
+
+struct Claim {
+  Expression subject;
+  std::vector<Figure> figures;  ///< None, the right one, or the right one and the printed one.
+};
+
+struct Option {
+  Word keyword;
+  Word text;
+  Word date;
+};
+
+struct Example {
+  Word title;
+  std::vector<Option> options;
+  std::vector<Rows> rows;
+  std::vector<Claim> claims;
+  std::vector<Word> misprints;
+};
+
+struct Import {
+  Word target;
+  bool is_path = false;
+};
+
+/// The declarations of any number of files.
+struct Tree {
+  std::vector<Import> imports;
+  std::vector<Unit> units;
+  std::vector<Enumeration> enumerations;
+  std::vector<Table> tables;
+  std::vector<Definition> definitions;
+  std::vector<Function> functions;
+  std::vector<Curve> curves;
+  std::vector<Calendar> calendars;
+  std::vector<Example> examples;
+
+  /// Names of declarations that could not be parsed. Uses of them draw no further errors.
+  std::vector<std::string> broken_names;
+};
+
+}  // namespace tariffc::syntax

@@ -1,0 +1,136 @@
+// The tariffc language, version 1. docs/language.md says what it means.
+//
+// Two things are done to the tokens before this grammar sees them (compiler/syntax/tokens.cpp):
+// a unit that follows a number on its line becomes one UNIT token, and the file is cut at each
+// declaration, so that one mistake does not hide the next.
+grammar Tariff;
+
+tokens { UNIT }
+
+declarations : declaration* EOF;
+
+declaration
+  : 'language' NUMBER                                                         # language
+  | 'import' (name | STRING)                                                  # importLine
+  | 'unit' unitName (':' name)? ('=' expression)?                             # unit
+  | 'enum' name '{' name (',' name)* ','? '}'                                 # enumeration
+  | 'table' name ('from' name)? citation? '{' field* '}'                      # table
+  | 'parameter' name ':' type definition                                      # parameter
+  | 'rule' name '.' name ':' type definition                                  # rule_
+  | 'check' name '.' name definition                                          # check
+  | 'function' name variables? '(' (argument (',' argument)*)? ')' ':' type
+      citation? '=' expression                                                # function
+  | 'curve' name ('.' name)? '(' type ')' ':' type
+      citation? '{' ('from' expression)? step+ '}'                            # curve
+  | 'calendar' name ('from' name)? citation? '{' closure* '}'                 # calendar
+  | 'example' STRING option* '{' statement* '}'                               # example
+  ;
+
+field
+  : 'key' name (':' type)?                                                    # key
+  | 'time' name (':' type)? ('every' grain | 'until' name | onward='onward')? # time
+  | 'input' name ':' type ('default' expression)?                             # input
+  ;
+
+grain     : name | quantity;
+type      : unitPower (('/' | '*' | '-') unitPower)* optional='optional'?;
+unitPower : unitName ('^' NUMBER)? | NUMBER;
+unitName  : name | '$' | '%';
+citation  : 'cite' STRING;
+
+definition : citation? ('=' formula | '{' version+ '}');
+version    : 'from' (name | DATE) citation? ('=' formula | 'repealed');
+formula    : expression ('otherwise' STRING)?;
+
+variables : '<' name (',' name)* '>';
+argument  : name ':' type;
+
+step
+  : ('each' reference)? side=('through' | 'below') expression '=' expression
+  | side='beyond' '=' expression
+  ;
+
+closure
+  : kind='weekend' name (',' name)*
+  | kind=('holiday' | 'closed') STRING '=' expression ('through' expression)?
+  ;
+
+option
+  : kind='cite' STRING
+  | kind=('on' | 'known_at') DATE
+  | kind='with' name ('@' DATE)?
+  ;
+
+statement
+  : kind=('given' | 'expect') some='some'? name ROW+                          # rows
+  | 'expect' expression ('=' figure ('printed' figure)?)?                     # claim
+  | 'misprint' STRING                                                         # misprint
+  ;
+
+figure : about='~'? expression;
+
+expression  : conjunction ('or' conjunction)*;
+conjunction : negation ('and' negation)*;
+negation    : 'not' negation | sum (comparator sum)*;
+comparator  : '<' | '<=' | '>' | '>=' | '==' | '!=';
+sum         : product (('+' | '-') product)*;
+product     : signed_ (('*' | '/') signed_)*;
+signed_     : '-' signed_ | primary ('^' signed_)?;
+
+primary
+  : quantity                                                                  # number
+  | value=(STRING | DATE | TIMESTAMP | CLOCK | 'true' | 'false')              # literal
+  | name '(' (expression (',' expression)*)? clause* ')'                      # call
+  | reference ('.' name)?                                                     # read
+  | '(' expression ')'                                                        # group
+  | 'if' expression 'then' expression 'else' expression                       # conditional
+  | 'let' name '=' expression 'in' expression                                 # let
+  | 'decide' expression (',' expression)* '{' case_+ '}'                      # decide
+  ;
+
+quantity  : (NUMBER | MONEY) UNIT?;
+reference : name ('[' match_ (',' match_)* ']')?;
+match_    : name '=' expression;
+
+clause
+  : kind='where' expression
+  | kind='weighted' 'by' expression
+  | kind='across' name (',' name)*
+  | kind='within' grain
+  | kind='order' 'by' sortKey (',' sortKey)*
+  | kind='over' ('rows' 'so' far='far' | name 'rows' | name sum 'rows'?)
+  | kind='skipping' 'gaps'
+  ;
+
+sortKey : expression descending='descending'?;
+
+case_   : ('when' pattern (',' pattern)* 'then' | 'otherwise') expression;
+pattern : range ('or' range)*;
+range   : test ('and' test)*;
+test    : comparator? sum;
+
+// Only the words that shape an expression are reserved. All these can still be names.
+name
+  : NAME | 'across' | 'below' | 'beyond' | 'by' | 'calendar' | 'check' | 'cite' | 'closed' | 'curve'
+  | 'default' | 'descending' | 'each' | 'enum' | 'every' | 'example' | 'expect' | 'far' | 'function'
+  | 'gaps' | 'given' | 'holiday' | 'import' | 'input' | 'key' | 'known_at' | 'language' | 'misprint'
+  | 'on' | 'onward' | 'optional' | 'order' | 'over' | 'parameter' | 'printed' | 'repealed' | 'rows'
+  | 'rule' | 'skipping' | 'so' | 'some' | 'table' | 'through' | 'time' | 'unit' | 'until' | 'weekend'
+  | 'weighted' | 'with' | 'within'
+  ;
+
+TIMESTAMP : DAY [T ] D D ':' D D (':' D D)? ('Z' | [+-] D D ':' D D)?;
+DATE      : DAY;
+CLOCK     : D D? ':' D D (':' D D)?;
+NUMBER    : FIGURE;
+MONEY     : '$' FIGURE;
+NAME      : [A-Za-z_] [A-Za-z0-9_]*;
+STRING    : '"' (~["\\\r\n] | '\\' ["\\])* '"';
+ROW       : '|' ~[\r\n]*;
+COMMENT   : '#' ~[\r\n]* -> skip;
+SPACE     : [ \t\r\n]+ -> skip;
+STRAY     : .;
+
+fragment D      : [0-9];
+fragment DAY    : D D D D '-' D D '-' D D;
+fragment FIGURE : (D+ ('_' D D D)* ('.' D+)? | '.' D+) ([eE] [+-]? D+)?;

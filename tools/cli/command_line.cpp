@@ -1,0 +1,217 @@
+#include "tools/cli/command_line.h"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <filesystem>
+
+#include "runtime/messages/wording.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/version.h"
+
+namespace tariffc::cli {
+namespace {
+
+using Command = Status (*)(const Options&, const Console&, Jit&);
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", version_line);
+    app_.get_formatter()->column_width(28);
+    app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
+    app_.require_subcommand(0, 1);
+    app_.allow_extras();
+    app_.footer(R"(PACK is a folder, or the name of a pack that ships. `tariffc COMMAND --help` says more.
+
+Examples:
+  tariffc check my-pack
+  tariffc verify rules
+  tariffc run my-pack --input intervals=meters.csv --table days
+
+Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the call are wrong.)");
+    add_check();
+    add_run();
+    add_verify();
+    add_plan();
+  }
+
+  Status carry_out(std::vector<std::string> arguments, Console& console, Jit& jit) {
+    try {
+      std::ranges::reverse(arguments);
+      app_.parse(arguments);
+    } catch (const CLI::CallForHelp&) {
+      refuse_extras();
+      console.out(app_.help());
+      return Status::well;
+    } catch (const CLI::CallForVersion& version) {
+      console.out(std::string(version.what()) + "\n");
+      return Status::well;
+    } catch (const CLI::ParseError& problem) {
+      refuse_extras();
+      throw Refusal(
+          error(Code::usage, problem.what()).note(fmt::format("see `tariffc {}--help`", chosen_name())));
+    }
+    console.json = options_.format == "json";
+    refuse_extras();
+    if (app_.get_subcommands().empty()) {
+      console.err(app_.help());
+      return Status::wrong;
+    }
+    return commands_.at(app_.get_subcommands()[0])(options_, console, jit);
+  }
+
+ private:
+  std::string chosen_name() const {
+    return app_.get_subcommands().empty() ? "" : app_.get_subcommands()[0]->get_name() + " ";
+  }
+
+  void refuse_extras() const {
+    const std::vector<std::string> extras = app_.remaining(true);
+    if (extras.empty()) return;
+    const CLI::App& chosen = app_.get_subcommands().empty() ? app_ : *app_.get_subcommands()[0];
+    const std::string word =
+        extras[0].substr(0, extras[0].starts_with('-') ? extras[0].find('=') : std::string::npos);
+    std::vector<std::string> known;
+    if (word.starts_with('-')) {
+      for (const CLI::Option* option : chosen.get_options()) {
+        for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+      }
+      throw Refusal(
+          error(Code::usage, fmt::format("`tariffc {}` has no option `{}`", trim(chosen_name()), word))
+              .note(suggest(word, known, "options")));
+    }
+    if (&chosen != &app_)
+      throw Refusal(error(Code::usage, fmt::format("did not expect `{}`", word))
+                        .note(fmt::format("see `tariffc {}--help`", chosen_name())));
+    for (const CLI::App* command : app_.get_subcommands(nullptr)) known.push_back(command->get_name());
+    throw Refusal(error(Code::usage, fmt::format("there is no command `{}`", word))
+                      .note(suggest(word, known, "commands")));
+  }
+
+  CLI::App& add(const std::string& name, const std::string& summary, Command command,
+                const std::string& examples) {
+    CLI::App* added = app_.add_subcommand(name, summary)->footer("Examples:\n" + examples)->group("Commands");
+    commands_[added] = command;
+    return *added;
+  }
+
+  void add_format(CLI::App& command, const std::vector<std::string>& formats) {
+    command
+        .add_option("--format", options_.format,
+                    fmt::format("{}; the default is {}", list_words(formats, "or"), formats[0]))
+        ->check(CLI::IsMember(formats).description(""))
+        ->type_name("NAME");
+  }
+
+  void add_pack(CLI::App& command) {
+    command.add_option("PACK", options_.pack, "A pack's folder, or the name of one that ships")
+        ->required()
+        ->type_name("");
+  }
+
+  void add_table(CLI::App& command, const std::string& summary) {
+    CLI::Option* table = command.add_option("--table", options_.table, summary)->type_name("TABLE");
+    command
+        .add_option("--columns", options_.columns,
+                    "Only these, after the keys and time unless some of those are named")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->needs(table)
+        ->option_text("A,B");
+  }
+
+  void add_dating(CLI::App& command) {
+    const auto filled =
+        CLI::Validator([](std::string& text) { return text.empty() ? "a date is needed" : ""; }, "");
+    command.add_option("--known-at", options_.known_at, "Ignore revisions issued after this date")
+        ->check(filled)
+        ->type_name("DATE");
+    command.add_option("--with", options_.with, "Apply a proposed revision, on all dates or from one")
+        ->allow_extra_args(false)
+        ->option_text("NAME[@DATE]");
+    command.add_option("--as-of", options_.as_of, "Apply that day's versions to every row")
+        ->check(filled)
+        ->type_name("DATE");
+  }
+
+  void add_inputs(CLI::App& command) {
+    command.add_option("--input", options_.inputs, "A file of a table's rows; repeat for more")
+        ->allow_extra_args(false)
+        ->option_text("TABLE=FILE");
+    add_dating(command);
+    command.add_option("--threads", options_.threads, "The default is every core")
+        ->check(CLI::Range(1, 1024).description(""))
+        ->type_name("N");
+    command.add_option("--engine", options_.engine, "jit, or the slow and plain reference")
+        ->check(CLI::IsMember({"jit", "reference"}).description(""))
+        ->type_name("NAME");
+  }
+
+  void add_check() {
+    CLI::App& command = add("check", "Compile packs, and report their mistakes", check_command,
+                            "  tariffc check my-pack\n  tariffc check rules --format json");
+    command.add_option("PACK", options_.paths, "Packs, or folders of them")->required()->type_name("");
+    add_format(command, {"text", "json"});
+  }
+
+  void add_run() {
+    CLI::App& command =
+        add("run", "Apply a pack's rules to data", run_command,
+            "  tariffc run my-pack --input intervals=meters.csv --table days\n"
+            "  tariffc run my-pack --input intervals=june.csv --input intervals=july.csv --out results\n"
+            "  tariffc run my-pack --input intervals=meters.csv --table days --with proposal@2013-07-01");
+    add_pack(command);
+    add_table(command, "Print this table");
+    command.add_option("--out", options_.out, "Write every table, findings.csv and run.json here")
+        ->type_name("DIR");
+    add_inputs(command);
+    command.add_flag("--keep-going", options_.keep_going,
+                     "Leave cells that cannot be computed empty, and list them all");
+    add_format(command, {"csv", "json"});
+    command.add_flag("--stats", options_.stats, "Say how many rows took each kind of arithmetic");
+    command.add_flag("--llvm", options_.llvm, "Show the LLVM IR of each kernel, among the messages");
+  }
+
+  void add_verify() {
+    CLI::App& command = add("verify", "Run the examples of packs, on both evaluators", verify_command,
+                            "  tariffc verify my-pack\n  tariffc verify rules stdlib --junit results.xml");
+    command.add_option("PATH", options_.paths, "Packs, or folders of them")->required()->type_name("");
+    command.add_option("--junit", options_.junit, "Also write the results as JUnit XML")->type_name("FILE");
+    add_format(command, {"text", "json"});
+  }
+
+  void add_plan() {
+    CLI::App& command =
+        add("plan", "Print the steps of a run, or its LLVM IR", plan_command,
+            "  tariffc plan my-pack --table days\n  tariffc plan my-pack --table days --llvm");
+    add_pack(command);
+    add_table(command, "Plan for this table only");
+    add_dating(command);
+    command.add_flag("--llvm", options_.llvm, "Print the kernels' IR, for inputs of a usual size");
+  }
+
+  CLI::App app_{"tariffc: exact, dated rules for electricity tariffs", "tariffc"};
+  Options options_;
+  std::map<const CLI::App*, Command> commands_;
+};
+
+}  // namespace
+
+Status run_command_line(std::vector<std::string> arguments, Console console, Jit& jit) {
+  try {
+    return CommandLine().carry_out(std::move(arguments), console, jit);
+  } catch (const Refusal& refusal) {
+    console.report(refusal.diagnostics);
+  } catch (const std::filesystem::filesystem_error& problem) {
+    console.report({error(Code::bad_file, problem.code().message()).in({problem.path1()})});
+  } catch (const std::bad_alloc&) {
+    console.report({error(Code::limit, "there is not enough memory")});
+  } catch (const std::exception& problem) {
+    console.report(
+        {error(Code::internal, problem.what()).note("this is a fault in tariffc; please report it")});
+  }
+  return Status::wrong;
+}
+
+}  // namespace tariffc::cli

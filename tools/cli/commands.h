@@ -1,0 +1,15 @@
+// The commands. Each may throw a `Refusal` whose messages point into no rule file.
+#pragma once
+
+#include "compiler/codegen/jit.h"
+#include "tools/cli/console.h"
+#include "tools/cli/options.h"
+
+namespace tariffc::cli {
+
+Status check_command(const Options& options, const Console& console, Jit& jit);
+Status run_command(const Options& options, const Console& console, Jit& jit);
+Status verify_command(const Options& options, const Console& console, Jit& jit);
+Status plan_command(const Options& options, const Console& console, Jit& jit);
+
+}  // namespace tariffc::cli

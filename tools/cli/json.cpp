@@ -1,0 +1,48 @@
+#include "tools/cli/json.h"
+
+namespace tariffc::cli {
+
+std::string dump(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+Json to_json(const Diagnostic& diagnostic, const Sources& sources) {
+  Json places = Json::array();
+  if (const DataPlace& data = diagnostic.data; !data.file.empty()) {
+    Json place{{"file", data.file}};
+    if (data.line > 0) place["line"] = data.line;
+    if (data.column > 0) place["column"] = data.column;
+    places.push_back(place);
+  }
+  for (const auto& [span, text] : diagnostic.labels) {
+    const Position position = position_of(sources, span);
+    places.push_back({{"file", sources[span.file].path},
+                      {"line", position.line},
+                      {"column", position.column},
+                      {"label", text}});
+  }
+  return {{"severity", name_of(diagnostic.severity)},
+          {"code", name_of(diagnostic.code)},
+          {"message", diagnostic.message},
+          {"places", places},
+          {"notes", diagnostic.notes}};
+}
+
+std::string json_rows(const Context& context, const std::vector<ColumnId>& columns, Slice slice) {
+  std::string out;
+  for (size_t row = slice.begin; row < slice.end; ++row) {
+    out += ",\n{";
+    for (const ColumnId& id : columns) {
+      const Column& column = context.program.columns[id];
+      const Value value = slice.frame[id].get(row);
+      out += (&id == columns.data() ? "\"" : ",\"") + column.name + "\":";
+      const std::string text = context.show(value, column.type, context.places(id, slice.frame, row));
+      const bool is_bare = column.type.kind == Kind::number || column.type.kind == Kind::boolean;
+      out += !value.is_present() ? "null" : is_bare ? text : dump(text);
+    }
+    out += '}';
+  }
+  return out;
+}
+
+}  // namespace tariffc::cli

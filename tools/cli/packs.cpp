@@ -1,0 +1,88 @@
+#include "tools/cli/packs.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/messages/wording.h"
+
+namespace tariffc::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_pack(const fs::path& folder) {
+  std::error_code ignored;
+  return fs::exists(folder / manifest_name, ignored);
+}
+
+fs::path shipped_folder() {
+  std::error_code ignored;
+  return fs::weakly_canonical(fs::read_symlink("/proc/self/exe", ignored).parent_path() / "packs", ignored);
+}
+
+std::vector<fs::path> packs_under(const fs::path& folder) {
+  std::vector<fs::path> found;
+  if (is_pack(folder)) found.push_back(folder);
+  std::error_code ignored;
+  for (auto entry =
+           fs::recursive_directory_iterator(folder, fs::directory_options::skip_permission_denied, ignored);
+       entry != fs::recursive_directory_iterator(); ++entry) {
+    if (entry->path().filename().string().starts_with('.')) {
+      entry.disable_recursion_pending();
+    } else if (entry->is_directory(ignored) && is_pack(entry->path())) {
+      found.push_back(entry->path());
+    }
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+}  // namespace
+
+fs::path find_pack(const std::string& name) {
+  const fs::path path = name;
+  if (is_pack(path)) return path;
+  std::error_code ignored;
+  const bool is_part = (path.extension() == ".tariff" || path.filename() == manifest_name) &&
+                       fs::is_regular_file(path, ignored);
+  if (is_part && is_pack(path.parent_path())) return path.has_parent_path() ? path.parent_path() : ".";
+  if (!path.has_parent_path() && is_pack(shipped_folder() / path)) return shipped_folder() / path;
+  if (fs::exists(path, ignored)) {
+    throw Refusal(error(Code::usage, fmt::format("`{}` is not a pack", name))
+                      .note("a pack is a folder with a pack.toml and `.tariff` files"));
+  }
+  std::vector<std::string> names;
+  for (const fs::path& each : packs_under(shipped_folder())) names.push_back(each.filename());
+  throw Refusal(
+      error(Code::usage, fmt::format("there is no folder `{}`, and no pack of that name ships", name))
+          .note(suggest(path.filename().string(), names, "packs that ship")));
+}
+
+std::vector<fs::path> find_packs(const std::vector<std::string>& paths) {
+  std::vector<fs::path> all;
+  for (const std::string& path : paths) {
+    std::vector<fs::path> found = packs_under(path);
+    if (found.empty()) found.push_back(find_pack(path));
+    for (const fs::path& each : found) {
+      if (std::ranges::none_of(all, [&](const fs::path& other) { return fs::equivalent(each, other); }))
+        all.push_back(each);
+    }
+  }
+  return all;
+}
+
+Status with_pack(const std::string& name, const Console& console,
+                 const std::function<Status(const Pack&)>& work) {
+  const Pack pack = compile(files_on_disk(find_pack(name)));
+  console.report(pack.diagnostics, pack.program.sources);
+  if (has_errors(pack.diagnostics)) return Status::wrong;
+  try {
+    return work(pack);
+  } catch (const Refusal& refusal) {
+    console.report(refusal.diagnostics, pack.program.sources);
+    return Status::wrong;
+  }
+}
+
+}  // namespace tariffc::cli

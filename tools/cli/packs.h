@@ -1,0 +1,21 @@
+// Finds packs on disk from what the user typed.
+#pragma once
+
+#include <filesystem>
+
+#include "compiler/compile.h"
+#include "tools/cli/console.h"
+
+namespace tariffc::cli {
+
+/// `name` is a pack's folder, a file in one, or the name of a pack that ships.
+std::filesystem::path find_pack(const std::string& name);
+
+/// The packs at and under each path, each once. Throws a `Refusal` for a path with none.
+std::vector<std::filesystem::path> find_packs(const std::vector<std::string>& paths);
+
+/// Compiles a pack and, unless it has errors, does `work` with it. Reports what either has to say.
+Status with_pack(const std::string& name, const Console& console,
+                 const std::function<Status(const Pack&)>& work);
+
+}  // namespace tariffc::cli

@@ -1,0 +1,130 @@
+#include <fmt/core.h>
+
+#include "runtime/messages/wording.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/packs.h"
+#include "tools/cli/record.h"
+#include "tools/cli/settlement.h"
+
+namespace tariffc::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view record_name = "run.json";
+
+/// The output folder is not made until there is something to put in it.
+fs::path scratch_folder(const std::string& out) {
+  std::error_code ignored;
+  fs::path folder = out.empty() ? fs::temp_directory_path(ignored) : fs::absolute(out);
+  if (folder.empty()) return ".";
+  while (!fs::exists(folder, ignored) && folder.has_relative_path()) folder = folder.parent_path();
+  if (!fs::is_directory(folder, ignored))
+    throw Refusal(error(Code::cannot_write, fmt::format("{} is not a folder", folder.string())));
+  return folder;
+}
+
+void protect_inputs(const Settlement& settlement, const fs::path& out) {
+  std::vector<std::string> names{std::string(record_name)};
+  for (const Settlement::File& file : settlement.files) {
+    if (std::ranges::count(names, file.name) > 0) {
+      throw Refusal(error(Code::cannot_write,
+                          fmt::format("a table would be written to {}, which `--out` uses itself", file.name))
+                        .note("rename the table"));
+    }
+    names.push_back(file.name);
+  }
+  for (const std::string& name : names) {
+    for (const Input& input : settlement.request.inputs) {
+      if (std::error_code ignored; !fs::equivalent(out / name, input.name, ignored)) continue;
+      throw Refusal(
+          error(Code::cannot_write, fmt::format("{} would overwrite an input", (out / name).string()))
+              .note("give `--out` another folder"));
+    }
+  }
+}
+
+void publish(const Program& program, const Options& options, Settlement& settlement) {
+  const fs::path out = options.out;
+  std::vector<std::pair<std::string, std::string>> digests;
+  for (Settlement::File& file : settlement.files)
+    digests.emplace_back(file.name, digest_of_draft(file.draft));
+  settlement.files.emplace_back(std::string(record_name), out)
+      .draft.write(dump(record_of(program, options, settlement.request, settlement.outcome, digests), 2) +
+                   "\n");
+  if (std::error_code problem; !fs::create_directories(out, problem) && problem) {
+    throw Refusal(error(Code::cannot_write,
+                        fmt::format("cannot make the folder {}: {}", options.out, problem.message())));
+  }
+  for (Settlement::File& file : settlement.files) file.draft.stage(out / file.name);
+  for (Settlement::File& file : settlement.files) file.draft.publish();
+}
+
+Diagnostics describe_findings(const Program& program, const std::vector<Finding>& findings,
+                              bool are_on_file) {
+  Diagnostics all;
+  for (const Finding& finding : findings) {
+    if (all.size() == listed_errors) {
+      all.push_back(
+          warning(Code::finding, fmt::format("{} in all", counted(findings.size(), "finding")))
+              .note(are_on_file ? "findings.csv lists them" : "`--out DIR` lists them in findings.csv"));
+      break;
+    }
+    all.push_back(
+        warning(Code::finding, fmt::format("`{}`: {}", program.full_name(finding.check), finding.message))
+            .in(finding.place)
+            .note(finding.row.empty() ? "" : "in the row for " + finding.row)
+            .note(finding.citation.empty() ? "" : "see " + finding.citation));
+  }
+  return all;
+}
+
+void show_statistics(const Statistics& it, const Console& console) {
+  if (console.json) {
+    return console.err(dump({{"rows_read", it.rows_read},
+                             {"kernels", it.kernels},
+                             {"compile_seconds", it.compile_seconds},
+                             {"rows_in_64_bits", it.narrow_rows},
+                             {"rows_in_128_bits", it.wide_rows},
+                             {"rows_left_to_gmp", it.exact_rows}}) +
+                       "\n");
+  }
+  console.err(fmt::format(
+      "rows read         {}\nkernels compiled  {} in {:.0f} ms\nrows in 64 bits   {}\nrows in 128 bits  "
+      "{}\nrows left to GMP  {}\n",
+      it.rows_read, it.kernels, it.compile_seconds * 1000, it.narrow_rows, it.wide_rows, it.exact_rows));
+}
+
+Status settle(const Program& program, Options options, const Console& console, Jit& jit) {
+  if (options.table.empty() && options.out.empty()) {
+    if (program.table_names().size() != 1) {
+      throw Refusal(error(Code::usage, "say what to write: `--table TABLE`, or `--out DIR` for every table")
+                        .note("the tables are " + list_names(program.table_names())));
+    }
+    options.table = program.table_names()[0];
+  }
+  Settlement settlement(program, options, scratch_folder(options.out));
+  if (!options.out.empty()) protect_inputs(settlement, options.out);
+  settlement.run(console, jit);
+  const Outcome& outcome = settlement.outcome;
+  if (!outcome.errors.empty() && !options.keep_going) throw Refusal(outcome.errors);
+  if (options.out.empty()) {
+    settlement.files.front().draft.read([&](std::string_view text) { console.show(text); });
+  } else {
+    publish(program, options, settlement);
+  }
+  console.report(outcome.errors, program.sources);
+  console.report(outcome.notices, program.sources);
+  console.report(describe_findings(program, outcome.findings, !options.out.empty()));
+  if (options.stats) show_statistics(outcome.statistics, console);
+  return !outcome.errors.empty() ? Status::wrong : outcome.findings.empty() ? Status::well : Status::findings;
+}
+
+}  // namespace
+
+Status run_command(const Options& options, const Console& console, Jit& jit) {
+  return with_pack(options.pack, console,
+                   [&](const Pack& pack) { return settle(pack.program, options, console, jit); });
+}
+
+}  // namespace tariffc::cli

@@ -1,0 +1,105 @@
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include "runtime/messages/render.h"
+#include "runtime/messages/wording.h"
+#include "runtime/output/draft.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/json.h"
+#include "tools/cli/packs.h"
+#include "tools/verify/example.h"
+#include "tools/verify/junit.h"
+
+namespace tariffc::cli {
+namespace {
+
+class Verification {
+ public:
+  Verification(const Console& console, Jit& jit) : console_(console), native_(jit.engine()) {}
+
+  void add(const std::filesystem::path& folder) {
+    const Pack pack = compile(files_on_disk(folder));
+    suites_.push_back({folder.string()});
+    console_.report(pack.diagnostics, pack.program.sources);
+    if (has_errors(pack.diagnostics)) {
+      suites_.back().cases.push_back({"The pack compiles", (folder / manifest_name).string(), 1,
+                                      "the pack does not compile",
+                                      render(pack.diagnostics, pack.program.sources), true});
+      examples_.push_back({{"pack", folder.string()}, {"title", "The pack compiles"}, {"passed", false}});
+      say(fmt::format("{}: does not compile\n", printable(folder.string())));
+      ++failed_;
+      status_ = Status::wrong;
+      return;
+    }
+    std::vector<Verdict> verdicts(pack.examples.size());
+    tbb::parallel_for(size_t{0}, verdicts.size(), [&](size_t i) {
+      verdicts[i] = verify_example(pack.program, pack.examples[i], &native_);
+    });
+    say(fmt::format("{}: {}\n", printable(folder.string()), counted(verdicts.size(), "example")));
+    for (size_t i = 0; i < verdicts.size(); ++i) note(pack.program, pack.examples[i], verdicts[i]);
+  }
+
+  Status finish(const std::string& junit) {
+    if (!junit.empty()) write_file(junit, junit_xml(suites_));
+    if (console_.json)
+      console_.out(dump({{"passed", passed_}, {"failed", failed_}, {"examples", examples_}}, 2) + "\n");
+    say(fmt::format("{} passed, {} failed\n", passed_, failed_));
+    return status_;
+  }
+
+ private:
+  void say(const std::string& text) const {
+    if (!console_.json) console_.out(text);
+  }
+
+  void note(const Program& program, const Example& example, const Verdict& verdict) {
+    const bool passed = verdict.failures.empty();
+    ++(passed ? passed_ : failed_);
+    if (!passed) status_ = std::max(status_, Status::findings);
+    const std::string title =
+        printable(example.title + (example.citation.empty() ? "" : " [" + example.citation + "]"));
+    TestCase test{example.title, program.sources[example.span.file].path,
+                  position_of(program.sources, example.span).line};
+    if (!passed) {
+      test.summary = verdict.failures[0].message;
+      test.details = render(verdict.failures, program.sources);
+      say(fmt::format("  FAILED {}\n", title));
+      if (!console_.json) console_.report(verdict.failures, program.sources);
+    } else if (!verdict.misprints.empty()) {
+      for (const auto* lines : {&verdict.misprints, &example.misprints}) {
+        for (const std::string& line : *lines) test.details += "    " + printable(line) + "\n";
+      }
+      say(fmt::format("  misprint in {}\n{}", title, test.details));
+    }
+    Json messages = Json::array();
+    for (const Diagnostic& each : verdict.failures) messages.push_back(to_json(each, program.sources));
+    examples_.push_back({{"pack", suites_.back().name},
+                         {"title", example.title},
+                         {"citation", example.citation},
+                         {"file", test.file},
+                         {"line", test.line},
+                         {"passed", passed},
+                         {"messages", messages},
+                         {"misprints", verdict.misprints},
+                         {"reasons", example.misprints}});
+    suites_.back().cases.push_back(std::move(test));
+  }
+
+  const Console& console_;
+  NativeEngine native_;
+  std::vector<TestSuite> suites_;
+  Json examples_ = Json::array();
+  size_t passed_ = 0;
+  size_t failed_ = 0;
+  Status status_ = Status::well;
+};
+
+}  // namespace
+
+Status verify_command(const Options& options, const Console& console, Jit& jit) {
+  Verification verification(console, jit);
+  for (const std::filesystem::path& folder : find_packs(options.paths)) verification.add(folder);
+  return verification.finish(options.junit);
+}
+
+}  // namespace tariffc::cli

@@ -145,6 +145,16 @@ PackFiles files_on_disk(const fs::path& folder) {
   return files;
 }
 
+ParsedPack parse_pack(const PackFiles& files) {
+  ParsedPack parsed;
+  Loader loader(files, parsed.pack);
+  if (const int32_t file = loader.add(files.folder / manifest_name); file != none) {
+    const Manifest manifest(parsed.pack.program, file, parsed.pack.diagnostics);
+    parsed.tree = loader.parse_all();
+  }
+  return parsed;
+}
+
 Pack compile(const PackFiles& files) {
   Pack pack;
   Loader loader(files, pack);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "compiler/pack.h"
+#include "compiler/syntax/tree.h"
 
 namespace tariffc {
 
@@ -24,5 +25,14 @@ inline constexpr std::string_view manifest_name = "pack.toml";
 PackFiles files_on_disk(const std::filesystem::path& folder);
 
 Pack compile(const PackFiles& files);
+
+/// A pack that has its sources, zone and revisions, and is ready for `check`.
+struct ParsedPack {
+  Pack pack;
+  syntax::Tree tree;
+};
+
+/// The first half of `compile`, for tools that work on the text's structure.
+ParsedPack parse_pack(const PackFiles& files);
 
 }  // namespace tariffc

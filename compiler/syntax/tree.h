@@ -68,6 +68,7 @@ struct Table {
   Word source;
   std::string doc;
   std::vector<Field> fields;
+  std::vector<Expression> clauses;  ///< How a derived table picks its rows.
 };
 
 struct Version {

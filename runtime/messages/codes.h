@@ -21,7 +21,7 @@
   X(division_by_zero) X(out_of_range) X(no_row) X(ambiguous_row) X(straddling_row) X(gap)    \
   X(refused)                                                                                 \
   /* Commands */                                                                             \
-  X(usage) X(cannot_write) X(finding) X(example_failed) X(internal)
+  X(usage) X(cannot_write) X(finding) X(example_failed) X(untested) X(internal)
 // clang-format on
 
 namespace tariffc {

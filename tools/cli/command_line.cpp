@@ -178,6 +178,10 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
                             "  tariffc verify my-pack\n  tariffc verify rules stdlib --junit results.xml");
     command.add_option("PATH", options_.paths, "Packs, or folders of them")->required()->type_name("");
     command.add_option("--junit", options_.junit, "Also write the results as JUnit XML")->type_name("FILE");
+    command.add_flag("--coverage", options_.coverage,
+                     "List the versions and branches that no example reaches");
+    command.add_flag("--mutate", options_.mutate,
+                     "List the constants and comparisons that no example pins down");
     add_format(command, {"text", "json"});
   }
 

@@ -27,6 +27,8 @@ struct Options {
   bool llvm = false;
 
   std::string junit;
+  bool mutate = false;
+  bool coverage = false;
 };
 
 // Each of these throws a `Refusal` for an option that does not fit the pack.

@@ -9,16 +9,19 @@
 #include "tools/cli/packs.h"
 #include "tools/verify/example.h"
 #include "tools/verify/junit.h"
+#include "tools/verify/mutants.h"
 
 namespace tariffc::cli {
 namespace {
 
 class Verification {
  public:
-  Verification(const Console& console, Jit& jit) : console_(console), native_(jit.engine()) {}
+  Verification(const Options& options, const Console& console, Jit& jit)
+      : options_(options), console_(console), native_(jit.engine()) {}
 
   void add(const std::filesystem::path& folder) {
-    const Pack pack = compile(files_on_disk(folder));
+    const PackFiles files = files_on_disk(folder);
+    const Pack pack = compile(files);
     suites_.push_back({folder.string()});
     console_.report(pack.diagnostics, pack.program.sources);
     if (has_errors(pack.diagnostics)) {
@@ -36,11 +39,16 @@ class Verification {
       verdicts[i] = verify_example(pack.program, pack.examples[i], &native_);
     });
     say(fmt::format("{}: {}\n", printable(folder.string()), counted(verdicts.size(), "example")));
+    const size_t failed_before = failed_;
     for (size_t i = 0; i < verdicts.size(); ++i) note(pack.program, pack.examples[i], verdicts[i]);
+    if (failed_ > failed_before) return;
+    if (options_.coverage)
+      note(pack.program, survey(files, pack, Probe::coverage), "versions and branches are reached");
+    if (options_.mutate) note(pack.program, survey(files, pack, Probe::mutation), "mutants are caught");
   }
 
-  Status finish(const std::string& junit) {
-    if (!junit.empty()) write_file(junit, junit_xml(suites_));
+  Status finish() {
+    if (!options_.junit.empty()) write_file(options_.junit, junit_xml(suites_));
     if (console_.json)
       console_.out(dump({{"passed", passed_}, {"failed", failed_}, {"examples", examples_}}, 2) + "\n");
     say(fmt::format("{} passed, {} failed\n", passed_, failed_));
@@ -50,6 +58,14 @@ class Verification {
  private:
   void say(const std::string& text) const {
     if (!console_.json) console_.out(text);
+  }
+
+  void note(const Program& program, const Survey& survey, const std::string& claim) {
+    const size_t noticed = survey.changes - survey.excused - survey.unnoticed.size();
+    say(fmt::format(
+        "  {} of {} {}{}\n", noticed, survey.changes, claim,
+        survey.excused == 0 ? "" : fmt::format("; {} more have a stated reason", survey.excused)));
+    note(program, {"The " + claim, "", {0}}, {survey.unnoticed});
   }
 
   void note(const Program& program, const Example& example, const Verdict& verdict) {
@@ -85,6 +101,7 @@ class Verification {
     suites_.back().cases.push_back(std::move(test));
   }
 
+  const Options& options_;
   const Console& console_;
   NativeEngine native_;
   std::vector<TestSuite> suites_;
@@ -97,9 +114,9 @@ class Verification {
 }  // namespace
 
 Status verify_command(const Options& options, const Console& console, Jit& jit) {
-  Verification verification(console, jit);
+  Verification verification(options, console, jit);
   for (const std::filesystem::path& folder : find_packs(options.paths)) verification.add(folder);
-  return verification.finish(options.junit);
+  return verification.finish();
 }
 
 }  // namespace tariffc::cli

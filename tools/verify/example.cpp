@@ -156,6 +156,8 @@ class Judge {
     const Column& column = column_at(index);
     const Cell& cell = row.cells[index];
     const std::string place = row.name.empty() ? "" : "in the row for " + row.name;
+    if (expected.right.is == Figure::Is::error)
+      std::ranges::copy(cell.errors, std::back_inserter(verdict_.expected_errors));
     if (cell.state == State::failed && expected.right.is != Figure::Is::error) {
       for (const Diagnostic& cause : cell.errors) {
         const bool is_new = std::ranges::count(verdict_.failures, cause.message, &Diagnostic::message) == 0;

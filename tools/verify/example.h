@@ -8,6 +8,7 @@ namespace tariffc {
 
 struct Verdict {
   Diagnostics failures;
+  Diagnostics expected_errors;         ///< Of the cells that were to be `error`.
   std::vector<std::string> misprints;  ///< One line for each printed figure that is wrong as stated.
 };
 

@@ -1,5 +1,6 @@
 # Every dependency is a Debian 12 package; `./dev` lists them.
 
+find_package(Eigen3 3.4 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)

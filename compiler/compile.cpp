@@ -138,7 +138,7 @@ PackFiles files_on_disk(const fs::path& folder) {
         (entry->is_directory() && fs::exists(path / manifest_name))) {
       entry.disable_recursion_pending();
     } else if (path.extension() == ".tariff" && !entry->is_directory()) {
-      files.rule_files.push_back(path);
+      files.rule_files.push_back(path.lexically_normal());
     }
   }
   std::ranges::sort(files.rule_files);
@@ -148,7 +148,7 @@ PackFiles files_on_disk(const fs::path& folder) {
 ParsedPack parse_pack(const PackFiles& files) {
   ParsedPack parsed;
   Loader loader(files, parsed.pack);
-  if (const int32_t file = loader.add(files.folder / manifest_name); file != none) {
+  if (const int32_t file = loader.add((files.folder / manifest_name).lexically_normal()); file != none) {
     const Manifest manifest(parsed.pack.program, file, parsed.pack.diagnostics);
     parsed.tree = loader.parse_all();
   }
@@ -158,7 +158,7 @@ ParsedPack parse_pack(const PackFiles& files) {
 Pack compile(const PackFiles& files) {
   Pack pack;
   Loader loader(files, pack);
-  const int32_t manifest_file = loader.add(files.folder / manifest_name);
+  const int32_t manifest_file = loader.add((files.folder / manifest_name).lexically_normal());
   if (manifest_file == none) return pack;
   const Manifest manifest(pack.program, manifest_file, pack.diagnostics);
   if (files.rule_files.empty()) {

@@ -139,12 +139,18 @@ class Manifest::Reader {
   }
 
   void add_revision(const toml::key& key, const toml::table& section) {
-    allow_only(section, {"effective", "issued", "proposed", "review_by", "assumed", "title"});
+    allow_only(section, {"effective", "issued", "proposed", "review_by", "assumed", "title", "builds_on"});
     const std::string name(key.str());
+    const auto base = text(section, "builds_on");
+    const int32_t base_id = base ? program_.find_revision(*base) : none;
     const Revision& revision = program_.revisions.emplace_back(
         Revision{name, span_of(key.source()), text(section, "title").value_or(""), date(section, "effective"),
                  date(section, "issued"), date(section, "review_by"), text(section, "assumed").value_or(""),
-                 setting<bool>(section, "proposed", "true or false").value_or(false)});
+                 setting<bool>(section, "proposed", "true or false").value_or(false), base_id});
+    if (base && (base_id == none || !revision.proposed || !program_.revisions[base_id].proposed)) {
+      report(section.get("builds_on")->source(),
+             "`builds_on` is for a proposal, and names a proposal above it");
+    }
     const auto fits = [](unsigned char byte) { return std::isalnum(byte) != 0 || byte == '_'; };
     if (!syntax::is_word(name) || syntax::is_reserved(name) || !std::ranges::all_of(name, fits)) {
       report(key.source(), fmt::format("rule files cannot name a revision `{}`", name),
@@ -163,9 +169,9 @@ class Manifest::Reader {
     if (!table_name) return;
     Layout layout{std::string(key.str()), program_.find_table(*table_name)};
     if (layout.table == none || program_.tables[layout.table].source != none) {
-      return report(
-          section.get("table")->source(), fmt::format("there is no input table `{}`", *table_name),
-          layout.table == none ? suggest(*table_name, program_.table_names(), "tables") : "it is a roll-up");
+      return report(section.get("table")->source(), fmt::format("there is no input table `{}`", *table_name),
+                    layout.table == none ? suggest(*table_name, program_.table_names(), "tables")
+                                         : "it comes from another table");
     }
     const Timing timing = program_.tables[layout.table].timing;
     layout.date_order =

@@ -14,7 +14,10 @@ declaration
   | 'import' (name | STRING)                                                  # importLine
   | 'unit' unitName (':' name)? ('=' expression)?                             # unit
   | 'enum' name '{' name (',' name)* ','? '}'                                 # enumeration
-  | 'table' name ('from' name)? citation? '{' field* '}'                      # table
+  | 'table' name ('from' name ('where' expression)?)?
+      citation? '{' field* '}'                                                # table
+  | 'fit' name citation? '{' unknown+
+      least='least' 'squares' expression ('where' expression)? '}'            # fit
   | 'parameter' name ':' type definition                                      # parameter
   | 'rule' name '.' name ':' type definition                                  # rule_
   | 'check' name '.' name definition                                          # check
@@ -27,11 +30,14 @@ declaration
   ;
 
 field
-  : 'key' name (':' type)?                                                    # key
-  | 'time' name (':' type)? ('every' grain | 'until' name | onward='onward')? # time
+  : 'key' name (':' type)? ('from' expression 'through' expression)?          # key
+  | 'time' name (':' type)?
+      ('every' grain | 'until' name ('split' 'every' grain)? | onward='onward')? # time
+  | ('starts' | 'ends') 'when' expression                                     # edge
   | 'input' name ':' type ('default' expression)?                             # input
   ;
 
+unknown   : 'find' name ':' type 'from' expression;
 grain     : name | quantity;
 type      : unitPower (('/' | '*' | '-') unitPower)* optional='optional'?;
 unitPower : unitName ('^' NUMBER)? | NUMBER;
@@ -46,7 +52,7 @@ variables : '<' name (',' name)* '>';
 argument  : name ':' type;
 
 step
-  : ('each' reference)? side=('through' | 'below') expression '=' expression
+  : ('each' reference)? side=('through' | 'below' | 'stacking') expression '=' expression
   | side='beyond' '=' expression
   ;
 
@@ -100,6 +106,8 @@ clause
   | kind='order' 'by' sortKey (',' sortKey)*
   | kind='over' ('rows' 'so' far='far' | name 'rows' | name sum 'rows'?)
   | kind='skipping' 'gaps'
+  | kind=('highest' | 'lowest') expression
+  | kind='for' name 'from' expression 'through' expression 'by' expression
   ;
 
 sortKey : expression descending='descending'?;
@@ -116,7 +124,8 @@ name
   | 'gaps' | 'given' | 'holiday' | 'import' | 'input' | 'key' | 'known_at' | 'language' | 'misprint'
   | 'on' | 'onward' | 'optional' | 'order' | 'over' | 'parameter' | 'printed' | 'repealed' | 'rows'
   | 'rule' | 'skipping' | 'so' | 'some' | 'table' | 'through' | 'time' | 'unit' | 'until' | 'weekend'
-  | 'weighted' | 'with' | 'within'
+  | 'weighted' | 'with' | 'within' | 'ends' | 'find' | 'fit' | 'for' | 'highest' | 'least' | 'lowest'
+  | 'split' | 'squares' | 'stacking' | 'starts'
   ;
 
 TIMESTAMP : DAY [T ] D D ':' D D (':' D D)? ('Z' | [+-] D D ':' D D)?;

@@ -40,7 +40,27 @@ Term check_count(Rows& rows, const Expression& call) {
   return rows.count();
 }
 
+/// Has the rows' sums, and so their count, take only the `highest` or `lowest` few.
+void keep_extremes(Rows& rows, const Expression& call) {
+  const Expression* highest = find_clause(call, "highest");
+  const Expression* clause = highest != nullptr ? highest : find_clause(call, "lowest");
+  if (clause == nullptr) return;
+  if (find_clause(call, "weighted") != nullptr ||
+      (highest != nullptr && find_clause(call, "lowest") != nullptr)) {
+    rows.outer.checker.reject(
+        error(Code::bad_call, "`highest`, `lowest` and `weighted by` do not go together").at(clause->span));
+  }
+  const Term size = check_expression(rows.outer, clause->operands[0]);
+  rows.reduction.keep = count_of_rows(rows.outer, size) * (highest != nullptr ? 1 : -1);
+}
+
+Term check_sum(Rows& rows, const Expression& call) {
+  keep_extremes(rows, call);
+  return rows.sum(number_in(rows, call));
+}
+
 Term check_mean(Rows& rows, const Expression& call) {
+  keep_extremes(rows, call);
   const Term value = number_in(rows, call);
   const Expression* weighted = find_clause(call, "weighted");
   if (weighted == nullptr)
@@ -174,10 +194,10 @@ struct Aggregate {
 };
 
 constexpr std::array<Aggregate, 18> aggregates{{
-    {"sum(intervals.cost)",
-     [](Rows& rows, const Expression& call) { return rows.sum(number_in(rows, call)); }},
+    {"sum(intervals.cost)", check_sum, false, 1, 1, "where across within order over skipping highest lowest"},
     {"count(intervals where intervals.cost > $0)", check_count, false, 0},
-    {"mean(intervals.price)", check_mean, false, 1, 1, "where weighted across within order over skipping"},
+    {"mean(intervals.price)", check_mean, false, 1, 1,
+     "where weighted across within order over skipping highest lowest"},
     {"min(intervals.price)", check_extreme<Fold::minimum>},
     {"max(intervals.price)", check_extreme<Fold::maximum>},
     {"any(intervals.late)", check_quantifier<Fold::maximum>},

@@ -5,6 +5,7 @@
 #include "compiler/check/aggregates.h"
 #include "compiler/check/curves.h"
 #include "compiler/check/expressions.h"
+#include "compiler/check/unknowns.h"
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/approximate.h"
 #include "runtime/program/date_functions.h"
@@ -206,6 +207,7 @@ Term check_function_call(const Scope& scope, const Expression& call, const synta
     const auto& [name, type] = function.parameters[i];
     arguments[i] = require_type(scope, arguments[i], resolve_type(checker, type, variables),
                                 fmt::format("`{}` in {}", name.text, user_of(call)));
+    arguments[i].texts.clear();  // The body is written for any text.
   }
   return inline_body(scope, function, call.span, arguments, variables);
 }
@@ -223,6 +225,7 @@ Expansion::Expansion(const Scope& caller, const void* declaration, const Word& n
   }
   if (depth_ == deepest) checker.reject(error(Code::limit, "calls are nested more than 64 deep").at(call));
   checker.expanding.push_back(declaration);
+  scope.unknown_depth = caller.unknown_depth;
   if (checker.in_library(name.span)) scope.call = caller.call.known() ? caller.call : call;
 }
 
@@ -251,7 +254,7 @@ void require_no_clauses(const Scope& scope, const Expression& call) {
 
 std::vector<std::string> builtin_names() {
   std::vector<std::string> names = aggregate_names();
-  names.emplace_back("integral");
+  names.insert(names.end(), {"integral", "root", "first_root", "last_root"});
   for (const Builtin& each : builtins) names.emplace_back(each.name());
   for (const DateFunction& each : date_functions()) {
     if (!each.name.starts_with(' ')) names.emplace_back(each.name);
@@ -267,6 +270,7 @@ Term check_call(const Scope& scope, const Expression& call) {
     return check_function_call(scope, call, **function);
   }
   if (name.text == "integral") return check_integral(scope, call);
+  if (is_root(name)) return check_root(scope, call);
   if (is_aggregate(scope, call)) return check_aggregate(scope, call);
   if (const auto* builtin = std::ranges::find(builtins, name.text, &Builtin::name);
       builtin != builtins.end()) {

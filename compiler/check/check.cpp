@@ -9,6 +9,7 @@
 #include "compiler/check/force.h"
 #include "compiler/check/places.h"
 #include "compiler/check/tables.h"
+#include "compiler/check/unknowns.h"
 
 namespace tariffc {
 namespace {
@@ -74,6 +75,7 @@ void check_all(Checker& checker) {
     build_calendar(it, *it.calendars.find(calendar.name.text, false));
   });
   for (const auto& entry : checker.definitions) checker.attempt([&] { define(checker, entry.first); });
+  for (const syntax::Fit& each : tree.fits) checker.attempt([&] { define_fit(checker, each); });
   for (const syntax::Example& each : tree.examples) {
     checker.attempt([&] { checker.pack.examples.push_back(check_example(checker, each)); });
   }

@@ -120,16 +120,13 @@ void apply_window(Rows& rows, const Expression& call, const Expression& over) {
   } else {
     const Term size = check_expression(rows.outer, over.operands[0]);
     if (is_span_window(&over, rows.outer)) return apply_span_window(rows, call, over, size);
-    const auto count = to_int64(require_constant(
-        rows.outer, require_type(rows.outer, size, number_of(), "a count of rows"), "a count of rows"));
-    if (!count || *count < 1 || *count >= unbounded_rows)
-      reject_clause(rows, over, "a count of rows is a whole number, 1 or more");
-    if (direction == "last") return set_window(rows, call, 1 - *count, 0);
-    if (direction == "previous") return set_window(rows, call, -*count, -1);
-    if (direction == "next") return set_window(rows, call, 1, *count);
+    const int64_t count = count_of_rows(rows.outer, size);
+    if (direction == "last") return set_window(rows, call, 1 - count, 0);
+    if (direction == "previous") return set_window(rows, call, -count, -1);
+    if (direction == "next") return set_window(rows, call, 1, count);
     if (direction == "first") {
       rows.reduction.extent = Extent::leading;
-      rows.reduction.to = *count;
+      rows.reduction.to = count;
       return;
     }
   }
@@ -140,6 +137,13 @@ void apply_window(Rows& rows, const Expression& call, const Expression& over) {
 }
 
 }  // namespace
+
+int64_t count_of_rows(const Scope& scope, const Term& size) {
+  const auto count = to_int64(
+      require_constant(scope, require_type(scope, size, number_of(), "a count of rows"), "a count of rows"));
+  if (count && *count >= 1 && *count < unbounded_rows) return *count;
+  scope.checker.reject(error(Code::bad_reach, "a count of rows is a whole number, 1 or more").at(size.span));
+}
 
 const Expression* find_clause(const Expression& call, std::string_view keyword) {
   const auto found =

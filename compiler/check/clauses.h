@@ -5,6 +5,9 @@
 
 namespace tariffc::checking {
 
+/// Rejects what is not a constant whole number above zero.
+int64_t count_of_rows(const Scope& scope, const Term& size);
+
 /// The clause of `call` that starts with `keyword`, or null.
 const Expression* find_clause(const Expression& call, std::string_view keyword);
 

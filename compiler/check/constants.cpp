@@ -16,6 +16,7 @@ std::optional<Value> Constants::of(NodeId id) {
 std::optional<Value> Constants::compute(const Node& node) {
   if (node.op == Op::constant) return Value::of(node.constant);
   if (node.op == Op::missing) return Value{};
+  if (node.op == Op::unknown || node.op == Op::root) return std::nullopt;
   if (node.op == Op::column) {
     const Column& column = checker_.program.columns[node.detail];
     if (column.role != Role::parameter || column.is_dated()) return std::nullopt;

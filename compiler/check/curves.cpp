@@ -29,7 +29,7 @@ Term area(const Scope& scope, const Term& height, const Ends& ends, const Term& 
 }
 
 Term is_within(const Scope& scope, const Term& x, const Term& end, const syntax::Step& step) {
-  return scope.compute(step.side.text == "through" ? Op::less_or_equal : Op::less, x, end);
+  return scope.compute(step.side.text == "below" ? Op::less : Op::less_or_equal, x, end);
 }
 
 /// One use of a curve, with its formulas inlined.
@@ -109,6 +109,8 @@ class CurveUse {
       if (step.bound && !is_first && (step.each || curve_.steps[0].each)) {
         reject(step.side.span, "a curve read with `each` can have no other step but `beyond`");
       }
+      if (step.side.text == "stacking" && !step.each)
+        reject(step.side.span, "`stacking` follows `each` and a table");
       if (step.each && !curve_.from)
         reject(step.each->span, "a curve read with `each` needs a `from`, where its first step starts");
     }
@@ -143,21 +145,43 @@ class CurveUse {
   void read_steps(const syntax::Step& step) {
     if (!step.each || !step.bound || !curve_.from) return;
     Rows& rows = rows_.emplace(scope_, call_, *step.each, false);
-    rows.at_one_moment(Extent::holding);
+    const bool stacks = step.side.text == "stacking";
+    const Table& ours = scope_.program.tables[scope_.table()];
+    const bool takes_period =
+        stacks && rows.reduction.instant == none &&
+        (!ours.has_time() || (ours.timing == Timing::regular && rows.table().timing == Timing::regular &&
+                              rows.table().grain.fits_in(ours.grain)));
+    if (takes_period) {
+      rows.match_periods();
+    } else {
+      rows.at_one_moment(Extent::holding);
+    }
     bounds_ = {bound(rows.inner, *step.bound)};
     heights_ = {height(rows.inner, step)};
     from_ = bound(rows.inner, *curve_.from);
 
+    // The other steps of the same curve, in order.
     Rows siblings(rows.inner, step.side.span);
-    const ColumnId end = rows.inner.column_for(bounds_[0]);
+    const ColumnId size = rows.inner.column_for(bounds_[0]);
     siblings.reduction = {.partition = rows.reduction.partition,
-                          .order = {{end}},
+                          .order = {{stacks ? rows.inner.column_for(heights_[0]) : size}},
                           .extent = Extent::rows,
-                          .from = -1,
+                          .from = stacks ? -unbounded_rows : -1,
                           .to = -1};
-    if (rows.table().has_time()) siblings.reduction.partition.push_back(rows.table().start);
+    if (rows.table().has_time() && !takes_period) siblings.reduction.partition.push_back(rows.table().start);
     siblings.reduction.probe = siblings.reduction.partition;
-    previous_ = siblings.fold(Fold::last, siblings.inner.read(end, step.side.span));
+    previous_ = siblings.fold(stacks ? Fold::sum : Fold::last, siblings.inner.read(size, step.side.span));
+    if (stacks) {
+      const Scope& inner = rows.inner;
+      const Term zero = inner.constant(0, domain_, step.side.span);
+      const Term width = inner.choose(
+          inner.compute(Op::less, bounds_[0], zero),
+          inner.fail(Code::bad_curve, "a step to be stacked is {} wide", bounds_[0].span, bounds_.data()),
+          bounds_[0]);
+      const Term low = inner.compute(Op::add, from_, inner.coalesce(previous_, zero));
+      previous_ = inner.choose(inner.is_missing(previous_), inner.missing(step.side.span), low);
+      bounds_ = {inner.compute(Op::add, low, width)};
+    }
 
     const Term no_steps = scope_.fail(
         Code::no_row,

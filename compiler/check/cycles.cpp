@@ -14,7 +14,7 @@ namespace {
 /// Whether the column reads only rows of its own table that come before this one.
 bool looks_back(const Program& program, const Column& column) {
   const Reduction& reduction = column.reduction;
-  return column.role == Role::reduction && reduction.captures.empty() &&
+  return column.role == Role::reduction && !reduction.is_pairwise() &&
          program.columns[reduction.argument].table == column.table &&
          ((reduction.extent == Extent::rows && reduction.to < 0) || reduction.extent == Extent::prior_span);
 }
@@ -35,7 +35,7 @@ Graph dependencies(const Program& program, bool through_time) {
     // A roll-up has no rows until its keys are known, and its source's, and so on.
     for (TableId table = column.table; table != none && program.tables[table].source != none;
          table = program.tables[table].source) {
-      for (const ColumnId key : program.tables[table].keys) graph[id].push_back(program.columns[key].source);
+      std::ranges::copy(program.row_sources(table), std::back_inserter(graph[id]));
     }
   }
   return graph;

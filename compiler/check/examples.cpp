@@ -142,7 +142,8 @@ class ExampleChecker {
   void give(const syntax::Rows& rows) {
     const TableId table = resolve_table(Scope(checker_), rows.table);
     if (program_.tables[table].source != none)
-      reject(rows.table.span, fmt::format("`{}` is a roll-up, so it cannot be given", rows.table.text));
+      reject(rows.table.span,
+             fmt::format("`{}` comes from another table, so it cannot be given", rows.table.text));
     if (rows.some) reject(rows.table.span, "`some` goes with `expect`");
     const std::vector<ColumnId> columns = columns_of(rows, table);
     for (size_t i = 0; i < columns.size(); ++i) {

@@ -4,6 +4,7 @@
 
 #include "compiler/check/constants.h"
 #include "compiler/check/expressions.h"
+#include "runtime/numbers/approximate.h"
 
 namespace tariffc::checking {
 namespace {
@@ -66,12 +67,13 @@ Term check_sum(const Scope& scope, const Term& a, const Term& b, bool adds, Span
 
 Term check_power(const Scope& scope, const Term& base, const Term& exponent) {
   constexpr int largest = 1000;
-  const auto count = to_int64(
-      require_constant(scope, require_type(scope, exponent, number_of(), "an exponent"), "an exponent"));
+  const auto known =
+      Constants(scope.checker).of(require_type(scope, exponent, number_of(), "an exponent").node);
+  const auto count = known ? to_int64(known->number) : std::nullopt;
   if (!count || std::abs(*count) > largest) {
-    scope.checker.reject(error(Code::out_of_range, "an exponent is a whole number from -1000 to 1000")
-                             .at(exponent.span)
-                             .note("for other powers, write exp(y * ln(x)) or sqrt(x)"));
+    require_type(scope, base, number_of(), "a base whose exponent is not a whole constant");
+    return scope.make(Op::approximate, number_of(), base.span.through(exponent.span),
+                      {base.node, exponent.node}, static_cast<int32_t>(Approximation::power));
   }
   const Term one = scope.constant(1, number_of(), base.span);
   Term result = one;

@@ -31,7 +31,8 @@ class Places {
 
  private:
   Known of_column(const Column& column) {
-    if (column.role == Role::reduction) return of_column(program_.columns[column.reduction.argument]);
+    if (column.role == Role::reduction && column.reduction.fold != Fold::fit)
+      return of_column(program_.columns[column.reduction.argument]);
     if (!column.has_formula()) return std::nullopt;
     Known all = Lattice{};
     for (const Version& version : column.versions) {

@@ -72,6 +72,15 @@ Rows::Rows(const Scope& from, Span place, const Expression& mention, bool is_loo
       span(place),
       level{resolve_table(outer, mention.word), outer.level, true, fingerprint_of_brackets(mention)},
       inner(enter(outer, level)) {
+  const Table& ours = outer.program.tables[outer.table()];
+  is_provenance = is_look_up && mention.parts.empty() && ours.source == level.table &&
+                  ours.derivation == Derivation::spans;
+  if (is_provenance) {
+    reduction = {.probe = ours.provenance, .extent = Extent::all};
+    for (const ColumnId copy : ours.provenance)
+      reduction.partition.push_back(outer.program.columns[copy].source);
+    return;
+  }
   match_brackets(mention);
   if (is_look_up) {
     match_own_keys(mention);
@@ -159,6 +168,7 @@ void Rows::match_outer_keys() {
 }
 
 void Rows::at_one_moment(Extent extent) {
+  if (is_provenance) return;
   reduction.extent = extent;
   if (!table().has_time() || reduction.instant != none) return;
   reduction.instant = outer.program.tables[outer.table()].start;
@@ -208,15 +218,15 @@ Term Rows::fold(Fold fold, Term value) const {
   }
   make_set(made.captures);
   // A recurrence's kernel computes the arguments of its reductions, so each must have a formula.
-  made.argument = made.captures.empty() ? inner.column_for(value) : none;
+  made.argument = made.is_pairwise() ? none : inner.column_for(value);
   if (made.argument == none || program.columns[made.argument].role == Role::reduction)
     made.argument = inner.add_step(value);
   const Table& ours = program.tables[outer.table()];
-  made.rolls_up = ours.source == level.table && level.brackets.empty() && made.captures.empty() &&
-                  fold <= Fold::maximum &&
+  made.rolls_up = ours.source == level.table && program.is_plain_roll_up(outer.table()) && made.keep == 0 &&
+                  level.brackets.empty() && made.captures.empty() && fold <= Fold::maximum &&
                   made.extent == (ours.has_time() ? Extent::overlapping : Extent::all) &&
                   made.order.empty() && made.partition.size() == ours.keys.size();
-  column.type.optional = made.extent != Extent::one || value.type.optional;
+  column.type.optional = (made.extent != Extent::one && !is_provenance) || value.type.optional;
   return outer.read(outer.checker.add_column(std::move(column)), span);
 }
 
@@ -238,6 +248,7 @@ Term check_table_read(const Scope& scope, const Expression& member) {
   const Term value = read_in_row(rows.inner, member.second, member.span);
   const Table& ours = scope.program.tables[scope.table()];
   const Table& theirs = rows.table();
+  if (rows.is_provenance) return rows.fold(Fold::first, value);
   if (rows.reduction.instant == none && ours.timing == Timing::regular && theirs.timing == Timing::regular &&
       theirs.grain != ours.grain && theirs.grain.fits_in(ours.grain)) {
     scope.checker.report(

@@ -37,6 +37,7 @@ class Rows {
   Scope inner;
   Reduction reduction;
   std::optional<Term> filter;
+  bool is_provenance = false;  ///< The one row that the outer row's span was taken from.
 
  private:
   void match(ColumnId column, const Term& value);

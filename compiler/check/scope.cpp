@@ -51,6 +51,9 @@ Term Scope::make(Op op, Type type, Span span, const std::vector<NodeId>& operand
   uint16_t depth = 0;
   for (size_t i = 0; i < operands.size(); ++i) {
     node.operands[i] = operands[i];
+    if (const uint8_t open = program.nodes[operands[i]].unknown_depth; open != 0) {
+      node.unknown_depth = node.unknown_depth == 0 ? open : std::min(node.unknown_depth, open);
+    }
     depth = std::max(depth, checker.node_depths[operands[i]]);
     if (checker.node_is_used[operands[i]]) program.nodes[operands[i]].shared = true;
     checker.node_is_used[operands[i]] = true;
@@ -174,6 +177,12 @@ ColumnId Scope::add_step(const Term& term) const {
 }
 
 ColumnId Scope::column_for(const Term& term) const {
+  if (program.nodes[term.node].unknown_depth != 0) {
+    checker.reject(
+        error(Code::bad_reach,
+              "a look-up, an aggregate or a curve read from data cannot use the unknown of a search or fit")
+            .at(term.span));
+  }
   for (const NodeId node : reading_nodes(program, term.node)) {
     if (program.columns[program.nodes[node].detail].role != Role::capture) continue;
     checker.reject(error(Code::bad_reach,

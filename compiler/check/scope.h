@@ -44,6 +44,7 @@ struct Scope {
   std::map<std::string, Let> lets;
   std::set<std::string> present;  ///< Fingerprints of what a guard has shown not to be missing.
   UnitVariables variables;
+  uint8_t unknown_depth = 0;  ///< The searches and fits that enclose the formula.
 
   TableId table() const { return level == nullptr || !sees_tables ? none : level->table; }
   Scope at(Level* other) const;

@@ -6,6 +6,7 @@
 #include "compiler/check/definitions.h"
 #include "compiler/check/expressions.h"
 #include "compiler/check/rows.h"
+#include "compiler/check/unknowns.h"
 #include "runtime/input/binding.h"
 #include "runtime/messages/wording.h"
 
@@ -14,13 +15,39 @@ namespace {
 
 class TableBuilder {
  public:
-  TableBuilder(Checker& checker, TableId id)
-      : checker_(checker), program_(checker.program), id_(id), table_(program_.tables[id]) {}
+  TableBuilder(Checker& checker, TableId id, const syntax::Table& syntax)
+      : syntax_(syntax), checker_(checker), program_(checker.program), id_(id), table_(program_.tables[id]) {}
 
   void add(const syntax::Field& field) {
     if (field.keyword.text == "key") return add_key(field);
     if (field.keyword.text == "time") return add_time(field);
     add_input(field);
+  }
+
+  /// The conditions may read any table, so they wait until all are declared.
+  void add_clause(const Expression& clause) {
+    const std::string& keyword = clause.word.text;
+    ColumnId& column = keyword == "where"    ? table_.filter
+                       : keyword == "starts" ? table_.opens
+                                             : table_.closes;
+    if (keyword != "where" && table_.derivation != Derivation::runs) {
+      reject(clause.word.span,
+             "a table of runs comes `from` another, and has `time start until end` and `starts when`");
+    }
+    if (column != none) reject(clause.word.span, fmt::format("there is a `{} when` already", keyword));
+    Level level{table_.source};
+    const Scope source(checker_, table_.stand_in, &level);
+    column = source.add_step(require_kind(source, check_expression(source, clause.operands[0]), Kind::boolean,
+                                          "`" + keyword + "`"));
+  }
+
+  void require_series() const {
+    for (const ColumnId key : table_.derivation == Derivation::runs ? program_.tables[table_.source].keys
+                                                                    : std::vector<ColumnId>{}) {
+      if (std::ranges::count(program_.row_sources(id_), key) > 0) continue;
+      reject(table_.span, fmt::format("a table of runs keeps all the keys of its source, but lacks `{}`",
+                                      program_.columns[key].name));
+    }
   }
 
  private:
@@ -43,7 +70,10 @@ class TableBuilder {
 
   void add_key(const syntax::Field& field) {
     Column key{.role = Role::key, .doc = field.doc};
-    if (table_.source != none) {
+    if (!field.counted.empty()) {
+      key.type = number_of();
+      key.counted = count_range(field);
+    } else if (table_.source != none) {
       Level level{table_.source};
       const Scope source(checker_, none, &level);
       const Term value = require_present(source, read_in_row(source, field.name, field.name.span));
@@ -71,26 +101,90 @@ class TableBuilder {
     }
   }
 
+  std::pair<int64_t, int64_t> count_range(const syntax::Field& field) const {
+    constexpr int64_t most_values = 1'000'000;
+    if (table_.source == none)
+      reject(field.name.span, "only a table that comes `from` another can have a key that counts");
+    const Scope scope(checker_);
+    std::vector<Rational> ends;
+    for (const Term& end : check_each(scope, field.counted)) {
+      ends.push_back(
+          require_constant(scope, require_type(scope, end, number_of(), "a key"), "the end of a count"));
+    }
+    const auto first = to_int64(ends[0]);
+    const auto last = to_int64(ends[1]);
+    if (!first || !last || ends[1] < ends[0] || ends[1] - ends[0] >= most_values) {
+      reject(field.counted[0].span.through(field.counted[1].span),
+             "a key counts upwards through whole numbers, a million at most");
+    }
+    return {*first, *last};
+  }
+
+  /// A moment of the source, as a timestamp.
+  ColumnId source_moment(const Word& name) const {
+    Level level{table_.source};
+    const Scope source(checker_, table_.stand_in, &level);
+    const Term moment = read_in_row(source, name, name.span);
+    if (moment.type.kind != Kind::date)
+      return source.column_for(
+          require_type(source, moment, {.kind = Kind::timestamp, .optional = true}, "a time"));
+    const Term midnight = source.date_function("local_time", of_kind(Kind::timestamp), name.span,
+                                               {moment, source.constant(0, number_of(), name.span)});
+    return source.add_step(source.choose(source.is_missing(moment), source.missing(name.span), midnight));
+  }
+
+  void derive_time(const syntax::Field& field) {
+    const Table& source = program_.tables[table_.source];
+    if (table_.timing == Timing::regular) return require_fit(field);
+    if (table_.timing == Timing::onward) reject(field.name.span, "only an input table has `onward` rows");
+    const bool has_runs = std::ranges::any_of(
+        syntax_.clauses, [](const Expression& each) { return each.word.text == "starts"; });
+    if (has_runs && table_.timing == Timing::spans) {
+      if (!source.has_time() || source.timing == Timing::onward)
+        reject(field.name.span,
+               fmt::format("the rows of `{}` do not follow each other in time", source.name));
+      table_.derivation = Derivation::runs;
+      return;
+    }
+    table_.derivation = Derivation::spans;
+    table_.opens = source_moment(field.name);
+    if (!field.until.empty()) table_.closes = source_moment(field.until);
+    std::vector<ColumnId> identity = source.keys;
+    if (source.has_time()) identity.push_back(source.start);
+    for (const ColumnId each : identity) {
+      table_.provenance.push_back(checker_.add_column({.table = id_,
+                                                       .role = Role::key,
+                                                       .type = program_.columns[each].type,
+                                                       .span = table_.span,
+                                                       .source = each}));
+    }
+  }
+
   void add_time(const syntax::Field& field) {
     if (table_.has_time())
       reject(field.name.span, "a table has one `time`",
              "other times are inputs of type `timestamp` or `date`");
     const Kind written = field.type.word.empty() ? Kind::never : resolve_type(checker_, field.type).kind;
-    if (field.value) table_.grain = check_grain(Scope(checker_), *field.value);
-    const bool by_date = field.value ? table_.grain.is_whole_days() : written == Kind::date;
+    const bool is_regular = field.value && field.until.empty();
+    if (field.value)
+      (is_regular ? table_.grain : table_.split.emplace()) = check_grain(Scope(checker_), *field.value);
+    if (table_.split && table_.source == none)
+      reject(field.name.span, "an input table's rows are not split",
+             "declare a table `from` this one, and split that");
+    const bool by_date = is_regular ? table_.grain.is_whole_days() : written == Kind::date;
     if (field.type.optional ||
         (written != Kind::never && written != (by_date ? Kind::date : Kind::timestamp))) {
       reject(field.type.word.span,
-             field.value ? fmt::format("with this period, the time is a `{}`", by_date ? "date" : "timestamp")
-                         : "a time is a `timestamp` or a `date`");
+             is_regular ? fmt::format("with this period, the time is a `{}`", by_date ? "date" : "timestamp")
+                        : "a time is a `timestamp` or a `date`");
     }
-    table_.timing = field.value            ? Timing::regular
+    table_.timing = is_regular             ? Timing::regular
                     : !field.until.empty() ? Timing::spans
                     : field.onward         ? Timing::onward
                                            : Timing::instants;
     table_.start = add_moment(field.name, field.doc, Role::start, by_date);
     table_.end = add_moment(field.until, "", Role::end, by_date);
-    if (table_.source != none) require_fit(field);
+    if (table_.source != none) derive_time(field);
   }
 
   /// The start or end as an `Instant`. If users see it as a date, that is a column of its own.
@@ -112,9 +206,7 @@ class TableBuilder {
 
   void require_fit(const syntax::Field& field) const {
     const Table& source = program_.tables[table_.source];
-    if (table_.timing != Timing::regular)
-      reject(field.name.span, "the time of a roll-up has a period",
-             fmt::format("write `time {} every day`", field.name.text));
+
     if (!source.has_time() || source.timing == Timing::onward)
       reject(field.name.span, fmt::format("the rows of `{}` have no period to roll up", source.name));
     if (source.timing == Timing::regular && !source.grain.fits_in(table_.grain)) {
@@ -125,7 +217,7 @@ class TableBuilder {
 
   void add_input(const syntax::Field& field) {
     if (table_.source != none) {
-      reject(field.name.span, "a roll-up is read from no file, so it has no inputs",
+      reject(field.name.span, "a derived table is read from no file, so it has no inputs",
              "put the input in a table of its own, and look it up");
     }
     Column input{.role = Role::input, .type = resolve_type(checker_, field.type), .doc = field.doc};
@@ -141,6 +233,7 @@ class TableBuilder {
     add_column(field.name, std::move(input));
   }
 
+  const syntax::Table& syntax_;
   Checker& checker_;
   Program& program_;
   TableId id_;
@@ -173,6 +266,13 @@ class Tables {
         continue;
       checker_.broken.insert(definition.name.text);
     }
+    for (TableId id = 0; id < std::ssize(declared_); ++id) {
+      const auto& [syntax, progress] = declared_[id];
+      for (size_t i = 0; progress == Progress::done && i < syntax->clauses.size(); ++i) {
+        checker_.attempt(
+            [&, &table = *syntax] { TableBuilder(checker_, id, table).add_clause(table.clauses[i]); });
+      }
+    }
   }
 
  private:
@@ -184,20 +284,30 @@ class Tables {
         const TableId source = resolve_table(Scope(checker_), syntax.source);
         build(source);
         checker_.program.tables[id].source = source;
+        checker_.program.tables[id].stand_in =
+            checker_.add_column({.name = "(rows)", .table = id, .span = syntax.name.span});
       }
       bool has_identity = true;
       for (const syntax::Field& field : syntax.fields) {
-        if (checker_.attempt([&] { TableBuilder(checker_, id).add(field); })) continue;
+        if (checker_.attempt([&] { TableBuilder(checker_, id, syntax).add(field); })) continue;
         checker_.broken.insert(field.name.text);
         has_identity = has_identity && field.keyword.text == "input";
       }
       if (!has_identity) throw Abandon{};
+      TableBuilder(checker_, id, syntax).require_series();
+      for (const syntax::Fit& fit : checker_.tree.fits) {
+        if (fit.table.text == syntax.name.text) declare_fit(checker_, fit, id);
+      }
       for (const syntax::Definition& definition : checker_.tree.definitions) {
         if (definition.table.text != syntax.name.text ||
             checker_.attempt([&] { declare(checker_, definition, id); }))
           continue;
         checker_.broken.insert(definition.name.text);
       }
+      std::ranges::stable_sort(checker_.program.tables[id].columns, {}, [&](ColumnId each) {
+        const Column& column = checker_.program.columns[each];
+        return column.role == Role::rule || column.role == Role::check ? column.span : Span{};
+      });
     });
   }
 

@@ -181,6 +181,8 @@ class Lowering {
         return present(fractions_.boolean(operand.missing, operand.number.given_up));
       }
       case Op::fail:
+      case Op::unknown:
+      case Op::root:
       case Op::approximate: return present(fractions_.unknown());
       case Op::date_function: return present(call(it));
       default: return present(operate(it));

@@ -3,7 +3,6 @@
 #include <map>
 #include <set>
 
-#include "runtime/evaluate/roll_up.h"
 #include "runtime/program/reads.h"
 
 namespace tariffc {
@@ -56,13 +55,16 @@ class Planner {
     for (const Output& output : outputs) {
       for (const ColumnId id : computed_for(program_, schedule_, output)) stored_[id] = true;
     }
+    for (TableId table = 0; table < std::ssize(program_.tables); ++table) {
+      for (const ColumnId id : program_.row_sources(table))
+        stored_[id] = stored_[id] || needs_.needs_table(table);
+    }
     for (const ColumnId id : needed_) {
       const Column& column = program_.columns[id];
-      if (column.role == Role::key && column.source != none) stored_[column.source] = true;
+
       if (!is_reduction(id)) continue;
       for (const ColumnId read : reads_[id]) {
-        stored_[read] =
-            stored_[read] || read != column.reduction.argument || column.reduction.captures.empty();
+        stored_[read] = stored_[read] || read != column.reduction.argument || !column.reduction.is_pairwise();
       }
     }
   }
@@ -70,7 +72,7 @@ class Planner {
   int level_of_rows(TableId table) const {
     if (table == none || program_.tables[table].source == none) return 0;
     int level = level_of_rows(program_.tables[table].source);
-    for (const ColumnId key : key_sources(program_, table)) level = std::max(level, levels_[key]);
+    for (const ColumnId key : program_.row_sources(table)) level = std::max(level, levels_[key]);
     return level + 1;
   }
 
@@ -79,7 +81,7 @@ class Planner {
     for (const ColumnId id : needed_) {
       for (TableId table = program_.columns[id].table; table != none && program_.tables[table].source != none;
            table = program_.tables[table].source) {
-        std::ranges::copy(key_sources(program_, table), std::back_inserter(graph[id]));
+        std::ranges::copy(program_.row_sources(table), std::back_inserter(graph[id]));
       }
     }
     for (const std::vector<ColumnId>& component : strong_components(graph)) {
@@ -108,6 +110,11 @@ class Planner {
 
   bool can_stream(TableId id) const {
     const Table& table = program_.tables[id];
+    for (TableId other = 0; other < std::ssize(program_.tables); ++other) {
+      if (program_.tables[other].source == id && needs_.needs_table(other) &&
+          !program_.is_plain_roll_up(other))
+        return false;
+    }
     return table.source == none && table.timing != Timing::onward && needs_.always_needs_table(id) &&
            std::ranges::none_of(needed_, [&](ColumnId each) {
              const Reduction& reduction = program_.columns[each].reduction;
@@ -167,8 +174,10 @@ class Planner {
 
   Reduce reduce(ColumnId id) {
     const Reduction& reduction = program_.columns[id].reduction;
-    if (reduction.captures.empty()) return {id};
-    return {id, fuse({program_.columns[reduction.argument].table, {}, {reduction.argument}})};
+    if (!reduction.is_pairwise()) return {id};
+    Reduce step{id, fuse({program_.columns[reduction.argument].table, {}, {reduction.argument}})};
+    done_.erase(reduction.argument);
+    return step;
   }
 
   /// Fills in the inputs: the stored columns that the outputs come down to.

@@ -32,7 +32,8 @@ class Printer {
 
   void operator()(const Reduce& step) {
     line(fmt::format("reduce on {}: {}", table(program_.columns[step.column].table), describe(step.column)));
-    if (step.pairs.table != none) nested([&] { (*this)(step.pairs); });
+    if (step.pairs.table != none && program_.columns[step.column].reduction.fold != Fold::fit)
+      nested([&] { (*this)(step.pairs); });
   }
 
   void operator()(const Stream& step) {
@@ -89,7 +90,7 @@ class Printer {
   }
 
   std::string describe(ColumnId id) {
-    constexpr std::array folds{"sum", "min", "max", "first", "last"};
+    constexpr std::array folds{"sum", "min", "max", "first", "last", "fit"};
     const Reduction& it = program_.columns[id].reduction;
     std::string words = name(id);
     words += fmt::format(" = {} of {}.{} over {}", folds[static_cast<size_t>(it.fold)],

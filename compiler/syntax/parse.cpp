@@ -200,13 +200,17 @@ class Expressions {
       clause.second = context->far != nullptr ? Word{"so far", clause.span} : word(context->name(0));
       return context->sum() == nullptr ? clause : with(std::move(clause), context->sum());
     }
+    if (clause.word.text == "for") {
+      clause.second = word(context->name(0));
+      return with_all(std::move(clause), context->expression());
+    }
     for (const P::NameContext* name : context->name()) clause.operands.push_back(leaf(Form::name, name));
     for (P::SortKeyContext* key : context->sortKey()) {
       clause.parts.push_back(
           with({Form::clause, span(key), clause.word, word(key->descending)}, key->expression()));
     }
     if (context->grain() != nullptr) return with(std::move(clause), context->grain());
-    return context->expression() == nullptr ? clause : with(std::move(clause), context->expression());
+    return with_all(std::move(clause), context->expression());
   }
 
   Expression of(P::Case_Context* context) const {
@@ -225,6 +229,11 @@ class Expressions {
     return result;
   }
 
+  /// A clause of one expression, named by the keyword that stands `distance` tokens before it.
+  Expression clause_of(P::ExpressionContext* context, size_t distance = 1) const {
+    return with({Form::clause, span(context), word_before(context, distance)}, context);
+  }
+
   std::optional<Expression> maybe(auto* context) const {
     return context == nullptr ? std::nullopt : std::optional(of(context));
   }
@@ -232,8 +241,8 @@ class Expressions {
  private:
   Expression leaf(Form form, const Context* context) const { return {form, span(context), word(context)}; }
 
-  Word word_before(const Context* context) const {
-    const Token& token = tokens_[context->start->getTokenIndex() - 1];
+  Word word_before(const Context* context, size_t distance = 1) const {
+    const Token& token = tokens_[context->start->getTokenIndex() - distance];
     return {std::string(token.text), token.span};
   }
 
@@ -279,8 +288,8 @@ class Declarations : Expressions {
 
   void add(P::DeclarationContext* context) {
     add_one_of<P::Rule_Context, P::ExampleContext, P::ParameterContext, P::CheckContext, P::TableContext,
-               P::FunctionContext, P::UnitContext, P::CurveContext, P::CalendarContext, P::EnumerationContext,
-               P::ImportLineContext, P::LanguageContext>(context);
+               P::FunctionContext, P::UnitContext, P::FitContext, P::CurveContext, P::CalendarContext,
+               P::EnumerationContext, P::ImportLineContext, P::LanguageContext>(context);
   }
 
  private:
@@ -317,10 +326,18 @@ class Declarations : Expressions {
 
   void add_as(P::TableContext* it) {
     Table table{word(it->name(0)), word(it->name(1)), doc(it)};
+    if (it->expression() != nullptr) table.clauses.push_back(clause_of(it->expression()));
     for (P::FieldContext* each : it->field()) {
+      if (auto* edge = dynamic_cast<P::EdgeContext*>(each)) {
+        table.clauses.push_back(clause_of(edge->expression(), 2));
+        continue;
+      }
       Field field{word(each), word(each->getRuleContext<P::NameContext>(0)), doc(each),
                   type(each->getRuleContext<P::TypeContext>(0))};
       if (auto* input = dynamic_cast<P::InputContext*>(each)) field.value = maybe(input->expression());
+      if (auto* key = dynamic_cast<P::KeyContext*>(each)) {
+        for (P::ExpressionContext* end : key->expression()) field.counted.push_back(of(end));
+      }
       if (auto* time = dynamic_cast<P::TimeContext*>(each)) {
         field.value = maybe(time->grain());
         field.until = word(time->name(1));
@@ -349,6 +366,21 @@ class Declarations : Expressions {
                   each->formula(), span(each));
     }
     tree_.definitions.push_back(std::move(definition));
+  }
+
+  void add_as(P::FitContext* it) {
+    const Span residual = span(it->expression(0));
+    Fit fit{word(it->name()),
+            it->citation() == nullptr ? Word{} : word(it->citation()->STRING()),
+            span(it),
+            {},
+            {Form::call, residual, word(it->least), {}, {of(it->expression(0))}}};
+    if (it->expression(1) != nullptr) fit.residual.parts.push_back(clause_of(it->expression(1)));
+    for (P::UnknownContext* each : it->unknown()) {
+      fit.unknowns.push_back(
+          {word(each), word(each->name()), doc(each), type(each->type()), of(each->expression())});
+    }
+    tree_.fits.push_back(std::move(fit));
   }
 
   void add_as(P::FunctionContext* it) {
@@ -458,7 +490,7 @@ void parse(const Sources& sources, int32_t file, Tree& tree, Diagnostics& diagno
       if (diagnostics.back().code == Code::language_version) return;
       const bool has_table = tokens.size() > 3 && tokens[2].text == ".";
       if (tokens.size() > 1) tree.broken_names.emplace_back(tokens[has_table ? 3 : 1].text);
-      for (size_t at = 2; at < tokens.size() && tokens[0].text == "enum"; ++at)
+      for (size_t at = 2; at < tokens.size() && (tokens[0].text == "enum" || tokens[0].text == "fit"); ++at)
         tree.broken_names.emplace_back(tokens[at].text);
     }
   }

@@ -95,8 +95,9 @@ bool is_reserved(std::string_view word) {
 }
 
 const std::vector<std::string>& declaration_words() {
-  static const std::vector<std::string> words{"table", "parameter", "rule", "check", "example", "function",
-                                              "curve", "calendar",  "enum", "unit",  "import",  "language"};
+  static const std::vector<std::string> words{"table",    "parameter", "rule",     "check", "example",
+                                              "function", "curve",     "calendar", "fit",   "enum",
+                                              "unit",     "import",    "language"};
   return words;
 }
 

@@ -34,7 +34,8 @@ enum class Form : uint8_t {
 
   // Forms that are only parts of others.
   match,    ///< `word` = `operands[0]`, in brackets after a table.
-  clause,   ///< `word` is its keyword. `second` is the direction of `over`, or `descending`.
+  clause,   ///< `word` is its keyword. `second` is the direction of `over`, the name after `for`, or
+            ///< `descending`.
   case_,    ///< `parts` are its patterns (none for `otherwise`); `operands[0]` is the result.
   pattern,  ///< `word` is `or` or `and` of `parts`, or a comparison with `operands[0]`.
 };
@@ -58,9 +59,10 @@ struct Field {
   Word name;
   std::string doc;
   TypeName type;
-  std::optional<Expression> value;  ///< The default of an input, or the grain of a time.
+  std::optional<Expression> value;  ///< The default of an input, or the grain of a time or of its split.
   Word until;
   bool onward = false;
+  std::vector<Expression> counted;  ///< The first and last values of a key that counts.
 };
 
 struct Table {
@@ -68,7 +70,15 @@ struct Table {
   Word source;
   std::string doc;
   std::vector<Field> fields;
-  std::vector<Expression> clauses;  ///< How a derived table picks its rows.
+  std::vector<Expression> clauses;  ///< `where`, `starts` and `ends`.
+};
+
+struct Fit {
+  Word table;
+  Word citation;
+  Span span;
+  std::vector<Field> unknowns;  ///< Each `value` is a starting value.
+  Expression residual;          ///< A call of the residual, with any `where`.
 };
 
 struct Version {
@@ -111,7 +121,7 @@ struct Function {
 
 struct Step {
   std::optional<Expression> each;
-  Word side;  ///< `through`, `below` or `beyond`.
+  Word side;  ///< `through`, `below`, `stacking` or `beyond`.
   std::optional<Expression> bound;
   Expression value;
 };
@@ -180,6 +190,7 @@ struct Tree {
   std::vector<Enumeration> enumerations;
   std::vector<Table> tables;
   std::vector<Definition> definitions;
+  std::vector<Fit> fits;
   std::vector<Function> functions;
   std::vector<Curve> curves;
   std::vector<Calendar> calendars;

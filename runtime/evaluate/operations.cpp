@@ -25,8 +25,8 @@ Result call_date_function(const Program& program, const DateFunction& function,
   return Rational(answer);
 }
 
-Result approximate_or_fault(Approximation function, const Rational& value) {
-  if (auto result = approximate(function, value)) return std::move(*result);
+Result approximate_or_fault(Approximation function, const Rational& value, const Rational& exponent) {
+  if (auto result = approximate(function, value, exponent)) return std::move(*result);
   return Fault{Code::out_of_range,
                fmt::format("{}, but was given {}", domain_of(function), format_decimal(value))};
 }
@@ -61,7 +61,7 @@ Result apply(const Program& program, const Node& node, std::span<const Rational>
                    is_whole(a) ? "the number is too large here"
                                : format_decimal(a) + " is not a whole number, as it must be here"};
     case Op::date_function: return call_date_function(program, date_functions()[node.detail], operands);
-    case Op::approximate: return approximate_or_fault(static_cast<Approximation>(node.detail), a);
+    case Op::approximate: return approximate_or_fault(static_cast<Approximation>(node.detail), a, b);
     default: return Fault{Code::internal, "the operation chooses its own operands"};
   }
 }

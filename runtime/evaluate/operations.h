@@ -15,7 +15,7 @@ struct Fault {
   std::string cause;
 };
 
-/// Applies an operation that needs all of its operands: any from `logical_not` on.
+/// Applies an operation that needs all of its operands: `logical_not` to `approximate`.
 std::variant<Rational, Fault> apply(const Program& program, const Node& node,
                                     std::span<const Rational> operands);
 

@@ -90,6 +90,14 @@ Period Reach::wanted(size_t row) const {
 
 bool Reach::takes(size_t row, RowIndex position) const { return period_at(position).end > wanted(row).start; }
 
+std::vector<RowIndex> Reach::rows_in(Range range, size_t row) const {
+  std::vector<RowIndex> rows;
+  for (RowIndex at = range.begin; at < range.end; ++at) {
+    if (!range.has_strays || takes(row, at)) rows.push_back(row_at(at));
+  }
+  return rows;
+}
+
 Range Reach::in_time(size_t row, const Partition& partition) {
   if (starts_ == nullptr) return {partition.begin, partition.end};
   const Period period = wanted(row);

@@ -28,6 +28,7 @@ class Reach {
 
   Range find(size_t row);
   bool takes(size_t row, RowIndex position) const;
+  std::vector<RowIndex> rows_in(Range range, size_t row) const;
   RowIndex row_at(RowIndex position) const { return ordering_.rows[position]; }
 
  private:

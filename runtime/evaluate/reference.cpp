@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "runtime/evaluate/roll_up.h"
+#include "runtime/evaluate/derive.h"
+#include "runtime/evaluate/fit.h"
 
 namespace tariffc {
 
@@ -10,10 +11,8 @@ HeldTable& Reference::table(TableId id) {
   if (const auto found = tables_.find(id); found != tables_.end()) return found->second;
   const Table& declared = context_.program.tables[id];
   if (declared.source == none) return tables_[id] = read_(id);
-  const Frame& source = compute(declared.source, key_sources(context_.program, id));
-  RollUp rows(context_, id);
-  rows.absorb(rows.group(source));
-  return tables_[id] = {rows.finish(), table(declared.source).not_given};
+  const Frame& source = compute(declared.source, context_.program.row_sources(id));
+  return tables_[id] = {derive_rows(context_, id, source), table(declared.source).not_given};
 }
 
 const Frame& Reference::compute(TableId id, const std::vector<ColumnId>& columns) {
@@ -79,7 +78,13 @@ Value Reference::reduce(ColumnId id, size_t row) {
   unroll(column.recurrence);
   const Range range = reducing(id).reach->find(row);
   if (range.failure != no_failure) return Value::failed(range.failure);
-  const Folded folded = fold_range(id, range, row);
+  if (column.reduction.fold == Fold::fit) {
+    const std::vector<RowIndex> rows = reducing(id).reach->rows_in(range, row);
+    return fit(context_, id, table(column.table).frame, row, rows.size(),
+               [&](size_t i) { return pair(id, rows[i], row); });
+  }
+  const Folded folded =
+      column.reduction.keep == 0 ? fold_range(id, range, row) : fold_extremes(id, range, row);
   if (!folded.met_not_in_force) return folded.value;
   return Value::failed(context_.fail(Code::not_in_force, id, column.span,
                                      not_in_force_cause(context_.program, column.reduction.argument),
@@ -106,6 +111,25 @@ Reference::Folded Reference::fold_range(ColumnId id, Range range, size_t row) {
     if (reusable && is_running && at % remembered_every == 0) state.folded[{range.begin, at + 1}] = folded;
   }
   if (reusable) state.folded[{range.begin, range.end}] = folded;
+  return folded;
+}
+
+Reference::Folded Reference::fold_extremes(ColumnId id, Range range, size_t row) {
+  const Reduction& reduction = context_.program.columns[id].reduction;
+  Folded folded;
+  std::vector<Rational> numbers;
+  for (const RowIndex inner_row : reducing(id).reach->rows_in(range, row)) {
+    Value value = argument(id, inner_row, row);
+    if (value.is_present()) {
+      numbers.push_back(std::move(value.number));
+    } else {
+      fold_in(reduction, folded, value);
+    }
+  }
+  std::ranges::sort(numbers);
+  if (reduction.keep > 0) std::ranges::reverse(numbers);
+  numbers.resize(std::min<size_t>(numbers.size(), std::abs(reduction.keep)));
+  for (const Rational& number : numbers) fold_in(reduction, folded, Value::of(number));
   return folded;
 }
 
@@ -138,11 +162,17 @@ Value Reference::argument(ColumnId id, RowIndex inner_row, size_t outer_row) {
     Value value = row(inner, inner_row).cell(reduction.argument);
     return known[inner_row] = std::move(value);
   }
-  RowEvaluator pair(context_, table(inner).frame, inner_row, [&](ColumnId read) -> std::optional<Value> {
-    if (program.columns[read].role != Role::capture) return fetch(read, inner_row);
-    return row(program.columns[id].table, outer_row).cell(program.columns[read].source);
-  });
-  return pair.cell(reduction.argument);
+  return pair(id, inner_row, outer_row).cell(reduction.argument);
+}
+
+RowEvaluator Reference::pair(ColumnId id, RowIndex inner_row, size_t outer_row) {
+  const Column& column = context_.program.columns[id];
+  return {context_, table(context_.program.columns[column.reduction.argument].table).frame, inner_row,
+          [this, &column, inner_row, outer_row](ColumnId read) -> std::optional<Value> {
+            const Column& wanted = context_.program.columns[read];
+            if (wanted.role != Role::capture) return fetch(read, inner_row);
+            return row(column.table, outer_row).cell(wanted.source);
+          }};
 }
 
 }  // namespace tariffc

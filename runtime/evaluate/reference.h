@@ -40,6 +40,8 @@ class Reference {
   std::optional<Value> fetch(ColumnId column, size_t row);
   Value reduce(ColumnId column, size_t row);
   Folded fold_range(ColumnId column, Range range, size_t row);
+  Folded fold_extremes(ColumnId column, Range range, size_t row);
+  RowEvaluator pair(ColumnId column, RowIndex inner_row, size_t outer_row);
   void fold_in(const Reduction& reduction, Folded& folded, const Value& value);
   Value argument(ColumnId column, RowIndex inner_row, size_t outer_row);
   Reducing& reducing(ColumnId column);

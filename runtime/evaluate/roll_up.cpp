@@ -14,10 +14,28 @@ size_t tuple_width(const Table& table) { return table.keys.size() + (table.has_t
 
 }  // namespace
 
-std::vector<ColumnId> key_sources(const Program& program, TableId table) {
-  std::vector<ColumnId> sources;
-  for (const ColumnId key : program.tables[table].keys) sources.push_back(program.columns[key].source);
-  return sources;
+std::vector<RowIndex> sorted_rows(const Context& context, const Frame& frame) {
+  std::vector<std::pair<ColumnId, const Vector*>> keys;
+  for (const ColumnId column : spine_of(context.program.tables[frame.table]))
+    keys.emplace_back(column, &frame[column]);
+  const auto before = [&](RowIndex a, RowIndex b) {
+    for (const auto& [column, vector] : keys) {
+      if (vector->values[a] != vector->values[b]) return context.compare(column, *vector, a, b) < 0;
+    }
+    return false;
+  };
+  std::vector<RowIndex> order(frame.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (!std::ranges::is_sorted(order, before)) std::ranges::sort(order, before);
+  return order;
+}
+
+void refuse_failures(const Context& context, const std::vector<FailureId>& failures) {
+  Diagnostics errors;
+  for (const Failure& failure : context.failures.causes(failures)) {
+    if (errors.size() < listed_errors) errors.push_back(context.report(failure));
+  }
+  if (!errors.empty()) throw Refusal(std::move(errors));
 }
 
 RollUp::RollUp(Context& context, TableId table, std::vector<ColumnId> reductions)
@@ -34,7 +52,7 @@ std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const 
   const Table& table = program.tables[table_];
   const int64_t* starts = source.integers(program.tables[source.table].start);
   const int64_t* ends = source.integers(program.tables[source.table].end);
-  TupleReader keys(source, key_sources(program, table_));
+  TupleReader keys(source, program.row_sources(table_));
   keys.tuple.resize(tuple_width(table));
   Clock clock(program.zone);
   std::vector<uint32_t> group_of(source.size(), TupleIndex::absent);
@@ -42,7 +60,7 @@ std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const 
     if (const State state = keys.read(row); state != State::present) {
       groups.failures.push_back(state == State::failed
                                     ? keys.failure
-                                    : context_->fail(Code::not_in_force, table.keys[0], table.span,
+                                    : context_->fail(Code::not_in_force, table.stand_in, table.span,
                                                      "one of its keys is not in force on this date", source,
                                                      row));
       continue;
@@ -52,7 +70,7 @@ std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const 
       keys.tuple.back() = period.start;
       if (ends[row] > period.end) {
         groups.failures.push_back(
-            context_->fail(Code::straddling_row, table.times[0], table.span,
+            context_->fail(Code::straddling_row, table.stand_in, table.span,
                            fmt::format("a row of `{}` runs on into the next {}",
                                        program.tables[source.table].name, describe(table.grain)),
                            source, row));
@@ -101,30 +119,8 @@ void RollUp::absorb(Groups groups) {
   }
 }
 
-std::vector<RowIndex> RollUp::sorted(const Frame& frame) const {
-  std::vector<std::pair<ColumnId, const Vector*>> keys;
-  for (const ColumnId column : spine_of(context_->program.tables[table_]))
-    keys.emplace_back(column, &frame[column]);
-  const auto before = [&](RowIndex a, RowIndex b) {
-    for (const auto& [column, vector] : keys) {
-      if (vector->values[a] != vector->values[b]) return context_->compare(column, *vector, a, b) < 0;
-    }
-    return false;
-  };
-  std::vector<RowIndex> order(frame.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (!std::ranges::is_sorted(order, before)) std::ranges::sort(order, before);
-  return order;
-}
-
 Frame RollUp::finish() {
-  if (!all_.failures.empty()) {
-    Diagnostics errors;
-    for (const Failure& failure : context_->failures.causes(all_.failures)) {
-      if (errors.size() < listed_errors) errors.push_back(context_->report(failure));
-    }
-    throw Refusal(std::move(errors));
-  }
+  refuse_failures(*context_, all_.failures);
   const Table& table = context_->program.tables[table_];
   const size_t rows = all_.index.size();
   const std::vector<ColumnId> spine = spine_of(table);
@@ -137,7 +133,7 @@ Frame RollUp::finish() {
       vector.values[row] = i < tuple.size() ? tuple[i] : clock.period_at(tuple.back(), table.grain).end;
     }
   }
-  const std::vector<RowIndex> order = sorted(frame);
+  const std::vector<RowIndex> order = sorted_rows(*context_, frame);
   frame = frame.gather(order);
   for (size_t row = 0; row < rows; ++row) frame.origins[row] = {row};
   for (size_t i = 0; i < reductions_.size(); ++i) {

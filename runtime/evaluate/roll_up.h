@@ -6,8 +6,11 @@
 
 namespace tariffc {
 
-/// The columns of its source that a roll-up's keys come from.
-std::vector<ColumnId> key_sources(const Program& program, TableId table);
+/// The order of a derived table's rows: by keys and time.
+std::vector<RowIndex> sorted_rows(const Context& context, const Frame& frame);
+
+/// Throws a `Refusal` that lists the first of `failures`, if there are any.
+void refuse_failures(const Context& context, const std::vector<FailureId>& failures);
 
 class RollUp {
  public:
@@ -31,7 +34,6 @@ class RollUp {
 
  private:
   std::vector<uint32_t> assign(const Frame& source, Groups& groups) const;
-  std::vector<RowIndex> sorted(const Frame& frame) const;
 
   Context* context_;
   TableId table_;

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "runtime/evaluate/operations.h"
+#include "runtime/evaluate/root.h"
 
 namespace tariffc {
 
@@ -32,6 +32,8 @@ Value RowEvaluator::compute(const Node& node) {
     case Op::missing: return {};
     case Op::column: return read(node);
     case Op::fail: return complain(node);
+    case Op::unknown: return Value::of(trials_.at(&node));
+    case Op::root: return search(node);
     case Op::choose: {
       const Value condition = evaluate(node.operands[0]);
       return condition.is_failed() ? condition : evaluate(node.operands[condition.number != 0 ? 1 : 2]);
@@ -59,6 +61,29 @@ Value RowEvaluator::complain(const Node& node) {
     cause.replace(cause.find("{}"), 2, context_.show_with_unit(shown, complaint.type));
   }
   return fail(node, complaint.code, std::move(cause));
+}
+
+Value RowEvaluator::search(const Node& node) {
+  const Node& range = context_.program.nodes[node.operands[1]];
+  const Node& unknown = context_.program.nodes[range.operands[0]];
+  const std::array bounds{evaluate(unknown.operands[0]), evaluate(range.operands[1]),
+                          evaluate(range.operands[2])};
+  FailureId failure = no_failure;
+  for (const Value& bound : bounds) failure = context_.failures.join(failure, bound.failure);
+  if (failure != no_failure) return Value::failed(failure);
+  const auto sign_at = [&](const Rational& trial) -> std::optional<int> {
+    trials_[&unknown] = trial;
+    std::erase_if(shared_,
+                  [&](const auto& known) { return context_.program.nodes[known.first].unknown_depth != 0; });
+    const Value value = evaluate(node.operands[0]);
+    failure = value.failure;
+    return value.is_failed() ? std::nullopt : std::optional(sgn(value.number));
+  };
+  auto result = find_root(static_cast<Search>(node.detail), sign_at, bounds[0].number, bounds[1].number,
+                          bounds[2].number);
+  if (failure != no_failure) return Value::failed(failure);
+  if (auto* fault = std::get_if<Fault>(&result)) return fail(node, fault->code, std::move(fault->cause));
+  return Value::of(std::move(std::get<Rational>(result)));
 }
 
 Value RowEvaluator::operate(const Node& node) {

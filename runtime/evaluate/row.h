@@ -28,6 +28,7 @@ class RowEvaluator {
   Value compute(const Node& node);
   Value read(const Node& node);
   Value complain(const Node& node);
+  Value search(const Node& node);
   Value operate(const Node& node);
   Value fail(const Node& node, Code code, std::string cause);
 
@@ -38,6 +39,7 @@ class RowEvaluator {
   Fetch fetch_;
   std::unordered_map<ColumnId, Value> cells_;
   std::unordered_map<NodeId, Value> shared_;
+  std::unordered_map<const Node*, Rational> trials_;  ///< Of the unknowns of searches under way.
 };
 
 /// The cause of failure for reading `column` where it is not in force.

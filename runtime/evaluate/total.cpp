@@ -1,5 +1,7 @@
 #include "runtime/evaluate/total.h"
 
+#include <algorithm>
+
 #include "runtime/evaluate/row.h"
 
 namespace tariffc {
@@ -31,6 +33,19 @@ Total Folder::single(const Vector& cells, size_t row) const {
     return total;
   }
   total.seen = true;
+  return total;
+}
+
+Total Folder::over(const Vector& cells, std::vector<RowIndex> rows) const {
+  if (const int64_t keep = context_->program.columns[column_].reduction.keep; keep != 0) {
+    const auto values = std::ranges::partition(rows, [&](RowIndex row) { return !cells.has_value(row); });
+    const auto cut = values.begin() + std::min(std::abs(keep), std::ssize(values));
+    std::ranges::nth_element(values, cut,
+                             [&](RowIndex a, RowIndex b) { return cells.compare(a, b) * keep > 0; });
+    rows.erase(cut, rows.end());
+  }
+  Total total;
+  for (const RowIndex row : rows) add(total, cells, row);
   return total;
 }
 

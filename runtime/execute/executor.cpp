@@ -1,5 +1,6 @@
 #include "runtime/execute/executor.h"
 
+#include "runtime/evaluate/derive.h"
 #include "runtime/execute/recurrence.h"
 #include "runtime/execute/reduce.h"
 
@@ -17,9 +18,7 @@ void Executor::perform(const Group& step) {
     return;
   }
   const HeldTable& source = held_.at(context_.program.tables[step.table].source);
-  RollUp rows(context_, step.table);
-  rows.absorb(rows.group(source.frame));
-  held_[step.table] = {rows.finish(), source.not_given};
+  held_[step.table] = {derive_rows(context_, step.table, source.frame), source.not_given};
 }
 
 void Executor::perform(const Compute& step) {

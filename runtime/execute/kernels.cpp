@@ -6,8 +6,6 @@
 #include <bit>
 #include <chrono>
 
-#include "runtime/evaluate/row.h"
-
 namespace tariffc {
 namespace {
 
@@ -37,6 +35,13 @@ void widen(Shape& shape, const Shape& seen) {
 }
 
 }  // namespace
+
+RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame, size_t row) {
+  return {context, frame, row, [&step, &frame, row](ColumnId column) -> std::optional<Value> {
+            if (std::ranges::find(step.inputs, column) == step.inputs.end()) return std::nullopt;
+            return frame[column].get(row);
+          }};
+}
 
 void in_slices(size_t rows, const std::function<void(size_t, size_t)>& work) {
   constexpr size_t slice_rows = 32768;
@@ -133,10 +138,7 @@ uint64_t Kernels::finish_pending(const Compute& step, Frame& frame) {
       };
       if (std::ranges::none_of(unsettled, is_pending)) continue;
       ++exact_rows;
-      RowEvaluator evaluator(context_, frame, row, [&](ColumnId column) -> std::optional<Value> {
-        if (std::ranges::find(step.inputs, column) == step.inputs.end()) return std::nullopt;
-        return frame[column].get(row);
-      });
+      RowEvaluator evaluator = exact_row(context_, step, frame, row);
       for (const auto& output : unsettled) {
         if (!is_pending(output)) continue;
         const Value& value = evaluator.cell(output.first);

@@ -6,6 +6,7 @@
 #include <map>
 #include <mutex>
 
+#include "runtime/evaluate/row.h"
 #include "runtime/execute/kernel.h"
 #include "runtime/run/request.h"
 #include "runtime/tables/context.h"
@@ -46,6 +47,9 @@ class Kernels {
   Statistics statistics_;
   std::mutex mutex_;
 };
+
+/// Works out a step's formulas for one row without native code.
+RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame, size_t row);
 
 /// Calls `work(begin, end)` on slices of `rows` rows, on all threads if there are many.
 void in_slices(size_t rows, const std::function<void(size_t, size_t)>& work);

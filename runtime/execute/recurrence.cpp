@@ -72,6 +72,7 @@ class Recurrer {
       total = {};
     }
     for (; reached.end < range.end; ++reached.end) folder.add(total, cells, ordering_.rows[reached.end]);
+    if (reduction.keep != 0) total = folder.over(cells, reaches_[0].rows_in(range, row));
     Vector result(1, cells.scale);
     folder.store(total, result, frame_, row, row);
     return result.get(0);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/evaluate/fit.h"
 #include "runtime/evaluate/total.h"
 
 namespace tariffc {
@@ -59,7 +60,9 @@ class Reducer {
 
   Vector run(Kernels& kernels) {
     find_ranges();
-    Vector results = reduction_.captures.empty() ? fold_cells() : fold_pairs(kernels);
+    Vector results = reduction_.fold == Fold::fit ? fit_rows()
+                     : reduction_.is_pairwise()   ? fold_pairs(kernels)
+                                                  : fold_cells();
     for (size_t row = 0; row < outer_.size(); ++row) {
       if (ranges_[row].failure == withdrawn) {
         results.set_state(row, State::not_in_force);
@@ -99,18 +102,33 @@ class Reducer {
       } else if (range.end - range.begin > 1 && !range.has_strays) {
         sliding.push_back(row);
       } else {
-        Total total;
-        for (RowIndex at = range.begin; at < range.end; ++at) {
-          if (!range.has_strays || reach_.takes(row, at)) folder.add(total, cells, ordering_.rows[at]);
-        }
-        folder.store(total, results, outer_, row);
+        folder.store(folder.over(cells, reach_.rows_in(range, row)), results, outer_, row);
       }
     }
     const auto ends_of = [&](RowIndex row) { return std::pair(ranges_[row].begin, ranges_[row].end); };
     if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
     SlidingTotal window(folder, cells, ordering_);
-    for (const RowIndex row : sliding)
-      folder.store(window.over(ranges_[row].begin, ranges_[row].end), results, outer_, row);
+    Total total;
+    for (size_t i = 0; i < sliding.size(); ++i) {
+      const Range& range = ranges_[sliding[i]];
+      if (i == 0 || ends_of(sliding[i]) != ends_of(sliding[i - 1])) {
+        total = reduction_.keep == 0 ? window.over(range.begin, range.end)
+                                     : folder.over(cells, reach_.rows_in(range, sliding[i]));
+      }
+      folder.store(total, results, outer_, sliding[i]);
+    }
+    return results;
+  }
+
+  Vector fit_rows() {
+    Vector results(outer_.size());
+    for (RowIndex row = 0; row < outer_.size(); ++row) {
+      if (ranges_[row].failure != no_failure) continue;
+      const std::vector<RowIndex> rows = reach_.rows_in(ranges_[row], row);
+      const Frame pairs = lay_out(std::vector(rows.size(), row), rows);
+      results.set(row, fit(context_, step_.column, outer_, row, rows.size(),
+                           [&](size_t pair) { return exact_row(context_, step_.pairs, pairs, pair); }));
+    }
     return results;
   }
 
@@ -124,22 +142,19 @@ class Reducer {
       std::vector<RowIndex> inner_rows;
       RowIndex last = first;
       for (; last < outer_.size() && inner_rows.size() < batch_pairs; ++last) {
-        for (RowIndex at = ranges_[last].begin; at < ranges_[last].end; ++at) {
-          if (ranges_[last].has_strays && !reach_.takes(last, at)) continue;
-          outer_rows.push_back(last);
-          inner_rows.push_back(ordering_.rows[at]);
-        }
+        std::ranges::copy(reach_.rows_in(ranges_[last], last), std::back_inserter(inner_rows));
+        outer_rows.resize(inner_rows.size(), last);
       }
       Frame pairs = lay_out(outer_rows, inner_rows);
       kernels.compute(step_.pairs, pairs, first == 0 && last == outer_.size());
       const Vector& cells = pairs[reduction_.argument];
       const Folder folder(context_, step_.column, cells.scale);
       Vector some(last - first, cells.scale);
-      size_t pair = 0;
+      RowIndex pair = 0;
       for (RowIndex row = first; row < last; ++row) {
-        Total total;
-        for (; pair < outer_rows.size() && outer_rows[pair] == row; ++pair) folder.add(total, cells, pair);
-        folder.store(total, some, outer_, row, first);
+        std::vector<RowIndex> its_pairs;
+        for (; pair < outer_rows.size() && outer_rows[pair] == row; ++pair) its_pairs.push_back(pair);
+        folder.store(folder.over(cells, std::move(its_pairs)), some, outer_, row, first);
       }
       results.append(std::move(some));
       first = last;

@@ -19,7 +19,7 @@
   X(bad_time) X(duplicate_row) X(missing_rows) X(long_interval)                              \
   /* Cells */                                                                                \
   X(division_by_zero) X(out_of_range) X(no_row) X(ambiguous_row) X(straddling_row) X(gap)    \
-  X(refused)                                                                                 \
+  X(refused) X(no_solution)                                                                                 \
   /* Commands */                                                                             \
   X(usage) X(cannot_write) X(finding) X(example_failed) X(untested) X(internal)
 // clang-format on

@@ -8,13 +8,17 @@
 
 namespace tariffc {
 
-enum class Approximation : uint8_t { sqrt, exp, ln };
+enum class Approximation : uint8_t { sqrt, exp, ln, power };
 
 inline constexpr int approximate_digits = 30;
 
-/// The result to `approximate_digits` significant digits; a root that is a fraction is exact.
+/// The result to `approximate_digits` significant digits; a square root that is a fraction
+/// is exact, and so is a whole power. Only `power` uses `exponent`.
 /// Nothing if `value` is outside the function's domain.
-std::optional<Rational> approximate(Approximation function, const Rational& value);
+std::optional<Rational> approximate(Approximation function, const Rational& value, const Rational& exponent);
+
+/// The same functions, correctly rounded to a double.
+double approximate(Approximation function, double value, double exponent);
 
 /// The values that `function` takes, in words.
 const char* domain_of(Approximation function);

@@ -52,6 +52,8 @@ std::vector<ColumnId> Program::columns_of(TableId table, Role role) const {
 
 std::string Program::full_name(ColumnId column) const {
   const Column& named = columns[columns[column].owner];
+  if (named.table != none && tables[named.table].stand_in == columns[column].owner)
+    return tables[named.table].name;
   if (named.table == none || tables[named.table].name.empty()) return named.name;
   return tables[named.table].name + "." + named.name;
 }
@@ -59,6 +61,22 @@ std::string Program::full_name(ColumnId column) const {
 TableId Program::root_of(TableId table) const {
   while (tables[table].source != none) table = tables[table].source;
   return table;
+}
+
+bool Program::is_plain_roll_up(TableId id) const {
+  const Table& table = tables[id];
+  return table.source != none && table.derivation == Derivation::groups && table.filter == none &&
+         std::ranges::none_of(table.keys, [&](ColumnId key) { return columns[key].source == none; });
+}
+
+std::vector<ColumnId> Program::row_sources(TableId id) const {
+  const Table& table = tables[id];
+  std::vector<ColumnId> found;
+  found.reserve(table.keys.size());
+  for (const ColumnId key : table.keys) found.push_back(columns[key].source);
+  found.insert(found.end(), {table.filter, table.opens, table.closes});
+  std::erase(found, none);
+  return found;
 }
 
 std::vector<ColumnId> Program::identity_of(TableId table) const {

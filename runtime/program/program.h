@@ -46,8 +46,15 @@ enum class Op : uint8_t {
   round,  ///< Operand 0 to a multiple of operand 1, by `Rounding` `detail`. The step must be positive.
   whole,  ///< Operand 0, which must be a whole number that fits in 64 bits.
   date_function,  ///< `date_functions[detail]` of whole operands.
-  approximate,    ///< `Approximation` `detail` of operand 0.
+  approximate,    ///< `Approximation` `detail` of the operands.
+  unknown,  ///< What a search or fit is trying now. Operand 0 is where it starts, `detail` its number in a
+            ///< fit.
+  search,   ///< Only in a `root`: an `unknown`, which starts at the low end; the high end; the step.
+  root,     ///< Where operand 0 changes sign in the `search` that is operand 1, by `Search` `detail`.
 };
+
+/// Which root to find: any between two ends of different signs, or the lowest or highest in a range.
+enum class Search : uint8_t { bracket, first, last };
 
 struct Node {
   Op op = Op::missing;
@@ -55,9 +62,10 @@ struct Node {
   int32_t detail = 0;
   Rational constant;
   Span span;
-  ColumnId owner = none;  ///< The named column whose formula this is part of.
-  bool optional = false;  ///< Whether it may be missing.
-  bool shared = false;    ///< Whether several nodes use it, as after a `let`.
+  ColumnId owner = none;      ///< The named column whose formula this is part of.
+  bool optional = false;      ///< Whether it may be missing.
+  bool shared = false;        ///< Whether several nodes use it, as after a `let`.
+  uint8_t unknown_depth = 0;  ///< Of the outermost search or fit whose unknown it reads; 0 if none.
 };
 
 /// Why a `fail` node fails. `{}` in the cause stands for the operand, which has `type`.
@@ -84,7 +92,14 @@ struct Version {
 };
 
 /// Missing values are passed over. With nothing left, the result is missing.
-enum class Fold : uint8_t { sum, minimum, maximum, first, last };
+enum class Fold : uint8_t {
+  sum,
+  minimum,
+  maximum,
+  first,
+  last,
+  fit,  ///< Unknown number `from` at the least sum of squares. The argument chooses a residual or nothing.
+};
 
 /// Which rows of its partition a reduction takes, once they are in order.
 enum class Extent : uint8_t {
@@ -124,6 +139,12 @@ struct Reduction {
   bool is_neighbour = false;  ///< `previous` or `next`: a row where the argument is not in force is missing.
   bool rolls_up = false;      ///< It takes exactly the rows that this row was rolled up from.
   std::vector<ColumnId> captures;  ///< Values of this row that the argument reads.
+  int64_t keep =
+      0;  ///< If set, a sum takes only that many of the highest values, or of the lowest if negative.
+  std::vector<NodeId> unknowns;  ///< Of a fit.
+
+  /// Whether the argument has a value only for a pair of rows, so that it cannot be stored.
+  bool is_pairwise() const { return !captures.empty() || fold == Fold::fit; }
 };
 
 enum class Role : uint8_t {
@@ -146,9 +167,10 @@ struct Column {
   Type type;
   Span span;
   std::string doc;
-  ColumnId owner = none;             ///< Itself, or the named column that it is part of.
-  ColumnId source = none;            ///< For a capture, or a key of a roll-up.
-  std::optional<Rational> fallback;  ///< An input's default.
+  ColumnId owner = none;                ///< Itself, or the named column that it is part of.
+  ColumnId source = none;               ///< For a capture, or a key of a roll-up.
+  std::pair<int64_t, int64_t> counted;  ///< For a derived table's key that has no source.
+  std::optional<Rational> fallback;     ///< An input's default.
   std::vector<Version> versions;
   Reduction reduction;
   int32_t recurrence = none;  ///< Set if the column is on the cycle of that recurrence.
@@ -165,11 +187,18 @@ enum class Timing : uint8_t {
   onward,    ///< A row lasts until the next with the same keys.
 };
 
+/// How a derived table's rows come from its source's.
+enum class Derivation : uint8_t {
+  groups,  ///< One for each combination of keys and period.
+  spans,   ///< One for each row, from the `opens` to the `closes` timestamp.
+  runs,    ///< One from each row where `opens` holds to the next where `closes` does.
+};
+
 struct Table {
   std::string name;
   Span span;
   std::string doc;
-  TableId source = none;  ///< The table that it rolls up.
+  TableId source = none;  ///< The table that it is derived from.
   Timing timing = Timing::timeless;
   Grain grain;
   ColumnId start = none;
@@ -177,6 +206,16 @@ struct Table {
   std::vector<ColumnId> keys;
   std::vector<ColumnId> times;    ///< The time as users see it: one column, or two for spans.
   std::vector<ColumnId> columns;  ///< Everything that has a name, in the order declared.
+
+  // For a derived table. `filter`, `opens` and `closes` are columns of its source.
+  Derivation derivation = Derivation::groups;
+  ColumnId filter = none;
+  ColumnId opens = none;
+  ColumnId closes = none;
+  std::optional<Grain> split;
+  std::vector<ColumnId>
+      provenance;            ///< For spans, copies of the keys and start of the row that each came from.
+  ColumnId stand_in = none;  ///< Takes the blame if the rows cannot be made.
 
   bool has_time() const { return timing != Timing::timeless; }
 };
@@ -190,6 +229,7 @@ struct Revision {
   std::optional<Date> review_by;
   std::string assumed;
   bool proposed = false;
+  int32_t builds_on = none;  ///< An earlier proposal that is taken up along with this one.
 };
 
 struct Enumeration {
@@ -234,6 +274,12 @@ struct Program {
 
   /// The input table that `table` is, or is rolled up from.
   TableId root_of(TableId table) const;
+
+  /// Whether each row of the table's source belongs to exactly one of its rows, by keys and period.
+  bool is_plain_roll_up(TableId table) const;
+
+  /// The columns of its source that a derived table's rows are made from. The keys' come first.
+  std::vector<ColumnId> row_sources(TableId table) const;
 
   /// The keys, then the time as users see it.
   std::vector<ColumnId> identity_of(TableId table) const;

@@ -56,6 +56,12 @@ int32_t version_on(const Column& column, const std::vector<Entry>& timeline, Dat
 }  // namespace
 
 Schedule::Schedule(const Program& program, Dating dating) : program_(&program), dating_(std::move(dating)) {
+  for (auto at = dating_.with.begin(); at != dating_.with.end(); ++at) {
+    const auto later = dating_.with.end() - at;
+    while (program.revisions[at->revision].builds_on != none)
+      at = dating_.with.insert(at, {program.revisions[at->revision].builds_on, at->from});
+    at = dating_.with.end() - later;
+  }
   std::vector<std::vector<Entry>> timelines(program.columns.size());
   bool any_dated = false;
   for (size_t id = 0; id < timelines.size(); ++id) {

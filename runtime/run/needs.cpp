@@ -66,6 +66,7 @@ std::vector<bool> Needs::reach(const std::vector<int32_t>& roots, std::optional<
       const Table& table = program_.tables[vertex - first_table_];
       next = spine_of(table);
       if (table.source != none) next.push_back(first_table_ + table.source);
+      std::ranges::copy(program_.row_sources(vertex - first_table_), std::back_inserter(next));
       return next;
     }
     next = epoch ? schedule_.reads(vertex, *epoch) : schedule_.reads(vertex);

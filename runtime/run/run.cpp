@@ -68,8 +68,7 @@ class Run {
   }
 
   void note_roll_up(const Frame& frame) {
-    if (program_.tables[frame.table].source != none)
-      reader_.coverage.try_emplace(frame.table, program_, frame);
+    if (program_.is_plain_roll_up(frame.table)) reader_.coverage.try_emplace(frame.table, program_, frame);
   }
 
   void on_reference() {

@@ -1,6 +1,8 @@
 // What every part of one run shares, and the wording of its values and rows.
 #pragma once
 
+#include <map>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -20,6 +22,12 @@ class Context {
   Texts texts;
   Failures failures;
   const std::vector<std::string> input_names;  ///< By `Origin::input`.
+
+  /// Each fit is solved once for all its unknowns. The key is its argument and its row.
+  struct {
+    std::map<std::tuple<ColumnId, Origin, Instant>, std::vector<Value>> solved;
+    std::mutex mutex;
+  } fits;
 
   size_t epoch_of(const Frame& frame, size_t row) const;
 

@@ -21,6 +21,7 @@ void Frame::append(Frame more) {
 std::vector<ColumnId> spine_of(const Table& table) {
   std::vector<ColumnId> spine = table.keys;
   if (table.has_time()) spine.insert(spine.end(), {table.start, table.end});
+  spine.insert(spine.end(), table.provenance.begin(), table.provenance.end());
   return spine;
 }
 

@@ -39,7 +39,7 @@ struct Frame {
   void append(Frame more);
 };
 
-/// The keys, start and end: the columns that every frame of the table has.
+/// The keys, start, end and provenance: the columns that every frame of the table has.
 std::vector<ColumnId> spine_of(const Table& table);
 
 /// Rows `begin` up to `end` of a frame.

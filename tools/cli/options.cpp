@@ -65,7 +65,8 @@ std::vector<Input> inputs_of(const Program& program, const Options& options) {
     }
     const TableId table = table_named(program, text.substr(0, equals));
     if (const TableId root = program.root_of(table); root != table) {
-      refuse(fmt::format("`{}` is a roll-up, so it is read from no file", program.tables[table].name),
+      refuse(fmt::format("`{}` comes from another table, so it is read from no file",
+                         program.tables[table].name),
              fmt::format("it is computed from `{}`", program.tables[root].name));
     }
     const std::string path = text.substr(equals + 1);

@@ -36,6 +36,7 @@ class Changes {
         visit(version.formula);
       }
     }
+    for (syntax::Fit& fit : tree.fits) visit(fit.residual);
     for (syntax::Function& function : tree.functions) {
       branch(function.body, "this function");
       visit(function.body);
@@ -43,7 +44,8 @@ class Changes {
     for (syntax::Curve& curve : tree.curves) {
       visit(curve.from);
       for (syntax::Step& step : curve.steps) {
-        if (step.bound) reword(step.side, step.side.text == "through" ? "below" : "through");
+        if (step.bound && step.side.text != "stacking")
+          reword(step.side, step.side.text == "through" ? "below" : "through");
         visit(step.bound);
         branch(step.value, "this step");
         visit(step.value);
@@ -57,6 +59,7 @@ class Changes {
     for (syntax::Table& table : tree.tables) {
       for (syntax::Field& field : table.fields) {
         if (field.keyword.text == "input") visit(field.value);
+        for (Expression& end : field.counted) visit(end);
       }
       for (Expression& clause : table.clauses) visit(clause);
     }

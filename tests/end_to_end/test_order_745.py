@@ -1,0 +1,213 @@
+"""Runs the nyiso-order-745 pack, and repeats its net benefits test in SciPy and its baseline in fractions."""
+
+import csv
+import math
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from zoneinfo import ZoneInfo
+
+from harness import RULES, SHARED, Case, needs_shared, read_csv
+
+PACK = RULES / "nyiso-order-745"
+PROPOSAL = ("--with", "proposal")
+OFFERS = ["resource", "step", "hour", "up_to", "price"]
+SPOT_GAS = ["traded", "transco_z6", "henry_hub"]
+HIGH_LOAD_HOURS = range(13, 20)
+POINTS = 200
+NEW_YORK = ZoneInfo("America/New_York")
+
+
+def as_csv(headings, rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in [headings, *rows])
+
+
+def smoothed(mw, a, b, c, d, e, f):
+    return a + b * mw + c * mw**2 + d * mw**3 + math.exp(e * mw + f)
+
+
+def elasticity(mw, a, b, c, d, e, f):
+    slope = b + 2 * c * mw + 3 * d * mw**2 + e * math.exp(e * mw + f)
+    return smoothed(mw, a, b, c, d, e, f) / mw / slope
+
+
+def threshold_of(constants, top):
+    """The MW and heat rate at which the elasticity last falls below one, searching down from `top`."""
+    from scipy.optimize import brentq
+
+    step = top / 5000
+    while elasticity(top - step, *constants) < 1:
+        top -= step
+    mw = brentq(lambda mw: elasticity(mw, *constants) - 1, top - step, top)
+    return mw, smoothed(mw, *constants)
+
+
+def scipy_threshold(offers, gas):
+    """Steps 1 to 7 on rows of offers, whose steps are in order. It fits in GW, from a start of its own."""
+    import numpy
+    from scipy.optimize import least_squares
+
+    ends, steps = defaultdict(float), []
+    for resource, _, hour, up_to, price in offers:
+        if hour.hour in HIGH_LOAD_HOURS:
+            steps.append((float(price) / float(gas[hour.date()]), float(up_to) - ends[resource, hour]))
+            ends[resource, hour] = float(up_to)
+    heat_rates, widths = numpy.array(sorted(steps)).T
+    stacked = widths.cumsum() / len({hour for _, hour in ends}) / 1000
+    middles = (numpy.arange(POINTS) + 0.5) / POINTS * stacked[-1]
+    sampled = heat_rates[stacked.searchsorted(middles)]
+    points = [(gw, heat_rate) for gw, heat_rate in zip(middles, sampled, strict=True) if heat_rate > 0]
+    fit = least_squares(
+        lambda constants: [smoothed(gw, *constants) - heat_rate for gw, heat_rate in points],
+        [1, 1, 0, 0, 1, -30],
+        x_scale="jac",
+        ftol=1e-14,
+        xtol=1e-14,
+    )
+    assert fit.success, fit.message
+    gw, heat_rate = threshold_of(fit.x, middles[-1])
+    return gw * 1000, heat_rate
+
+
+class NetBenefits(Case):
+    def month(self, offers, gas):
+        """The one reference month. The exit status is 1 because the offers cover only part of it."""
+        files = {
+            "offers": self.write("offers.csv", as_csv(OFFERS, offers)),
+            "spot_gas": self.write("gas.csv", as_csv(SPOT_GAS, [(day, it, it) for day, it in gas.items()])),
+            "retirements": self.write("retirements.csv", "resource,retired,size\n"),
+        }
+        (month,) = self.table(PACK, "reference_months", *PROPOSAL, status=1, **files)
+        return month
+
+    def assert_threshold(self, month, expected):
+        for column, figure in zip(["threshold_mw", "heat_rate_threshold"], expected, strict=True):
+            self.assertAlmostEqual(float(month[column]) / figure, 1, delta=0.001, msg=column)
+
+    def test_recovers_a_known_curve(self):
+        # The elasticity crosses one twice on this curve of 36,000 MW; the threshold is the second.
+        constants = (-3, 1.6e-3, -7e-8, 1.2e-12, 5e-4, -13.5)
+        self.assertLess(elasticity(4000, *constants), 1)
+        self.assertGreater(elasticity(20000, *constants), 1)
+        gas = {date(2010, 7, 1): 4, date(2010, 7, 2): 5.5}
+        offers = []
+        for day, gas_price in gas.items():
+            for hour in (13, 19, 20):
+                start = datetime(day.year, day.month, day.day, hour)
+                for block in range(POINTS):
+                    # Forty plants take turns along the curve. Hour 20 would spoil it, if it counted.
+                    step, plant = divmod(block, 40)
+                    price = smoothed(180 * block + 90, *constants) * gas_price if hour < 20 else 999
+                    offers.append((f"G{plant}", step + 1, start, 180 * (step + 1), f"{price:.2f}"))
+        month = self.month(offers, gas)
+        self.assertEqual((month["curves"], month["supply"]), ("4", "36000"))
+        self.assert_threshold(month, threshold_of(constants, 36000))
+        self.assert_threshold(month, scipy_threshold(offers, gas))
+
+    @needs_shared
+    def test_a_day_of_real_offers(self):
+        offers = []
+        path = SHARED / "data/nyiso/20191201biddata_genbids.EXCERPT_DAM_20191202.csv"
+        for row in read_csv(path.read_text()):
+            row = {heading: cell.strip() for heading, cell in row.items()}
+            hour = datetime.strptime(row["Date Time"] + "Z", "%d%b%Y:%H:%M:%S%z").astimezone(NEW_YORK)
+            for step in range(1, 13):
+                if up_to := row[f"Dispatch MW{step}"]:
+                    offers.append((row["Masked Gen ID"], step, hour, up_to, row[f"Dispatch $/MW{step}"]))
+        lines = (SHARED / "data/gas/Henry_Hub_Natural_Gas_Spot_Price.csv").read_text().splitlines()
+        prices = {datetime.strptime(day, "%m/%d/%Y").date(): price for day, price in csv.reader(lines[5:])}
+        gas = {day: price for day, price in prices.items() if day.year == 2019}
+
+        month = self.month(offers, gas)
+        self.assertEqual(month["curves"], "7")
+        self.assertGreater(float(month["supply"]), 30000)
+        self.assert_threshold(month, scipy_threshold(offers, gas))
+
+
+MEMORIAL_DAY = date(2017, 5, 29)
+
+
+def business_days_before(hour, count):
+    earlier = (hour - timedelta(days=back) for back in range(1, 3 * count))
+    return [it for it in earlier if it.weekday() < 5 and it.date() != MEMORIAL_DAY][:count]
+
+
+def baseline(hour, loads, scheduled):
+    values = [
+        baseline(it, loads, scheduled) if it in scheduled else loads.get(it)
+        for it in business_days_before(hour, 10)
+    ]
+    if None in values:
+        return None
+    return Fraction(math.floor(sum(sorted(values)[5:]) / 5 * 1000 + Fraction(1, 2)), 1000)
+
+
+def figure(cell):
+    return Fraction(cell) if cell else None
+
+
+@needs_shared
+class Baseline(Case):
+    def setUp(self):
+        super().setUp()
+        heading, *lines = (SHARED / "data/meter/site_1.csv").read_text().splitlines()
+        # A key must be a column of the file, so one is added. The pack's layout reads the rest as it is.
+        text = f"meter,{heading}\n" + "".join(f"site_1,{line}\n" for line in lines)
+        quarters = defaultdict(list)
+        for end, energy in csv.reader(lines):
+            start = datetime.fromisoformat(end) - timedelta(minutes=15)
+            quarters[start.replace(minute=0)].append(Fraction(energy))
+        self.loads = {hour: sum(reads) for hour, reads in quarters.items() if len(reads) == 4}
+
+        # Hours that follow each other, on days that follow each other; and one hour that comes too early.
+        days = [(5, 25), (5, 26), (5, 30), (6, 12), (6, 13), (6, 14)]
+        self.too_early = datetime(2017, 5, 12, 9)
+        self.scheduled = {datetime(2017, *day, hour) for day in days for hour in range(14, 18)}
+        self.scheduled.add(self.too_early)
+        schedules = as_csv(
+            ["meter", "hour", "earlier_cbl"], [("site_1", it, "") for it in sorted(self.scheduled)]
+        )
+        self.files = {"reads": self.write("reads.csv", text), "schedules": self.write("plan.csv", schedules)}
+
+    def expected(self, hour):
+        return baseline(hour, self.loads, self.scheduled)
+
+    def test_every_hour(self):
+        rows = self.table(PACK, "business_hours", *PROPOSAL, **self.files)
+        got = {
+            datetime.fromisoformat(row["day"]).replace(hour=int(row["beginning"])): figure(row["cbl"])
+            for row in rows
+        }
+        self.assertEqual(len(got), 36 * 24)
+        self.assertEqual(got, {hour: self.expected(hour) for hour in got})
+
+        # The holiday has no row, and a look-back across it reaches one weekday further.
+        self.assertNotIn(MEMORIAL_DAY, {hour.date() for hour in got})
+        self.assertEqual(business_days_before(datetime(2017, 5, 30), 10)[-1], datetime(2017, 5, 15))
+        # Baselines did stand in for scheduled hours.
+        last = datetime(2017, 6, 14, 15)
+        self.assertNotEqual(got[last], baseline(last, self.loads, set()))
+        # Nine days are too few, and ten are enough.
+        self.assertIsNone(got[datetime(2017, 5, 12, 14)])
+        self.assertIsNotNone(got[datetime(2017, 5, 15, 14)])
+
+        errors = [
+            cbl - self.loads[hour]
+            for hour, cbl in got.items()
+            if cbl is not None and hour in self.loads and hour not in self.scheduled
+        ]
+        (meter,) = self.table(PACK, "meter_years", *PROPOSAL, **self.files)
+        self.assertEqual(int(meter["hours_compared"]), len(errors))
+        self.assertAlmostEqual(float(meter["mean_error"]), sum(errors) / len(errors), places=6)
+        self.assertAlmostEqual(
+            float(meter["mean_absolute_error"]), sum(map(abs, errors)) / len(errors), places=6
+        )
+
+    def test_too_little_history_is_a_finding(self):
+        inputs = [f"--input={table}={path}" for table, path in self.files.items()]
+        result = self.tariffc("run", PACK, "--table", "schedules", *PROPOSAL, *inputs, status=1)
+        got = [figure(row["cbl"]) for row in read_csv(result.stdout)]
+        self.assertEqual(got, [self.expected(hour) for hour in sorted(self.scheduled)])
+        self.assertEqual(got.count(None), 1)
+        self.assertIn("2017-05-12T09:00", result.stderr)
+        self.assertIn("no 10-day CBL", result.stderr)

@@ -22,7 +22,6 @@ std::vector<std::pair<const toml::key*, const toml::node*>> in_written_order(con
 }
 
 std::optional<Grain> parse_grain(const std::string& text) {
-  if (text == "month") return Grain{0, 1};
   for (int64_t seconds = 1; seconds <= seconds_per_day; ++seconds) {
     if (seconds_per_day % seconds != 0) continue;
     if (text == describe({seconds}) || (seconds == seconds_per_hour && text == "1 h")) return Grain{seconds};

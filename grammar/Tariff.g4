@@ -32,7 +32,8 @@ declaration
 field
   : 'key' name (':' type)? ('from' expression 'through' expression)?          # key
   | 'time' name (':' type)?
-      ('every' grain | 'until' name ('split' 'every' grain)? | onward='onward')? # time
+      ('every' grain | 'until' name ('split' 'every' grain)? | onward='onward')?
+      sparse='sparse'?                                                        # time
   | ('starts' | 'ends') 'when' expression                                     # edge
   | 'input' name ':' type ('default' expression)?                             # input
   ;
@@ -125,7 +126,7 @@ name
   | 'on' | 'onward' | 'optional' | 'order' | 'over' | 'parameter' | 'printed' | 'repealed' | 'rows'
   | 'rule' | 'skipping' | 'so' | 'some' | 'table' | 'through' | 'time' | 'unit' | 'until' | 'weekend'
   | 'weighted' | 'with' | 'within' | 'ends' | 'find' | 'fit' | 'for' | 'highest' | 'least' | 'lowest'
-  | 'split' | 'squares' | 'stacking' | 'starts'
+  | 'sparse' | 'split' | 'squares' | 'stacking' | 'starts'
   ;
 
 TIMESTAMP : DAY [T ] D D ':' D D (':' D D)? ('Z' | [+-] D D ':' D D)?;

@@ -87,8 +87,9 @@ void partition_own_table(Rows& rows, const Expression& call) {
 }
 
 bool must_refuse_gaps(const Rows& rows, const Expression& call) {
-  return rows.table().timing == Timing::regular && find_clause(call, "across") == nullptr &&
-         find_clause(call, "order") == nullptr && find_clause(call, "skipping") == nullptr;
+  return rows.table().timing == Timing::regular && !rows.table().is_sparse &&
+         find_clause(call, "across") == nullptr && find_clause(call, "order") == nullptr &&
+         find_clause(call, "skipping") == nullptr;
 }
 
 void apply_span_window(Rows& rows, const Expression& call, const Expression& over, const Term& size) {

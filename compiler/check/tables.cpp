@@ -182,6 +182,7 @@ class TableBuilder {
                     : !field.until.empty() ? Timing::spans
                     : field.onward         ? Timing::onward
                                            : Timing::instants;
+    table_.is_sparse = field.sparse || (table_.source != none && program_.tables[table_.source].is_sparse);
     table_.start = add_moment(field.name, field.doc, Role::start, by_date);
     table_.end = add_moment(field.until, "", Role::end, by_date);
     if (table_.source != none) derive_time(field);

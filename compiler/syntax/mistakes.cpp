@@ -50,6 +50,7 @@ std::string describe_expected(const std::vector<std::string>& expected) {
   if (has("MONEY") && has("'('")) return "a value";
   if (has("'language'") && !has("NAME"))
     return "a declaration, such as `table`, `parameter`, `rule`, `check` or `example`";
+  if (has("')'") && has("'where'")) return has("','") ? "`,` or `)`" : "`)`";
   if (has("NAME") && has("'$'")) return "a type or a unit";
   static const std::map<std::string, std::string> kinds{{"NAME", "a name"},
                                                         {"NUMBER", "a number"},

@@ -342,6 +342,7 @@ class Declarations : Expressions {
         field.value = maybe(time->grain());
         field.until = word(time->name(1));
         field.onward = time->onward != nullptr;
+        field.sparse = time->sparse != nullptr;
       }
       table.fields.push_back(std::move(field));
     }

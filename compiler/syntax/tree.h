@@ -62,6 +62,7 @@ struct Field {
   std::optional<Expression> value;  ///< The default of an input, or the grain of a time or of its split.
   Word until;
   bool onward = false;
+  bool sparse = false;
   std::vector<Expression> counted;  ///< The first and last values of a key that counts.
 };
 

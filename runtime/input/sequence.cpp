@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
+#include "runtime/numbers/decimal.h"
 #include "runtime/run/dates.h"
 
 namespace tariffc {
@@ -108,7 +109,8 @@ std::optional<Period> Sequence::infer_span(Batch& batch, size_t row, uint32_t se
   const Period period{continues ? reached : bounds.start, end};
   if (layout.longest && period.end - period.start > layout.longest->seconds && long_spans_++ == 0) {
     first_long_span_ =
-        warning(Code::long_interval, fmt::format("longer than {}", describe(*layout.longest)))
+        warning(Code::long_interval,
+                fmt::format("longer than {} min", format_decimal(fraction(layout.longest->seconds, 60))))
             .in(context_.place_of(batch.frame.table, batch.frame.origins[row]))
             .note(fmt::format("the first runs from {} to {}; if rows were lost, it stands in for them",
                               format_instant(period.start, context_.program.zone),

@@ -201,6 +201,7 @@ struct Table {
   TableId source = none;  ///< The table that it is derived from.
   Timing timing = Timing::timeless;
   Grain grain;
+  bool is_sparse = false;  ///< Gaps between its rows are to be expected.
   ColumnId start = none;
   ColumnId end = none;
   std::vector<ColumnId> keys;

@@ -68,7 +68,10 @@ class Run {
   }
 
   void note_roll_up(const Frame& frame) {
-    if (program_.is_plain_roll_up(frame.table)) reader_.coverage.try_emplace(frame.table, program_, frame);
+    TableId table = frame.table;
+    while (program_.is_plain_roll_up(table)) table = program_.tables[table].source;
+    // Rows that were picked out or cut up leave gaps by design, and so do their roll-ups.
+    if (program_.tables[table].source == none) reader_.coverage.try_emplace(frame.table, program_, frame);
   }
 
   void on_reference() {
@@ -105,7 +108,7 @@ class Run {
     for (const auto& [inner, outer] : totalled) {
       const auto coverage = reader_.coverage.find(inner);
       if (coverage == reader_.coverage.end() || program_.tables[outer].timing != Timing::regular ||
-          program_.tables[inner].timing == Timing::instants) {
+          program_.tables[inner].timing == Timing::instants || program_.tables[inner].is_sparse) {
         continue;
       }
       if (auto warning = coverage->second.missing_rows(context_, inner, outer))

@@ -50,9 +50,11 @@ std::string Context::show(const Value& value, const Type& type, int places) cons
 
 std::string Context::show_with_unit(const Value& value, const Type& type, int places) const {
   if (!value.is_present()) return "(no value)";
-  std::string text = show(value, type, places);
-  const std::string& unit = type.unit.name;
-  if (type.kind != Kind::number || unit.empty()) return text;
+  return with_unit(show(value, type, places), type.unit.name);
+}
+
+std::string with_unit(std::string text, const std::string& unit) {
+  if (unit.empty()) return text;
   if (unit == "$" || unit.starts_with("$/"))
     return text.insert(text.starts_with('-') ? 1 : 0, "$") + unit.substr(1);
   return text + (unit.starts_with('%') ? "" : " ") + unit;

@@ -12,6 +12,9 @@
 
 namespace tariffc {
 
+/// A figure as a rule file would write it: `5 MW`, `3%`, `-$4.50/MWh`.
+std::string with_unit(std::string text, const std::string& unit);
+
 class Context {
  public:
   Context(const Program& compiled, const Dating& dating, std::vector<std::string> names = {})

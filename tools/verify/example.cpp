@@ -142,9 +142,9 @@ class Judge {
     while (differs &&
            format_decimal(value, 0, places) == format_decimal(figure.number / type.unit.factor, 0, places))
       places *= 2;
-    return format_decimal(value, 0, places) +
-           (decimal_places(value).value_or(INT32_MAX) > places ? "…" : "") +
-           (type.unit.name.empty() ? "" : " " + type.unit.name);
+    return with_unit(
+        format_decimal(value, 0, places) + (decimal_places(value).value_or(INT32_MAX) > places ? "…" : ""),
+        type.unit.name);
   }
 
   std::string written(const Figure& figure) const {

@@ -1,0 +1,26 @@
+find_package(GTest REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(tariffc_tests ${sources})
+target_link_libraries(tariffc_tests PRIVATE tariffc_tools GTest::gtest_main)
+target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
+target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+
+add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:*Evaluators* --gtest_brief=1)
+add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
+add_test(NAME property COMMAND tariffc_tests --gtest_filter=*Evaluators* --gtest_brief=1)
+
+file(GLOB manifests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/rules/*/pack.toml)
+foreach(manifest stdlib/pack.toml ${manifests})
+  cmake_path(GET manifest PARENT_PATH pack)
+  add_test(NAME ${pack} COMMAND tariffc verify --coverage --mutate ${pack} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endforeach()
+
+# `python3` is looked up when the tests run, so that they find the packages in tests/requirements.txt.
+file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
+foreach(script ${scripts})
+  cmake_path(GET script STEM name)
+  add_test(NAME ${name}
+    COMMAND ${CMAKE_COMMAND} -E env TARIFFC=$<TARGET_FILE:tariffc> python3 -B -m unittest --verbose ${name}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end)
+endforeach()

@@ -1,0 +1,159 @@
+"""What the commands do with files, pipes and terminals."""
+
+import hashlib
+import json
+import os
+import pty
+import re
+import resource
+import shlex
+import signal
+import subprocess
+import time
+from xml.etree import ElementTree
+
+from harness import PROGRAM, ROOT, Case, read_csv
+
+RULES = """
+table t {
+  key k: text
+  input a: number
+  input b: number
+}
+table all from t {}
+rule t.ratio: number = a / b
+rule all.total: number = sum(t.ratio)
+check t.small cite "section 1" = ratio < 10 otherwise "{k} is <large>"
+example "A & B" { expect 1 + 1 = 2 }
+"""
+
+
+class Commands(Case):
+    def setUp(self):
+        super().setUp()
+        self.write("pack/pack.toml", 'name = "test"\ntime_zone = "UTC"\n')
+        self.write("pack/rules.tariff", RULES)
+        self.write("t.csv", "k,a,b\nx,1,2\n=y,30,2\n")
+
+    def results(self):
+        return {path.name: path.read_text() for path in (self.folder / "out").iterdir()}
+
+    def test_out_writes_every_table_the_findings_and_a_record(self):
+        self.tariffc("run", "pack", "--input", "t=t.csv", "--out", "out", status=1)
+        files = self.results()
+        self.assertEqual(sorted(files), ["all.csv", "findings.csv", "run.json", "t.csv"])
+        self.assertEqual(files["all.csv"], "total\n15.5\n")
+        (finding,) = read_csv(files["findings.csv"])
+        self.assertEqual(
+            (finding["message"], finding["citation"], finding["line"]), ("'=y is <large>", "section 1", "3")
+        )
+        record = json.loads(files["run.json"])
+        for folder, entry in (self.folder, record["inputs"][0]), (self.folder / "out", record["outputs"][0]):
+            self.assertEqual(
+                entry["sha256"], hashlib.sha256((folder / entry["path"]).read_bytes()).hexdigest()
+            )
+
+    def test_a_failure_late_in_a_long_file_leaves_nothing(self):
+        rows = "".join(f"k{n},1,{n % 7 + 1}\n" for n in range(200_000))
+        for last, code in ("z,1,0", "division-by-zero"), ("z,,1", "empty-cell"), ("k5,1,1", "duplicate-row"):
+            self.write("long.csv", f"k,a,b\n{rows}{last}\n")
+            for target in ["--table", "t"], ["--out", "out"]:
+                result = self.tariffc("run", "pack", "--input", "t=long.csv", *target, status=2)
+                self.assertIn(f"error[{code}]", result.stderr)
+                self.assertIn("long.csv:200002", result.stderr)
+                self.assertEqual(result.stdout, "")
+        self.assertFalse((self.folder / "out").exists())
+
+    def test_a_full_disk_leaves_the_earlier_results(self):
+        self.tariffc("run", "pack", "--input", "t=t.csv", "--out", "out", status=1)
+        before = self.results()
+        self.write("long.csv", "k,a,b\n" + "".join(f"k{n},1,3\n" for n in range(5000)))
+        result = self.tariffc(
+            "run",
+            "pack",
+            "--input",
+            "t=long.csv",
+            "--out",
+            "out",
+            status=2,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
+        )
+        self.assertIn("error[cannot-write]", result.stderr)
+        self.assertEqual(self.results(), before)
+
+    def test_only_the_first_20_cells_are_listed_unless_the_run_keeps_going(self):
+        self.write("zeros.csv", "k,a,b\n" + "".join(f"k{n},1,0\n" for n in range(25)) + "bad,x,1\nfine,1,1\n")
+        run = ["run", "pack", "--input", "t=zeros.csv", "--table", "t"]
+        going = self.tariffc(*run, "--keep-going", status=2)
+        self.assertEqual(going.stderr.count("error["), 26)
+        self.assertTrue(going.stdout.endswith("bad,\nfine,1\n"))
+        self.write("zeros.csv", "k,a,b\n" + "".join(f"k{n},1,0\n" for n in range(25)))
+        self.assertEqual(self.tariffc(*run, status=2).stderr.count("error["), 20)
+
+    def test_quoted_line_breaks_survive_the_cuts_between_threads(self):
+        keys = [f'line {n}\n"{n}",\nend' for n in range(60_000)]
+        self.write(
+            "quoted.csv", "k,a,b\r\n" + "".join('"{}",1,1\r\n'.format(k.replace('"', '""')) for k in keys)
+        )
+        self.assertEqual([row["k"] for row in self.table("pack", "t", t="quoted.csv")], keys)
+
+    def test_a_closed_pipe_ends_the_run_quietly(self):
+        self.write("long.csv", "k,a,b\n" + "".join(f"k{n},1,3\n" for n in range(50_000)))
+        command = [PROGRAM, "run", "pack", "--input", "t=long.csv", "--table", "t"]
+        with subprocess.Popen(
+            command, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        ) as run:
+            run.stdout.close()
+            self.assertEqual((run.stderr.read(), run.wait()), (b"", -signal.SIGPIPE))
+
+    def test_progress_shows_on_a_terminal_only(self):
+        command = [PROGRAM, "run", "pack", "--input", "t=-", "--table", "all", "--threads", "1"]
+        for (ours, theirs), shown in (pty.openpty(), True), (os.pipe(), False):
+            with subprocess.Popen(
+                command, cwd=self.folder, stdin=subprocess.PIPE, stdout=theirs, stderr=theirs
+            ) as run:
+                # More than a pipe holds, so the run has started by the time this is written.
+                run.stdin.write(b"k,a,b\nx,1,2\n" + b"\n" * 200_000)
+                time.sleep(0.7)
+            self.assertEqual(b"\rreading" in os.read(ours, 4096), shown)
+            os.close(ours)
+            os.close(theirs)
+
+    def test_verify_writes_junit(self):
+        self.write("pack/more.tariff", 'example "Wrong" { expect 1 + 1 = 3 }')
+        result = self.tariffc("verify", "pack", "--junit", "results.xml", status=1)
+        self.assertTrue(result.stdout.endswith("\n1 passed, 1 failed\n"))
+        suites = ElementTree.parse(self.folder / "results.xml").getroot()
+        self.assertEqual((suites.get("tests"), suites.get("failures")), ("2", "1"))
+        failed = {case.get("name"): case.find("failure") is not None for case in suites.iter("testcase")}
+        self.assertEqual(failed, {"A & B": False, "Wrong": True})
+        self.assertEqual(
+            json.loads(self.tariffc("verify", "pack", "--format", "json", status=1).stdout)["failed"], 1
+        )
+
+    def test_help_has_examples_and_version_has_a_number(self):
+        commands = re.findall(r"^  ([a-z]+)  ", self.tariffc("--help").stdout, re.MULTILINE)
+        self.assertGreaterEqual(len(commands), 4)
+        for command in commands:
+            self.assertIn(f"Examples:\n  tariffc {command} ", self.tariffc(command, "--help").stdout)
+        self.assertRegex(self.tariffc("--version").stdout, r"^tariffc \d+\.\d+\.\d+")
+
+    def test_the_commands_in_the_manual_work(self):
+        (self.folder / "rules").symlink_to(ROOT / "rules")
+        (self.folder / "stdlib").symlink_to(ROOT / "stdlib")
+        (self.folder / "build").mkdir()
+        (self.folder / "build" / "tariffc").symlink_to(PROGRAM)
+        ran = 0
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("rules/*/README.md")]:
+            for block in re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL):
+                if "./dev" in block or "build/tariffc" not in block:
+                    continue
+                # Findings are exit status 1, and are what some samples are for.
+                script = f'set -e; tariffc() {{ {shlex.quote(str(PROGRAM))} "$@" || [ $? = 1 ]; }}\n'
+                script += block.replace("build/tariffc", "tariffc")
+                result = subprocess.run(
+                    ["bash", "-c", script], cwd=self.folder, capture_output=True, text=True
+                )
+                self.assertEqual(result.returncode, 0, f"{page}\n{block}{result.stderr}")
+                ran += 1
+        self.assertGreater(ran, 5)

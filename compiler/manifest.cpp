@@ -49,7 +49,7 @@ class Manifest::Reader {
       auto zone = Zone::load(*name);
       if (zone) program.zone = std::move(*zone);
       if (!zone)
-        report(root_["time_zone"].node()->source(), "there is no time zone " + quoted(*name),
+        report(root_["time_zone"].node()->source(), "there is no time zone " + in_quotes(*name),
                "give an IANA name, such as \"America/New_York\"");
     }
     for_each_section("revisions",
@@ -132,7 +132,7 @@ class Manifest::Reader {
     if (!value) return none;
     const auto found = std::ranges::find(choices, *value);
     if (found != choices.end()) return static_cast<int>(found - choices.begin());
-    report(table.get(key)->source(), fmt::format("`{}` cannot be {}", key, quoted(*value)),
+    report(table.get(key)->source(), fmt::format("`{}` cannot be {}", key, in_quotes(*value)),
            suggest(*value, choices, "choices"));
     return none;
   }
@@ -167,10 +167,9 @@ class Manifest::Reader {
     const auto table_name = text(section, "table", true);
     if (!table_name) return;
     Layout layout{std::string(key.str()), program_.find_table(*table_name)};
-    if (layout.table == none || program_.tables[layout.table].source != none) {
-      return report(section.get("table")->source(), fmt::format("there is no input table `{}`", *table_name),
-                    layout.table == none ? suggest(*table_name, program_.table_names(), "tables")
-                                         : "it comes from another table");
+    if (layout.table == none) {
+      return report(section.get("table")->source(), fmt::format("there is no table `{}`", *table_name),
+                    suggest(*table_name, program_.table_names(), "tables"));
     }
     const Timing timing = program_.tables[layout.table].timing;
     layout.date_order =
@@ -186,7 +185,7 @@ class Manifest::Reader {
       if (!value) return std::nullopt;
       const auto parsed = parse_grain(*value);
       if (!parsed)
-        report(section.get(name)->source(), quoted(*value) + " is not a period",
+        report(section.get(name)->source(), in_quotes(*value) + " is not a period",
                R"(write one like "15 min", "hour" or "day")");
       if (timing != Timing::spans || !layout.stamps_end) {
         report(section.get(name)->source(),
@@ -207,7 +206,9 @@ class Manifest::Reader {
     const Table& table = program_.tables[layout.table];
     std::vector<ColumnId> readable = program_.identity_of(layout.table);
     if (layout.stamps_end && table.timing == Timing::spans) std::erase(readable, table.times[0]);
-    std::ranges::copy(program_.columns_of(layout.table, Role::input), std::back_inserter(readable));
+    // Rules have headings in the statements that `reconcile` reads.
+    for (const Role role : {Role::input, Role::rule})
+      std::ranges::copy(program_.columns_of(layout.table, role), std::back_inserter(readable));
     for (const auto& [key, node] : *columns.as_table()) {
       const ColumnId id = program_.find_column(layout.table, key.str());
       if (std::ranges::count(readable, id) == 0) {

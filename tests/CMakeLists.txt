@@ -6,9 +6,9 @@ target_link_libraries(tariffc_tests PRIVATE tariffc_tools GTest::gtest_main)
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
 target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 
-add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:*Evaluators* --gtest_brief=1)
+add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs* --gtest_brief=1)
 add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
-add_test(NAME property COMMAND tariffc_tests --gtest_filter=*Evaluators* --gtest_brief=1)
+add_test(NAME property COMMAND tariffc_tests --gtest_filter=Evaluators*:Proofs* --gtest_brief=1)
 
 file(GLOB manifests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/rules/*/pack.toml)
 foreach(manifest stdlib/pack.toml ${manifests})

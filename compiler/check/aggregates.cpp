@@ -102,7 +102,7 @@ Term check_spread(Rows& rows, const Expression& call) {
                                      divide(rows, scope.compute(Op::multiply, total, total), count));
   const Term degrees =
       scope.compute(Op::subtract, count, scope.constant(lost_degrees, number_of(), call.span));
-  const Term variance =
+  Term variance =
       scope.choose(scope.compute(Op::less, scope.constant(0, number_of(), call.span), degrees),
                    divide(rows, squares, degrees),
                    scope.fail(Code::no_row, user_of(call) + " has too few rows to take", call.span));

@@ -287,7 +287,8 @@ Term check_call(const Scope& scope, const Expression& call) {
       name.text == "average" || name.text == "avg" ? "write `mean`" : did_you_mean(name.text, names);
   for (const syntax::Curve& curve : checker.tree.curves) {
     if (curve.name.text == name.text)
-      advice = fmt::format("only the rules of `{}` can use that curve", curve.table.text);
+      advice =
+          fmt::format("that curve can be used only in rules of `{}`, outside aggregates", curve.table.text);
   }
   checker.reject_unknown(name, fmt::format("there is no function `{}`", name.text), advice);
 }

@@ -147,10 +147,11 @@ class CurveUse {
     Rows& rows = rows_.emplace(scope_, call_, *step.each, false);
     const bool stacks = step.side.text == "stacking";
     const Table& ours = scope_.program.tables[scope_.table()];
-    const bool takes_period =
-        stacks && rows.reduction.instant == none &&
-        (!ours.has_time() || (ours.timing == Timing::regular && rows.table().timing == Timing::regular &&
-                              rows.table().grain.fits_in(ours.grain)));
+    const bool takes_period = stacks && rows.reduction.instant == none &&
+                              (!ours.has_time() || (ours.timing == Timing::regular &&
+                                                    (rows.table().timing == Timing::regular
+                                                         ? rows.table().grain.fits_in(ours.grain)
+                                                         : rows.table().timing == Timing::instants)));
     if (takes_period) {
       rows.match_periods();
     } else {

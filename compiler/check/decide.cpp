@@ -44,6 +44,7 @@ class Decision {
       checker_.attempt([&] {
         conditions.push_back(condition_of(each));
         results.push_back(check_expression(scope_, each.operands[0]));
+        scope_.mention(Mention::Is::chosen_case, each.span, results.back());
       });
     }
     if (results.size() != decide_.parts.size()) throw Abandon{};

@@ -85,9 +85,12 @@ void define_version(Checker& checker, ColumnId id, const syntax::Definition& def
   if (!written.formula) return;
   Column& column = checker.program.columns[id];
   Level level{column.table};
-  const Scope scope(checker, id, column.table == none ? nullptr : &level);
-  const Term formula = check_against(scope, *written.formula, column.type);
+  Scope scope(checker, id, column.table == none ? nullptr : &level);
   Version& version = column.versions[index];
+  version.text = written.formula->span;
+  scope.mentions = &version.mentions;
+  const Term formula = check_against(scope, *written.formula, column.type);
+  scope.mentions = nullptr;
   version.formula = require_type(scope, formula, column.type,
                                  column.role == Role::check ? "a check" : "`" + column.name + "`",
                                  definition.type.word.span)

@@ -111,7 +111,8 @@ class ExampleChecker {
     }
     const auto decimal = parse_decimal(figure);
     if (!decimal || unit_name.text.find(',') != std::string::npos)
-      reject(cell.span, fmt::format("{} is not a number, as `{}` must be", quoted(cell.text), column.name));
+      reject(cell.span,
+             fmt::format("{} is not a number, as `{}` must be", in_quotes(cell.text), column.name));
     Unit unit = column.type.unit;
     if (!unit_name.empty()) {
       unit = resolve_unit(checker_, unit_name);

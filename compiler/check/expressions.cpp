@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compiler/check/aggregates.h"
 #include "compiler/check/calendars.h"
 #include "compiler/check/calls.h"
 #include "compiler/check/constants.h"
@@ -63,6 +64,7 @@ Term read_parameter(const Scope& scope, ColumnId parameter, Span span) {
   Checker& checker = scope.checker;
   const Program& program = scope.program;
   std::vector<std::string> names;
+  names.reserve(scope.lets.size());
   for (const auto& [let, value] : scope.lets) names.push_back(let);
   if (const Level* level = level_of_names(scope)) {
     std::ranges::copy(program.names_of(program.tables[level->table].columns), std::back_inserter(names));
@@ -141,6 +143,7 @@ Term check_conditional(const Scope& scope, const Expression& expression) {
   }
   if (!sound) throw Abandon{};
   require_alike(scope, terms[1], terms[2], "`then` gives {0}, but `else` gives {1}");
+  scope.mention(Mention::Is::condition, test.span, terms[0]);
   return scope.choose(terms[0], terms[1], terms[2]);
 }
 
@@ -173,6 +176,12 @@ Term check_form(const Scope& scope, const Expression& expression) {
 Term check_expression(const Scope& scope, const Expression& expression) {
   Term term = check_form(scope, expression);
   if (expression.form != Form::let) term.span = expression.span;
+  const bool is_literal =
+      !term.texts.empty() || term.type.kind == Kind::calendar || term.type.kind == Kind::never;
+  if (!is_literal && (expression.form == Form::name || expression.form == Form::member ||
+                      (expression.form == Form::call && is_aggregate(scope, expression)))) {
+    scope.mention(Mention::Is::value, expression.span, term);
+  }
   if (term.type.optional && !scope.present.empty() && scope.present.contains(fingerprint(expression)))
     term.type.optional = false;
   return term;

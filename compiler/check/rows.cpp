@@ -19,7 +19,8 @@ Scope enter(const Scope& outer, Level& level) {
 }
 
 const Scope& require_row(const Scope& scope, Span span) {
-  if (scope.table() != none) return scope;
+  if (scope.table() != none)
+    return scope;  // NOLINT(bugprone-return-const-ref-from-parameter): never a temporary
   scope.checker.reject(error(Code::bad_reach, "only a rule or a check can read the rows of a table")
                            .at(span)
                            .note(scope.sees_tables ? "" : "pass the value to the function as an argument"));

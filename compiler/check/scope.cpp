@@ -73,9 +73,17 @@ Term Scope::make(Op op, Type type, Span span, const std::vector<NodeId>& operand
   return {static_cast<NodeId>(program.nodes.size() - 1), std::move(type), span};
 }
 
+void Scope::mention(Mention::Is is, Span span, const Term& term) const {
+  if (mentions == nullptr || (level != nullptr && level->outer != nullptr) || unknown_depth > 0) return;
+  Type type = term.type;
+  if (type.unit.name.empty() && !type.unit.dimension.empty()) type.unit.name = spell(checker, type);
+  mentions->push_back({is, span, term.node, std::move(type)});
+}
+
 Term Scope::constant(const Rational& value, Type type, Span span) const {
   type.optional = false;
-  Term term = make(Op::constant, std::move(type), span);
+  const auto kind = static_cast<int32_t>(type.kind);
+  Term term = make(Op::constant, std::move(type), span, {}, kind);
   program.nodes[term.node].constant = value;
   return term;
 }

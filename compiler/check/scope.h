@@ -44,13 +44,15 @@ struct Scope {
   std::map<std::string, Let> lets;
   std::set<std::string> present;  ///< Fingerprints of what a guard has shown not to be missing.
   UnitVariables variables;
-  uint8_t unknown_depth = 0;  ///< The searches and fits that enclose the formula.
+  std::vector<Mention>* mentions = nullptr;  ///< Set in a version's own text.
+  uint8_t unknown_depth = 0;                 ///< The searches and fits that enclose the formula.
 
   TableId table() const { return level == nullptr || !sees_tables ? none : level->table; }
   Scope at(Level* other) const;
   Scope with(const Word& name, Term value) const;
 
   Term make(Op op, Type type, Span span, const std::vector<NodeId>& operands = {}, int32_t detail = 0) const;
+  void mention(Mention::Is is, Span span, const Term& term) const;
   Term constant(const Rational& value, Type type, Span span) const;
   Term read(ColumnId column, Span span) const;
   Term missing(Span span) const;

@@ -65,7 +65,7 @@ void require_members(const Scope& scope, const Term& term, const Type& wanted) {
 
 }  // namespace
 
-const Term& require_present(const Scope& scope, const Term& term) {
+Term require_present(const Scope& scope, const Term& term) {
   if (!term.type.optional) return term;
   const std::string text = scope.checker.source(term.span);
   scope.checker.reject(
@@ -75,7 +75,7 @@ const Term& require_present(const Scope& scope, const Term& term) {
                             text.size() > 40 ? "…" : text)));
 }
 
-const Term& require_kind(const Scope& scope, const Term& term, Kind kind, std::string_view user) {
+Term require_kind(const Scope& scope, const Term& term, Kind kind, std::string_view user) {
   if (term.type.kind != kind && term.type.kind != Kind::never) {
     Checker& checker = scope.checker;
     checker.reject(error(Code::type_mismatch,

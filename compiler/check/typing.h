@@ -6,10 +6,10 @@
 namespace tariffc::checking {
 
 /// Rejects a term that may be missing.
-const Term& require_present(const Scope& scope, const Term& term);
+Term require_present(const Scope& scope, const Term& term);
 
 /// `user` completes "… needs a boolean". The term must be present.
-const Term& require_kind(const Scope& scope, const Term& term, Kind kind, std::string_view user);
+Term require_kind(const Scope& scope, const Term& term, Kind kind, std::string_view user);
 
 /// Gives `term` the type `wanted`, which `user` (such as "`band`") has by the declaration at `declared`.
 Term require_type(const Scope& scope, Term term, const Type& wanted, std::string_view user,

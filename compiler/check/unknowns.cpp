@@ -80,7 +80,7 @@ void declare_fit(Checker& checker, const syntax::Fit& fit, TableId table) {
                        {.role = Role::rule,
                         .type = resolve_type(checker, unknown.type),
                         .doc = unknown.doc,
-                        .versions = {{.citation = fit.citation.text, .span = fit.span}}});
+                        .versions = {{.citation = fit.citation.text, .span = fit.span, .text = fit.span}}});
     });
     if (!declared) checker.broken.insert(unknown.name.text);
   }

@@ -112,7 +112,8 @@ std::optional<Diagnostic> find_bad_token(const Tokens& tokens) {
       size_t length = 1;
       while (lead >= 0xC0 && at + length < tokens.size() && (tokens[at + length].text[0] & 0xC0) == 0x80)
         ++length;
-      const std::string_view character(token.text.data(), length);
+      std::string character;
+      for (size_t i = 0; i < length; ++i) character += tokens[at + i].text;
       return error(Code::syntax, fmt::format("the character `{}` has no meaning here", character))
           .at(token.span.through(tokens[at + length - 1].span))
           .note(advice_on_character(character));

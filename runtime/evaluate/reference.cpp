@@ -73,6 +73,11 @@ void Reference::unroll(int32_t recurrence) {
   }
 }
 
+std::vector<RowIndex> Reference::rows_taken(ColumnId id, size_t row) {
+  Reach& reach = *reducing(id).reach;
+  return reach.rows_in(reach.find(row), row);
+}
+
 Value Reference::reduce(ColumnId id, size_t row) {
   const Column& column = context_.program.columns[id];
   unroll(column.recurrence);

@@ -24,6 +24,10 @@ class Reference {
   HeldTable& table(TableId id);
   RowEvaluator row(TableId table, size_t row);
 
+  /// The rows that a reduction takes for one row, and an evaluator for its argument in one of them.
+  std::vector<RowIndex> rows_taken(ColumnId column, size_t row);
+  RowEvaluator pair(ColumnId column, RowIndex inner_row, size_t outer_row);
+
  private:
   /// A fold so far.
   struct Folded {
@@ -41,7 +45,7 @@ class Reference {
   Value reduce(ColumnId column, size_t row);
   Folded fold_range(ColumnId column, Range range, size_t row);
   Folded fold_extremes(ColumnId column, Range range, size_t row);
-  RowEvaluator pair(ColumnId column, RowIndex inner_row, size_t outer_row);
+
   void fold_in(const Reduction& reduction, Folded& folded, const Value& value);
   Value argument(ColumnId column, RowIndex inner_row, size_t outer_row);
   Reducing& reducing(ColumnId column);

@@ -10,7 +10,7 @@ constexpr int most_halvings = 200;
 
 std::variant<Rational, Fault> find_root(Search search, const SignAt& sign_at, Rational low, Rational high,
                                         const Rational& step) {
-  const Fault no_value{Code::no_solution};
+  Fault no_value{Code::no_solution};
   if (low > high || step <= 0)
     return Fault{Code::out_of_range,
                  "a search goes from a lower end to a higher one, by a step of more than zero"};

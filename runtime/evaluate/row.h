@@ -23,6 +23,7 @@ class RowEvaluator {
 
   const Value& cell(ColumnId column);
   Value evaluate(NodeId id);
+  size_t epoch() const { return epoch_; }
 
  private:
   Value compute(const Node& node);

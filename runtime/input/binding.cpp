@@ -56,7 +56,7 @@ class Binder {
           headings_.names[found[0]].find('%') != std::string::npos && column.type.unit.name != "%") {
         errors.push_back(
             error(Code::bad_file, fmt::format("the heading {} says percent, but `{}` is not declared in %",
-                                              quoted(headings_.names[found[0]]), column.name))
+                                              in_quotes(headings_.names[found[0]]), column.name))
                 .in({file_, headings_.line, found[0] + 1}));
       }
     }
@@ -88,7 +88,7 @@ class Binder {
                                              found[1] + 1, program_.columns[id].name))
         .in({file_, headings_.line})
         .note(fmt::format("they are headed {} and {}; rename or remove one",
-                          quoted(headings_.names[found[0]]), quoted(headings_.names[found[1]])));
+                          in_quotes(headings_.names[found[0]]), in_quotes(headings_.names[found[1]])));
   }
 
   Diagnostic missing(const std::vector<std::string>& names, const Binding& binding) const {
@@ -102,7 +102,7 @@ class Binder {
             guess
                 ? fmt::format(
                       "is it the column headed {}? Rename that, or list the heading in a layout in pack.toml",
-                      quoted(*guess))
+                      in_quotes(*guess))
                 : "its headings are " + list_names(headings_.names))
         .note(binding.layout.name.empty()
                   ? ""

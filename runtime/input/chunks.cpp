@@ -30,10 +30,10 @@ uint64_t count_lines(std::string_view text) {
 char find_delimiter(std::string_view text) {
   constexpr std::string_view choices = ",;\t";
   std::array<size_t, choices.size()> counts{};
-  bool in_quotes = false;
+  bool inside_quotes = false;
   for (const char byte : text.substr(std::min(text.find_first_not_of(" \r\n"), text.size()))) {
-    if (byte == '"') in_quotes = !in_quotes;
-    if (in_quotes) continue;
+    if (byte == '"') inside_quotes = !inside_quotes;
+    if (inside_quotes) continue;
     if (byte == '\n') break;
     if (const size_t choice = choices.find(byte); choice != npos) ++counts[choice];
   }

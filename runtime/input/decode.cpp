@@ -87,7 +87,7 @@ class Decoder::Work {
     const std::string_view text = trim(grid_.at(row, position_));
     Diagnostic report =
         error(code, text.empty() ? fmt::format("`{}` {}", column_->name, problem)
-                                 : fmt::format("{} in `{}` {}", quoted(text), column_->name, problem))
+                                 : fmt::format("{} in `{}` {}", in_quotes(text), column_->name, problem))
             .in({binding_.file, grid_.lines[row], position_ + 1})
             .note(std::move(hint));
     if (survivable) {

@@ -155,7 +155,10 @@ HeldTable Reader::hold(TableId table) {
                                fmt::format("some rows need table `{}`, which was not given", declared.name)});
     return held;
   }
-  stream(table, [&](Frame& batch) { return [&] { held.frame.append(std::move(batch)); }; });
+  stream(table, [&](Frame& batch) {
+    if (request_.select) batch = batch.gather(request_.select(context_, batch));
+    return [&] { held.frame.append(std::move(batch)); };
+  });
   if (declared.timing == Timing::onward) close_onward_rows(held.frame);
   return held;
 }

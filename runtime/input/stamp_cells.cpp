@@ -86,8 +86,8 @@ Readings StampCells::read(std::string_view text, std::string_view zone_name, boo
   if (!offset && !zone_name.empty()) {
     offset = zone_.offset_named(zone_name, last_.time);
     if (!offset) {
-      problem =
-          fmt::format("is marked {}, which is no name for the time in {}", quoted(zone_name), zone_.name());
+      problem = fmt::format("is marked {}, which is no name for the time in {}", in_quotes(zone_name),
+                            zone_.name());
       hint.clear();
       return no_readings;
     }

@@ -69,8 +69,7 @@ std::string suggest(std::string_view word, const std::vector<std::string>& candi
   return fmt::format("the {} are {}", plural, list_names(candidates));
 }
 
-std::string list_words(const std::vector<std::string>& words, std::string_view conjunction) {
-  constexpr size_t most = 30;
+std::string list_words(const std::vector<std::string>& words, std::string_view conjunction, size_t most) {
   std::string text;
   for (size_t i = 0; i < words.size(); ++i) {
     if (i == most) return fmt::format("{} {} {} more", text, conjunction, words.size() - most);
@@ -80,18 +79,18 @@ std::string list_words(const std::vector<std::string>& words, std::string_view c
   return text;
 }
 
-std::string list_names(const std::vector<std::string>& names, std::string_view conjunction) {
+std::string list_names(const std::vector<std::string>& names, std::string_view conjunction, size_t most) {
   std::vector<std::string> marked;
   marked.reserve(names.size());
   for (const std::string& name : names) marked.push_back(fmt::format("`{}`", name));
-  return list_words(marked, conjunction);
+  return list_words(marked, conjunction, most);
 }
 
 std::string counted(uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-std::string quoted(std::string_view text) {
+std::string in_quotes(std::string_view text) {
   size_t length = 60;
   if (text.size() <= length) return fmt::format("\"{}\"", text);
   while (length > 0 && continues_character(text[length])) --length;

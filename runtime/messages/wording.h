@@ -19,15 +19,17 @@ std::string suggest(std::string_view word, const std::vector<std::string>& candi
                     std::string_view plural);
 
 /// "a, b and c".
-std::string list_words(const std::vector<std::string>& words, std::string_view conjunction = "and");
+std::string list_words(const std::vector<std::string>& words, std::string_view conjunction = "and",
+                       size_t most = 30);
 /// "`a`, `b` and `c`".
-std::string list_names(const std::vector<std::string>& names, std::string_view conjunction = "and");
+std::string list_names(const std::vector<std::string>& names, std::string_view conjunction = "and",
+                       size_t most = 30);
 
 /// "1 row", "2 rows".
 std::string counted(uint64_t count, std::string_view noun);
 
 /// Text from a user's file in double quotes, cut short if it is long.
-std::string quoted(std::string_view text);
+std::string in_quotes(std::string_view text);
 
 /// Spells out control characters and broken UTF-8, so that text cannot drive a terminal.
 std::string printable(std::string_view text);

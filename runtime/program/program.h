@@ -25,7 +25,7 @@ inline constexpr int32_t none = -1;
 
 /// An operation works out all its operands, and fails if any fails, except where noted.
 enum class Op : uint8_t {
-  constant,    ///< `Node::constant`.
+  constant,    ///< `Node::constant`, of `Kind` `detail`.
   missing,     ///< No value.
   column,      ///< Column `detail` of this row; fails if that is not in force.
   fail,        ///< Fails with `Program::complaints[detail]`. Any operand is shown in the message.
@@ -81,6 +81,16 @@ struct MessagePart {
   ColumnId value = none;
 };
 
+/// A piece of a formula's text that `explain` has something to say about.
+struct Mention {
+  enum class Is : uint8_t { value, condition, chosen_case };
+
+  Is is;
+  Span span;
+  NodeId node;
+  Type type;
+};
+
 struct Version {
   int32_t revision = none;
   std::optional<Date> date;  ///< With neither a date nor a revision, the version is undated.
@@ -89,6 +99,8 @@ struct Version {
   Span span;
   int places = 0;  ///< The decimal places to show at least.
   std::vector<MessagePart> message;
+  Span text;  ///< Of the formula alone.
+  std::vector<Mention> mentions;
 };
 
 /// Missing values are passed over. With nothing left, the result is missing.

@@ -8,14 +8,17 @@
 namespace tariffc {
 namespace {
 
-/// A dated column that `id` is, or reads without passing through a table that has time.
+/// A column whose version depends on the date and that `id` is, or reads without passing through a table that
+/// has time.
 ColumnId dated_dependency(const Program& program, const Schedule& schedule, ColumnId id) {
   ColumnId found = none;
   reachable(program.columns.size(), {id}, [&](ColumnId each) -> std::vector<ColumnId> {
     const Column& column = program.columns[each];
     if (column.role == Role::capture || (column.table != none && program.tables[column.table].has_time()))
       return {};
-    if (found == none && column.is_dated()) found = each;
+    for (size_t epoch = 1; found == none && column.is_dated() && epoch < schedule.epochs(); ++epoch) {
+      if (schedule.version(each, epoch) != schedule.version(each, 0)) found = each;
+    }
     return found == none ? schedule.reads(each) : std::vector<ColumnId>{};
   });
   return found;

@@ -11,6 +11,7 @@
 namespace tariffc {
 
 class Context;
+class Reference;
 
 struct Output {
   TableId table = none;
@@ -32,6 +33,12 @@ struct Request {
   /// Is handed each slice of output number `output`, on any thread. The slice lasts until the
   /// returned work has been done. A run can still fail after some slices have been handed over.
   std::function<InOrder(const Context&, size_t output, Slice)> receive;
+
+  /// For the reference evaluator: picks the rows of each input batch that are worth keeping.
+  std::function<std::vector<RowIndex>(Context&, const Frame&)> select;
+
+  /// For the reference evaluator: is called in place of computing the outputs, once the tables have rows.
+  std::function<void(Context&, Reference&)> inspect;
 
   /// Is told the bytes of input read so far.
   std::function<void(uint64_t)> progress;

@@ -71,12 +71,14 @@ class Run {
     TableId table = frame.table;
     while (program_.is_plain_roll_up(table)) table = program_.tables[table].source;
     // Rows that were picked out or cut up leave gaps by design, and so do their roll-ups.
-    if (program_.tables[table].source == none) reader_.coverage.try_emplace(frame.table, program_, frame);
+    if (program_.tables[table].source == none && !request_.select)
+      reader_.coverage.try_emplace(frame.table, program_, frame);
   }
 
   void on_reference() {
     Reference reference(context_, needs_, [&](TableId table) { return reader_.hold(table); });
     for_each_table([&](TableId table) { note_roll_up(reference.table(table).frame); });
+    if (request_.inspect) return request_.inspect(context_, reference);
     for (const Output& output : request_.outputs) {
       reference.compute(output.table, computed_for(program_, context_.schedule, output));
     }

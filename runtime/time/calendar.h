@@ -29,6 +29,8 @@ class Calendar {
   /// Business days after `from`, up to and including `to`; negative if `to` comes first.
   std::optional<int64_t> business_days_between(Date from, Date to) const;
 
+  bool operator==(const Calendar&) const = default;
+
  private:
   int64_t count_through(Date date) const;
 

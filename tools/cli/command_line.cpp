@@ -33,6 +33,10 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     add_check();
     add_run();
     add_verify();
+    add_explain();
+    add_diff();
+    add_reconcile();
+    add_replay();
     add_plan();
   }
 
@@ -182,6 +186,79 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
                      "List the versions and branches that no example reaches");
     command.add_flag("--mutate", options_.mutate,
                      "List the constants and comparisons that no example pins down");
+    add_format(command, {"text", "json"});
+  }
+
+  void add_report(CLI::App& command) {
+    add_format(command, {"text", "json"});
+    command.add_option("--html", options_.html, "Also write the report as one self-contained page")
+        ->type_name("FILE");
+  }
+
+  void add_explain() {
+    CLI::App& command = add("explain", "Show how one cell comes about", explain_command,
+                            "  tariffc explain my-pack --input intervals=meters.csv --rule days.uplift --row "
+                            "resource=A --row date=2013-07-01");
+    add_pack(command);
+    command.add_option("--rule", options_.rule, "The cell's table and column")
+        ->required()
+        ->type_name("TABLE.RULE");
+    command.add_option("--row", options_.row, "A key or the time of the cell's row; repeat for each")
+        ->option_text("NAME=VALUE");
+    command
+        .add_option("--depth", options_.depth, "How many levels of long aggregates and recurrences to open")
+        ->check(CLI::Range(0, 200).description(""))
+        ->type_name("N");
+    add_inputs(command);
+    add_report(command);
+  }
+
+  void add_diff() {
+    CLI::App& command =
+        add("diff", "Say what changed between two sets of rules, and what it does", diff_command,
+            "  tariffc diff old-pack new-pack\n"
+            "  tariffc diff HEAD~1 HEAD my-pack\n"
+            "  tariffc diff my-pack --from original --to proposal --input intervals=meters.csv --html "
+            "impact.html");
+    command
+        .add_option("PACK", options_.paths,
+                    "Two packs; one with --from and --to; or git revisions and then a pack")
+        ->required()
+        ->expected(1, 3)
+        ->option_text(" ");
+    CLI::Option* from =
+        command.add_option("--from", options_.from, "A revision of the tariff, a date, or a git revision")
+            ->type_name("REV");
+    from->needs(command.add_option("--to", options_.to, "Likewise")->type_name("REV")->needs(from));
+    command.add_option("--table", options_.table, "Measure the impact on this table only")
+        ->type_name("TABLE");
+    add_inputs(command);
+    add_report(command);
+  }
+
+  void add_reconcile() {
+    CLI::App& command = add("reconcile", "Set our figures beside someone else's", reconcile_command,
+                            "  tariffc reconcile my-pack --input intervals=meters.csv --against "
+                            "days=statement.csv --tolerance 0.01");
+    add_pack(command);
+    command.add_option("--against", options_.against, "Their figures for a table; repeat for more files")
+        ->required()
+        ->allow_extra_args(false)
+        ->option_text("TABLE=FILE");
+    command
+        .add_option("--tolerance", options_.tolerance,
+                    "The largest difference to accept, in each column's unit")
+        ->type_name("X");
+    add_inputs(command);
+    add_report(command);
+  }
+
+  void add_replay() {
+    CLI::App& command = add("replay", "Make a recorded run again, and say what differs", replay_command,
+                            "  tariffc replay results/run.json");
+    command.add_option("RECORD", options_.pack, "The run.json that `run --out` wrote")
+        ->required()
+        ->type_name("");
     add_format(command, {"text", "json"});
   }
 

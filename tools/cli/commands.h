@@ -10,6 +10,10 @@ namespace tariffc::cli {
 Status check_command(const Options& options, const Console& console, Jit& jit);
 Status run_command(const Options& options, const Console& console, Jit& jit);
 Status verify_command(const Options& options, const Console& console, Jit& jit);
+Status explain_command(const Options& options, const Console& console, Jit& jit);
+Status diff_command(const Options& options, const Console& console, Jit& jit);
+Status reconcile_command(const Options& options, const Console& console, Jit& jit);
+Status replay_command(const Options& options, const Console& console, Jit& jit);
 Status plan_command(const Options& options, const Console& console, Jit& jit);
 
 }  // namespace tariffc::cli

@@ -36,7 +36,7 @@ Adoption adoption_of(const Program& program, const std::string& text) {
 Date date_option(std::string_view option, const std::string& text) {
   const auto date = parse_date(text);
   if (!date)
-    refuse(fmt::format("{} in `{}` is not a date", quoted(text), option), "write it like 2013-07-01");
+    refuse(fmt::format("{} in `{}` is not a date", in_quotes(text), option), "write it like 2013-07-01");
   return *date;
 }
 

@@ -26,6 +26,15 @@ struct Options {
   bool stats = false;
   bool llvm = false;
 
+  std::string html;
+  std::string rule;
+  std::vector<std::string> row;
+  int depth = 0;
+  std::string from;
+  std::string to;
+  std::vector<std::string> against;
+  std::string tolerance = "0";
+
   std::string junit;
   bool mutate = false;
   bool coverage = false;

@@ -41,7 +41,7 @@ std::vector<fs::path> packs_under(const fs::path& folder) {
 }  // namespace
 
 fs::path find_pack(const std::string& name) {
-  const fs::path path = name;
+  fs::path path = name;
   if (is_pack(path)) return path;
   std::error_code ignored;
   const bool is_part = (path.extension() == ".tariff" || path.filename() == manifest_name) &&

@@ -22,6 +22,17 @@ Outcome run_with_options(const Program& program, Request& request, const Options
   return tariffc::run(program, request, options.engine == "jit" ? &native : nullptr);
 }
 
+std::vector<std::string> tables_lacking(const Program& program, const Schedule& schedule,
+                                        const Request& request, ColumnId column) {
+  const Needs needs(program, schedule, {{program.columns[column].table, {column}}});
+  std::vector<std::string> names;
+  for (TableId id = 0; id < std::ssize(program.tables); ++id) {
+    if (program.tables[id].source == none && needs.always_needs_table(id) && !request.gives(id))
+      names.push_back(program.tables[id].name);
+  }
+  return names;
+}
+
 Settlement::Settlement(const Program& program, const Options& options, const std::filesystem::path& folder)
     : request{dating_of(program, options), inputs_of(program, options), {}, options.keep_going},
       program_(program),
@@ -46,16 +57,10 @@ void Settlement::choose_every_table() {
     const TableId table = program_.find_table(name);
     if (!request.gives(program_.root_of(table))) continue;
     const auto lacks_input = [&](ColumnId id) {
-      const Needs needs(program_, schedule, {{table, {id}}});
-      bool lacks = false;
-      for (TableId other = 0; other < std::ssize(program_.tables); ++other) {
-        if (program_.tables[other].source != none || !needs.always_needs_table(other) || request.gives(other))
-          continue;
-        lacking.insert(program_.tables[other].name);
-        lacks = true;
-      }
-      if (lacks) dropped.push_back(program_.full_name(id));
-      return lacks;
+      const std::vector<std::string> tables = tables_lacking(program_, schedule, request, id);
+      lacking.insert(tables.begin(), tables.end());
+      if (!tables.empty()) dropped.push_back(program_.full_name(id));
+      return !tables.empty();
     };
     Output output = whole_table(program_, table);
     std::erase_if(output.columns, lacks_input);

@@ -14,6 +14,10 @@ namespace tariffc::cli {
 Outcome run_with_options(const Program& program, Request& request, const Options& options,
                          const Console& console, Jit& jit);
 
+/// The input tables that `column` cannot do without, and that the request does not give.
+std::vector<std::string> tables_lacking(const Program& program, const Schedule& schedule,
+                                        const Request& request, ColumnId column);
+
 class Settlement {
  public:
   struct File {

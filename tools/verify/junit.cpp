@@ -4,27 +4,12 @@
 
 #include <algorithm>
 
-#include "runtime/messages/wording.h"
+#include "tools/report/document.h"
 
 namespace tariffc {
 namespace {
 
-std::string escape(std::string_view text) {
-  std::string out;
-  for (size_t begin = 0; begin < text.size();) {
-    const size_t end = std::min(text.find('\n', begin), text.size());
-    for (const char byte : printable(text.substr(begin, end - begin))) {
-      out += byte == '&'   ? "&amp;"
-             : byte == '<' ? "&lt;"
-             : byte == '>' ? "&gt;"
-             : byte == '"' ? "&quot;"
-                           : std::string(1, byte);
-    }
-    if (end < text.size()) out += '\n';
-    begin = end + 1;
-  }
-  return out;
-}
+using report::escape_markup;
 
 std::string counts(const std::vector<TestCase>& cases) {
   const auto errors = std::ranges::count(cases, true, &TestCase::is_error);
@@ -39,16 +24,17 @@ std::string junit_xml(const std::vector<TestSuite>& suites) {
   std::vector<TestCase> all;
   std::string body;
   for (const TestSuite& suite : suites) {
-    body += fmt::format("  <testsuite name=\"{}\" {}>\n", escape(suite.name), counts(suite.cases));
+    body += fmt::format("  <testsuite name=\"{}\" {}>\n", escape_markup(suite.name), counts(suite.cases));
     for (const TestCase& each : suite.cases) {
       all.push_back(each);
       body += fmt::format(R"(    <testcase classname="{}" name="{}" file="{}" line="{}">)",
-                          escape(suite.name), escape(each.name), escape(each.file), each.line);
+                          escape_markup(suite.name), escape_markup(each.name), escape_markup(each.file),
+                          each.line);
       if (!each.summary.empty()) {
         body += fmt::format(R"(<{0} message="{1}">{2}</{0}>)", each.is_error ? "error" : "failure",
-                            escape(each.summary), escape(each.details));
+                            escape_markup(each.summary), escape_markup(each.details));
       } else if (!each.details.empty()) {
-        body += fmt::format("<system-out>{}</system-out>", escape(each.details));
+        body += fmt::format("<system-out>{}</system-out>", escape_markup(each.details));
       }
       body += "</testcase>\n";
     }

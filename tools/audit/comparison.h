@@ -1,0 +1,90 @@
+// Sets two sets of results for one table side by side: old and new, or ours and theirs.
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "runtime/run/request.h"
+#include "runtime/tables/context.h"
+
+namespace tariffc::audit {
+
+class Comparison {
+ public:
+  /// A row, in terms that both sides share.
+  struct RowName {
+    int64_t series = 0;
+    Instant start = 0;
+
+    bool operator==(const RowName&) const = default;
+  };
+
+  struct Difference {
+    RowName row;
+    size_t column;
+    std::array<Value, 2> values;
+    double size;  ///< In the column's unit, for ranking only.
+  };
+
+  /// Sums over the rows that both sides have.
+  struct Totals {
+    uint64_t rows = 0;
+    uint64_t differing = 0;
+    std::array<Rational, 2> sums;
+  };
+
+  /// `columns` describe the cells, in either side's program. Differences up to `tolerance`, in each
+  /// column's unit, do not count. The `keep` largest are kept.
+  Comparison(const Program& program, TableId table, std::vector<ColumnId> columns, Rational tolerance,
+             size_t keep);
+
+  /// Takes rows of one side, on any thread. `columns` are that side's, in the same order.
+  void take(size_t side, const Context& context, const std::vector<ColumnId>& columns, Slice slice);
+  void finish();
+
+  /// Whether a column's values can sensibly be added up, as money and energy can.
+  bool is_summed(size_t column) const;
+
+  std::string show(const Value& value, size_t column) const;
+  std::string show_change(const std::array<Value, 2>& values, size_t column) const;
+  const Column& column(size_t index) const { return program_.columns[columns_[index]]; }
+  size_t width() const { return columns_.size(); }
+  const Table& table() const { return table_; }
+
+  /// The name and value of each key, and of the time.
+  std::vector<std::pair<std::string, std::string>> identify(RowName row) const;
+  std::string name(RowName row) const;
+  std::string name_series(int64_t series) const;
+
+  /// By series and the first day of the month (0 without time), for each column.
+  std::map<std::pair<int64_t, Date>, std::vector<Totals>> totals;
+  std::vector<Difference> largest;
+  std::array<std::vector<RowName>, 2> unmatched;
+  uint64_t matched_rows = 0;
+  uint64_t differing_rows = 0;
+
+ private:
+  struct Sheet {
+    std::vector<RowName> rows;
+    std::vector<Vector> cells;
+  };
+
+  Sheet copy(const Context& context, const std::vector<ColumnId>& columns, Slice slice);
+  void compare(const Sheet& first, const Sheet& second);
+  void compare_column(const Sheet& first, const Sheet& second, size_t column, size_t begin, size_t end,
+                      Totals& sums, std::vector<bool>& differs, std::vector<Difference>& found) const;
+  void trim(std::vector<Difference>& differences) const;
+  bool comes_before(RowName a, RowName b) const;
+
+  const Program& program_;
+  const Table& table_;
+  TableId table_id_;
+  std::vector<ColumnId> columns_;
+  Rational tolerance_;
+  size_t keep_;
+  Context words_;  ///< Holds both sides' texts, and the series as their keys' values joined up.
+  std::array<std::multimap<Origin, Sheet>, 2> waiting_;
+  std::mutex mutex_;
+};
+
+}  // namespace tariffc::audit

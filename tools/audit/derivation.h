@@ -1,0 +1,25 @@
+// The derivation of one cell, as the reference evaluator works it out.
+#pragma once
+
+#include "runtime/evaluate/reference.h"
+
+namespace tariffc::audit {
+
+/// A cell, or a set of rows that a cell reads.
+struct Step {
+  std::string name;
+  std::string row;  ///< Empty if it is its parent's.
+  std::string value;
+  bool is_approximate = false;
+  std::string version;  ///< With its citation.
+  std::string source;   ///< The file and line of its rule, or of its input.
+  std::string formula;
+  std::string filled;  ///< The formula with its values in.
+  std::vector<std::string> notes;
+  std::vector<Step> steps;
+};
+
+/// `depth` is how many levels of long aggregates and recurrences to open.
+Step derive(Context& context, Reference& reference, ColumnId column, size_t row, int depth);
+
+}  // namespace tariffc::audit

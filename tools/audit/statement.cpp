@@ -1,0 +1,104 @@
+#include "tools/audit/statement.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "runtime/input/binding.h"
+#include "runtime/messages/wording.h"
+
+namespace tariffc::audit {
+namespace {
+
+class Twin {
+ public:
+  Twin(Program& program, TableId original)
+      : program_(program), id_(static_cast<TableId>(program.tables.size())) {
+    const Table& ours = program.tables[original];
+    Table& table = program.tables.emplace_back(
+        Table{.name = ours.name, .span = ours.span, .timing = ours.timing, .grain = ours.grain});
+    for (const ColumnId key : ours.keys) table.keys.push_back(copy(key));
+    if (ours.has_time()) std::tie(table.start, table.end) = std::pair(copy(ours.start), copy(ours.end));
+    for (const ColumnId time : ours.times) table.times.push_back(copy(time));
+    values = program.columns_of(original, Role::rule);
+    if (values.empty()) values = program.columns_of(original, Role::input);
+    for (const ColumnId value : values) {
+      Column& column = program.columns[copy(value)];
+      column.role = Role::input;
+      column.type.optional = true;
+    }
+    for (Layout layout : std::vector(program.layouts)) {
+      if (layout.table != original) continue;
+      layout.table = id_;
+      for (const auto& [column, names] : std::exchange(layout.headings, {})) {
+        if (twins.contains(column)) layout.headings[twins[column]] = names;
+      }
+      program.layouts.push_back(std::move(layout));
+    }
+  }
+
+  TableId id() const { return id_; }
+
+  std::vector<ColumnId> values;
+  std::map<ColumnId, ColumnId> twins;
+
+ private:
+  ColumnId copy(ColumnId original) {
+    const auto [entry, added] = twins.try_emplace(original, static_cast<ColumnId>(program_.columns.size()));
+    if (!added) return entry->second;
+    const Column& ours = program_.columns[original];
+    program_.columns.push_back({.name = ours.name,
+                                .table = id_,
+                                .role = ours.role,
+                                .type = ours.type,
+                                .span = ours.span,
+                                .owner = entry->second});
+    if (!ours.name.empty()) program_.tables[id_].columns.push_back(entry->second);
+    return entry->second;
+  }
+
+  Program& program_;
+  TableId id_;
+};
+
+}  // namespace
+
+Statement add_statement(Program& program, TableId table, std::vector<Input>& files) {
+  Twin twin(program, table);
+  const Schedule schedule(program, {});
+  const Needs nothing(program, schedule, {});
+  std::vector<bool> offered(twin.values.size());
+  for (Input& file : files) {
+    file.table = twin.id();
+    if (!file.can_be_read_twice()) {
+      std::ifstream pipe(file.name == "-" ? "/dev/stdin" : file.name, std::ios::binary);
+      if (std::error_code ignored; pipe && !std::filesystem::is_directory(file.name, ignored))
+        file.text.emplace(std::istreambuf_iterator<char>(pipe), std::istreambuf_iterator<char>());
+    }
+    ChunkReader chunks(file);
+    auto chunk = chunks.next();
+    const Binding binding = bind(program, nothing, file,
+                                 chunk ? take_headings(*chunk, chunks.delimiter(), file.name) : Headings{});
+    bool has_figures = false;
+    for (size_t i = 0; i < offered.size(); ++i) {
+      if (binding.positions.contains(twin.twins[twin.values[i]])) offered[i] = has_figures = true;
+    }
+    if (has_figures) continue;
+    throw Refusal(
+        error(Code::missing_column,
+              fmt::format("the file has no figures for any rule of `{}`", program.tables[table].name))
+            .in({file.name, binding.headings.line})
+            .note(fmt::format("its headings are {}; the rules are {}", list_names(binding.headings.names),
+                              list_names(program.names_of(twin.values)))));
+  }
+  Statement statement{twin.id()};
+  for (size_t i = 0; i < offered.size(); ++i) {
+    if (!offered[i]) continue;
+    statement.ours.push_back(twin.values[i]);
+    statement.theirs.push_back(twin.twins[twin.values[i]]);
+  }
+  return statement;
+}
+
+}  // namespace tariffc::audit

@@ -1,0 +1,18 @@
+// Hands a report over in the forms that were asked for.
+#pragma once
+
+#include "tools/cli/console.h"
+#include "tools/cli/json.h"
+#include "tools/cli/options.h"
+#include "tools/report/document.h"
+
+namespace tariffc::cli {
+
+/// Prints the text or the JSON, and writes the page if there is a `--html`.
+void deliver(const report::Document& document, const Json& json, const Options& options,
+             const Console& console);
+
+/// A word as a POSIX shell must be given it.
+std::string shell_word(const std::string& word);
+
+}  // namespace tariffc::cli

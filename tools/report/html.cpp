@@ -1,0 +1,180 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <tuple>
+
+#include "runtime/messages/wording.h"
+#include "tools/report/document.h"
+
+namespace tariffc::report {
+namespace {
+
+constexpr std::string_view style = R"(
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; margin: 2rem auto; max-width: 68rem; padding: 0 1rem }
+h1 { font-size: 1.5rem } h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d5dae1 }
+h3 { font: 600 1rem ui-monospace, monospace; margin: 1.6rem 0 .4rem } h2, h3 { break-after: avoid }
+h1 code, h2 code, h3 code { font-size: .9em; font-weight: inherit }
+p { margin: .4rem 0 } code, pre { font: 13px/1.4 ui-monospace, monospace; overflow-wrap: anywhere }
+pre { background: #f4f6f8; margin: .2rem 0; padding: .45rem .6rem; white-space: pre-wrap; border-radius: 3px }
+small, .note { color: #566170; font-size: 13px } .note { margin: 0 }
+.badge { font: 600 12px system-ui, sans-serif; margin-left: .6rem; padding: .1rem .5rem; border-radius: 1rem; background: #e4e8ee }
+.good { color: #17622f } .bad { color: #a3231b } .unsure { color: #7d5600 }
+table { border-collapse: collapse; margin: .6rem 0 } tr, figure, .sides { break-inside: avoid }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #e4e8ee; text-align: left; vertical-align: top }
+th { font-size: 13px; color: #566170 } .r { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+.c { font: 11px ui-monospace, monospace; overflow-wrap: anywhere; max-width: 26rem; user-select: all }
+.sides { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: .8rem } .sides > div { min-width: 0 }
+.sides > :first-child:not(:last-child) pre { background: #fbf1ef } .sides > :nth-child(2) pre { background: #eef7f0 }
+details, .leaf { margin: .25rem 0 } summary { cursor: pointer } .leaf { padding-left: 1.05rem }
+details > div { margin-left: .3rem; padding-left: 1rem; border-left: 2px solid #e4e8ee }
+figure { margin: .8rem 0 } figcaption { font-weight: 600; font-size: 13px; margin-bottom: .3rem }
+.bars { display: grid; grid-template-columns: max-content 1fr max-content; gap: .2rem .7rem; align-items: center; font-size: 13px }
+.bars i { display: block; height: .9rem; min-width: 1px; background: #2f6db5 } .bars i.down { background: #c4622d }
+.timeline { width: 100%; font-size: 13px; border-collapse: separate; border-spacing: 2px } .timeline td, .timeline th { border: 0 }
+.timeline .held { background: #dce8f6; border-radius: 3px }
+* { print-color-adjust: exact } @media print { body { margin: 0; max-width: none; font-size: 12px } }
+)";
+
+const char* class_of(Tone tone) { return std::array{"", "good", "bad", "unsure"}[static_cast<size_t>(tone)]; }
+
+/// Text with its backticked names set as code.
+std::string prose(std::string_view text) {
+  std::string out = escape_markup(text);
+  for (size_t open = 0; (open = out.find('`', open)) != std::string::npos;) {
+    const size_t close = out.find('`', open + 1);
+    if (close == std::string::npos) break;
+    out.replace(close, 1, "</code>").replace(open, 1, "<code>");
+  }
+  return out;
+}
+
+class Writer {
+ public:
+  std::string out;
+
+  void operator()(const Heading& heading) {
+    const std::string badge = fmt::format(R"(<span class="badge {}">{}</span>)", class_of(heading.tone),
+                                          escape_markup(heading.badge));
+    out += fmt::format("<h{0}>{1}{2}</h{0}>\n", heading.level + 1, prose(heading.text),
+                       heading.badge.empty() ? "" : badge);
+  }
+
+  void operator()(const Paragraph& paragraph) {
+    out += fmt::format("<p class=\"{}\">{}</p>\n", class_of(paragraph.tone), prose(paragraph.text));
+  }
+
+  void operator()(const Grid& grid) {
+    const auto add_row = [&](const char* tag, const std::vector<std::string>& cells) {
+      out += "<tr>";
+      for (size_t i = 0; i < cells.size(); ++i)
+        out += fmt::format(R"(<{0} class="{1}">{2}</{0}>)", tag, grid.alignment[i], escape_markup(cells[i]));
+      out += "</tr>\n";
+    };
+    out += "<table><thead>";
+    if (!grid.headings.empty()) add_row("th", grid.headings);
+    out += "</thead><tbody>\n";
+    for (const auto& row : grid.rows) add_row("td", row);
+    out += "</tbody></table>\n";
+  }
+
+  void operator()(const SideBySide& pair) {
+    out += "<div class=\"sides\">";
+    for (const auto& [label, caption, code] : pair.sides) {
+      out += fmt::format("<div><small><b>{}</b> {}</small>{}</div>", escape_markup(label), prose(caption),
+                         code.empty() ? "" : "<pre>" + escape_markup(code) + "</pre>");
+    }
+    out += "</div>\n";
+  }
+
+  void operator()(const Tree& tree) {
+    constexpr size_t most_open = 12;
+    const std::string line = fmt::format(
+        "<code>{}</code>{} <small>{}</small>", escape_markup(tree.name),
+        tree.value.empty() ? "" : " = <b>" + escape_markup(tree.value) + "</b>", escape_markup(tree.remark));
+    if (tree.code.empty() && tree.notes.empty() && tree.children.empty()) {
+      out += "<div class=\"leaf\">" + line + "</div>\n";
+      return;
+    }
+    out += fmt::format("<details{}><summary>{}</summary><div>", starts_open_ ? " open" : "", line);
+    for (const std::string& code : tree.code) out += "<pre>" + escape_markup(code) + "</pre>";
+    for (const std::string& note : tree.notes) out += "<p class=\"note\">" + prose(note) + "</p>";
+    for (const Tree& child : tree.children) {
+      starts_open_ = tree.children.size() <= most_open;
+      (*this)(child);
+    }
+    out += "</div></details>\n";
+  }
+
+  void operator()(const Bars& chart) {
+    double low = 0;
+    double high = 0;
+    for (const Bars::Bar& bar : chart.bars)
+      std::tie(low, high) = std::pair(std::min(low, bar.size), std::max(high, bar.size));
+    const double percent = high > low && std::isfinite(high - low) ? 100 / (high - low) : 0;
+    out += "<figure><figcaption>" + prose(chart.title) + "</figcaption><div class=\"bars\">\n";
+    for (const auto& [label, size, text] : chart.bars) {
+      out += fmt::format(
+          R"(<span>{}</span><span><i class="{}" style="margin-left:{:.2f}%;width:{:.2f}%"></i></span><span class="r">{}</span>)",
+          escape_markup(label), size < 0 ? "down" : "up", (std::min(size, 0.0) - low) * percent,
+          std::abs(size) * percent, escape_markup(text));
+    }
+    out += "</div></figure>\n";
+  }
+
+  void operator()(const Timeline& timeline) {
+    out += "<table class=\"timeline\"><thead><tr><th></th>";
+    for (const std::string& period : timeline.periods) out += "<th>" + escape_markup(period) + "</th>";
+    out += "</tr></thead>\n";
+    for (const auto& [name, cells] : timeline.lanes) {
+      out += "<tr><td><code>" + escape_markup(name) + "</code></td>";
+      for (auto cell = cells.begin(); cell != cells.end();) {
+        const auto end =
+            std::find_if(cell, cells.end(), [&](const std::string& other) { return other != *cell; });
+        out += fmt::format(R"(<td colspan="{}" class="{}">{}</td>)", end - cell, cell->empty() ? "" : "held",
+                           escape_markup(*cell));
+        cell = end;
+      }
+      out += "</tr>\n";
+    }
+    out += "</table>\n";
+  }
+
+ private:
+  bool starts_open_ = true;
+};
+
+}  // namespace
+
+std::string escape_markup(std::string_view text) {
+  std::string out;
+  for (size_t begin = 0; begin < text.size();) {
+    const size_t end = std::min(text.find('\n', begin), text.size());
+    for (const char byte : printable(text.substr(begin, end - begin))) {
+      out += byte == '&'   ? "&amp;"
+             : byte == '<' ? "&lt;"
+             : byte == '>' ? "&gt;"
+             : byte == '"' ? "&quot;"
+                           : std::string(1, byte);
+    }
+    if (end < text.size()) out += '\n';
+    begin = end + 1;
+  }
+  return out;
+}
+
+std::string as_html(const Document& document) {
+  Writer writer;
+  for (const Block& block : document.blocks) std::visit(writer, block);
+  return fmt::format(R"(<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{}</title><style>{}</style></head>
+<body><h1>{}</h1>
+{}</body></html>
+)",
+                     escape_markup(document.title), style, prose(document.title), writer.out);
+}
+
+}  // namespace tariffc::report

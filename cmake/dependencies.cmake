@@ -12,6 +12,8 @@ find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19)
 find_library(GMP_LIBRARY gmp REQUIRED)
 find_library(GMPXX_LIBRARY gmpxx REQUIRED)
 find_library(MPFR_LIBRARY mpfr REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(ZIP_LIBRARY zip REQUIRED)
 find_library(Z3_LIBRARY z3 REQUIRED)
 find_library(CCTZ_LIBRARY cctz REQUIRED)
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "compiler/syntax/tokens.h"
+#include "runtime/input/bytes.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -163,7 +164,7 @@ class Manifest::Reader {
 
   void add_layout(const toml::key& key, const toml::table& section) {
     allow_only(section, {"table", "columns", "dates", "stamps", "zone_column", "repeated_hour", "restart",
-                         "split", "longest"});
+                         "split", "longest", "decimal_mark", "encoding"});
     const auto table_name = text(section, "table", true);
     if (!table_name) return;
     Layout layout{std::string(key.str()), program_.find_table(*table_name)};
@@ -176,6 +177,13 @@ class Manifest::Reader {
         static_cast<DateOrder>(choice(section, "dates", {"month/day/year", "day/month/year"}) + 1);
     layout.stamps_end = choice(section, "stamps", {"starting", "ending"}) == 1;
     layout.repeated_hour_by_order = choice(section, "repeated_hour", {"by order"}) == 0;
+    layout.decimal_mark = static_cast<DecimalMark>(choice(section, "decimal_mark", {".", ","}) + 1);
+    layout.encoding = text(section, "encoding").value_or("");
+    if (!layout.encoding.empty() &&
+        (layout.encoding.find('/') != std::string::npos || to_utf8("a,\n", layout.encoding) != "a,\n")) {
+      report(section.get("encoding")->source(), in_quotes(layout.encoding) + " is not a code page",
+             R"(write one like "windows-1252"; UTF-8 and UTF-16 need no setting)");
+    }
     layout.zone_heading = text(section, "zone_column").value_or("");
     if (layout.stamps_end && timing != Timing::regular && timing != Timing::spans) {
       report(section.get("stamps")->source(), fmt::format("the rows of `{}` have no end", *table_name));

@@ -81,6 +81,8 @@ void check_all(Checker& checker) {
   }
   checker.attempt([&] { check_cycles(checker); });
   if (has_errors(checker.pack.diagnostics)) return;
+  for (const syntax::Unit& each : tree.units)
+    checker.program.units[each.name.text] = resolve_unit(checker, {each.name.text});
   check_force(checker);
   assign_places(checker);
 }

@@ -82,6 +82,8 @@ void partition_own_table(Rows& rows, const Expression& call) {
       reject_clause(rows, *within, fmt::format("the rows of `{}` do not fit in that period", table.name));
     }
     same.push_back(period_start(rows.outer, grain, within->span));
+    if (table.timing == Timing::regular && find_clause(call, "skipping") == nullptr)
+      rows.reduction.within = grain;
   }
   rows.reduction.partition = rows.reduction.probe = same;
 }

@@ -1,11 +1,8 @@
 #include "runtime/input/chunks.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <cstring>
-#include <filesystem>
+#include <tuple>
 
 namespace tariffc {
 namespace {
@@ -26,26 +23,30 @@ uint64_t count_lines(std::string_view text) {
   return total + static_cast<uint64_t>(std::ranges::count(text, '\n'));
 }
 
-/// The separator that the heading line has most of, outside quotes.
+/// The separator that the most lines in a row have the same number of, outside quotes. Title rows
+/// and decimal commas do not agree with the headings in that way.
 char find_delimiter(std::string_view text) {
-  constexpr std::string_view choices = ",;\t";
-  std::array<size_t, choices.size()> counts{};
-  bool inside_quotes = false;
-  for (const char byte : text.substr(std::min(text.find_first_not_of(" \r\n"), text.size()))) {
-    if (byte == '"') inside_quotes = !inside_quotes;
-    if (inside_quotes) continue;
-    if (byte == '\n') break;
-    if (const size_t choice = choices.find(byte); choice != npos) ++counts[choice];
+  constexpr size_t most_lines = 100;
+  std::pair<size_t, size_t> best;
+  char found = ',';
+  for (const char choice : {',', ';', '\t'}) {
+    std::pair<size_t, size_t> run;  // Lines, and separators in each.
+    size_t count = 0;
+    for (size_t at = 0, lines = 0; at < text.size() && lines < most_lines; ++at) {
+      if (text[at] == '"' && opens_quoted_field(text, at, choice))
+        at = std::min(closing_quote(text, at), text.size() - 1);
+      count += text[at] == choice ? 1 : 0;
+      if (text[at] != '\n' && at + 1 < text.size()) continue;
+      ++lines;
+      if (count > 0) run = {count == run.second ? run.first + 1 : 1, count};
+      if (run > best) std::tie(best, found) = std::pair(run, choice);
+      count = 0;
+    }
   }
-  return choices[static_cast<size_t>(std::ranges::max_element(counts) - counts.begin())];
+  return found;
 }
 
 }  // namespace
-
-bool Input::can_be_read_twice() const {
-  std::error_code ignored;
-  return text || (name != "-" && std::filesystem::is_regular_file(name, ignored));
-}
 
 bool opens_quoted_field(std::string_view text, size_t at, char delimiter) {
   while (at > 0 && text[at - 1] == ' ') --at;
@@ -59,42 +60,15 @@ size_t closing_quote(std::string_view text, size_t at) {
   return at;
 }
 
-ChunkReader::ChunkReader(const Input& input)
-    : input_(input), file_(nullptr, std::fclose), line_(input.first_line) {
-  if (input.text) return;
-  if (input.name == "-") {
-    file_ = {stdin, [](FILE*) { return 0; }};
-    return;
-  }
-  file_.reset(std::fopen(input.name.c_str(), "rb"));
-  if (!file_) refuse(fmt::format("cannot open the file: {}", std::strerror(errno)));
-}
-
 void ChunkReader::refuse(std::string message, std::string note) const {
   throw Refusal(error(Code::bad_file, std::move(message))
-                    .in({input_.name, line_ == input_.first_line ? 0 : line_})
+                    .in({input_.shown(), line_ == input_.first_line ? 0 : line_})
                     .note(std::move(note)));
-}
-
-size_t ChunkReader::fill(char* buffer, size_t capacity) {
-  const size_t count = input_.text ? input_.text->copy(buffer, capacity, bytes_read_)
-                                   : std::fread(buffer, 1, capacity, file_.get());
-  if (file_ && std::ferror(file_.get()) != 0)
-    refuse(fmt::format("cannot read the file: {}", std::strerror(errno)));
-  bytes_read_ += count;
-  exhausted_ = count < capacity;
-  return count;
 }
 
 size_t ChunkReader::inspect_start(char* text, size_t size) {
   const std::string_view start(text, size);
-  if (start.starts_with("PK\x03\x04") || start.starts_with("\x1F\x8B")) {
-    refuse("this is a workbook or an archive, not CSV text", "unpack it, or save it as CSV");
-  }
-  if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
-      start.substr(0, 200).find('\0') != npos) {
-    refuse("the file is not UTF-8 text; it may be UTF-16", "save it as \"CSV UTF-8\"");
-  }
+  if (start.find('\0') != npos) refuse("the file has zero bytes in it, so it is not text");
   lines_end_in_return_ = std::ranges::count(start, '\r') > 2 * std::ranges::count(start, '\n');
   if (lines_end_in_return_) std::replace(text, text + size, '\r', '\n');
   if (constexpr std::string_view mark = "\xEF\xBB\xBF"; start.starts_with(mark)) {
@@ -127,7 +101,9 @@ std::optional<Chunk> ChunkReader::next() {
     Chunk chunk{std::make_unique_for_overwrite<char[]>(rest_.size() + wanted + 1 + Chunk::padding), 0, line_};
     char* text = chunk.text.get();
     size_t size = rest_.copy(text, rest_.size());
-    size += fill(text + size, wanted);
+    const size_t count = read_(text + size, wanted);
+    exhausted_ = count < wanted;
+    size += count;
     if (delimiter_ == 0) size = inspect_start(text, size);
     if (lines_end_in_return_) std::replace(text, text + size, '\r', '\n');
     if (exhausted_ && size > 0 && text[size - 1] != '\n') text[size++] = '\n';

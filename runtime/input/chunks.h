@@ -1,24 +1,13 @@
 // Cuts an input into chunks of whole CSV records, which threads can then parse apart.
 #pragma once
 
-#include <cstdio>
 #include <memory>
 #include <optional>
 #include <string>
 
-#include "runtime/program/program.h"
+#include "runtime/input/bytes.h"
 
 namespace tariffc {
-
-struct Input {
-  TableId table = none;
-  std::string name;                 ///< The path, or `-` for standard input.
-  std::optional<std::string> text;  ///< If set, the content; `name` is then only for messages.
-  uint64_t first_line = 1;
-  bool is_example = false;  ///< Separated by commas, and in no layout.
-
-  bool can_be_read_twice() const;
-};
 
 /// Text that ends in a line feed, followed by `padding` zeros that vector loads may touch.
 struct Chunk {
@@ -31,7 +20,10 @@ struct Chunk {
 class ChunkReader {
  public:
   /// Throws a `Refusal`, as does `next`, if the input cannot be read as text.
-  explicit ChunkReader(const Input& input);
+  explicit ChunkReader(const Input& input)
+      : input_(input), read_(open_bytes(input, bytes_read_)), line_(input.first_line) {}
+  ChunkReader(const ChunkReader&) = delete;
+  ChunkReader& operator=(const ChunkReader&) = delete;
 
   std::optional<Chunk> next();
 
@@ -40,16 +32,15 @@ class ChunkReader {
   uint64_t bytes_read() const { return bytes_read_; }
 
  private:
-  size_t fill(char* buffer, size_t capacity);
   size_t inspect_start(char* text, size_t size);
   size_t whole_records(std::string_view text) const;
   [[noreturn]] void refuse(std::string message, std::string note = {}) const;
 
   const Input& input_;
-  std::unique_ptr<FILE, int (*)(FILE*)> file_;
+  uint64_t bytes_read_ = 0;
+  ReadBytes read_;
   std::string rest_;
   uint64_t line_;
-  uint64_t bytes_read_ = 0;
   char delimiter_ = 0;
   bool lines_end_in_return_ = false;
   bool exhausted_ = false;

@@ -60,10 +60,10 @@ std::optional<Period> Coverage::extent() const {
   return all;
 }
 
-std::optional<Diagnostic> Coverage::missing_rows(const Context& context, TableId table,
-                                                 TableId roll_up) const {
+std::optional<Diagnostic> Coverage::missing_rows(const Context& context, TableId table, Grain grain,
+                                                 const std::string& user) const {
   const Program& program = context.program;
-  const Grain grain = program.tables[roll_up].grain;
+
   size_t count = 0;
   std::string first;
   for (size_t number = 0; number < series_.size(); ++number) {
@@ -95,9 +95,8 @@ std::optional<Diagnostic> Coverage::missing_rows(const Context& context, TableId
     }
   }
   if (count == 0) return std::nullopt;
-  return warning(Code::missing_rows,
-                 fmt::format("`{}` has rows missing from {} of `{}`", program.tables[table].name,
-                             counted(count, "period"), program.tables[roll_up].name))
+  return warning(Code::missing_rows, fmt::format("`{}` has rows missing from {} of `{}`",
+                                                 program.tables[table].name, counted(count, "period"), user))
       .note(std::move(first))
       .note("totals for those periods cover only the rows that are there");
 }

@@ -36,8 +36,10 @@ class Coverage {
   /// From the first start to the last end.
   std::optional<Period> extent() const;
 
-  /// One warning for all the periods of `roll_up` that a series of `table` covers only in part.
-  std::optional<Diagnostic> missing_rows(const Context& context, TableId table, TableId roll_up) const;
+  /// One warning for all the `grain` periods that a series of `table` covers only in part. `user` totals
+  /// them.
+  std::optional<Diagnostic> missing_rows(const Context& context, TableId table, Grain grain,
+                                         const std::string& user) const;
 
  private:
   /// Rows in time order only ever lengthen `run`, so they take no memory.

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "runtime/input/figures.h"
 #include "runtime/input/number_cells.h"
 #include "runtime/input/stamp_cells.h"
 #include "runtime/messages/wording.h"
-#include "runtime/numbers/decimal.h"
 
 namespace tariffc {
 
@@ -99,27 +99,37 @@ class Decoder::Work {
 
   void decode_numbers(std::atomic<int>& places) {
     constexpr int most_shared_places = 6;  // One freak cell should not slow every later batch.
-    NumberCells numbers(*cells_, column_->type.unit.factor, places.load());
+    const auto headed = binding_.units.find(id_);
+    const Unit& unit = headed == binding_.units.end() ? column_->type.unit : headed->second;
+    const bool is_plain = binding_.layout.decimal_mark != DecimalMark::comma;
+    NumberCells numbers(*cells_, unit.factor, places.load());
     for (size_t row = 0; row < grid_.rows(); ++row) {
-      if (numbers.store_short(row, grid_.at(row, position_))) continue;
+      if (is_plain && numbers.store_short(row, grid_.at(row, position_))) continue;
       const std::string_view text = trim(grid_.at(row, position_));
       if (text.empty() && column_->fallback) {
         numbers.store_value(row, *column_->fallback);
       } else if (text.empty()) {
         store_empty(row);
-      } else if (!numbers.store(row, text)) {
-        store_percentage(numbers, row, text);
+      } else if (!is_plain || !numbers.store(row, text)) {
+        store_dressed(numbers, unit, row, text);
       }
     }
     if (numbers.places() <= most_shared_places && numbers.places() > places) places = numbers.places();
   }
 
-  void store_percentage(NumberCells& numbers, size_t row, std::string_view text) {
-    const Unit& unit = column_->type.unit;
-    if (text.ends_with('%') && unit.dimension.empty()) {
-      if (const auto percent = parse_decimal(trim(text.substr(0, text.size() - 1)))) {
-        return numbers.store_value(row, percent->value() / 100);
-      }
+  void store_dressed(NumberCells& numbers, const Unit& unit, size_t row, std::string_view text) {
+    const DecimalMark mark = binding_.layout.decimal_mark;
+    if (const auto value = read_figure(text, unit, mark)) return numbers.store_value(row, *value);
+    if (says_no_value(text)) {
+      if (column_->type.optional) return cells_->set_state(row, State::missing);
+      return reject(row, Code::empty_cell, "has no value",
+                    "a missing value is never read as zero: fill it in, or declare the input `optional`");
+    }
+    if (read_figure(text, unit, DecimalMark::comma) || read_figure(text, unit, DecimalMark::point)) {
+      return reject(row, Code::bad_value,
+                    mark == DecimalMark::unknown ? "could have a decimal comma or a thousands comma"
+                                                 : "does not have the file's decimal mark",
+                    R"(set `decimal_mark = ","` or `"."` in a layout in pack.toml)");
     }
     reject(row, Code::bad_value, "is not a number",
            fmt::format("write a plain decimal such as -1200.50{}",
@@ -128,8 +138,8 @@ class Decoder::Work {
 
   void decode_whole_numbers() {
     for_each_cell([&](size_t row, std::string_view text) {
-      const auto decimal = parse_decimal(text);
-      const auto whole = decimal ? to_int64(decimal->value()) : std::nullopt;
+      const auto figure = read_figure(text, {}, binding_.layout.decimal_mark);
+      const auto whole = figure ? to_int64(*figure) : std::nullopt;
       if (!whole) return reject(row, Code::bad_value, "is not a whole number, as a key must be");
       cells_->values[row] = *whole;
     });
@@ -165,9 +175,28 @@ class Decoder::Work {
 
   std::optional<int64_t> number_of_text(size_t row, std::string_view text) {
     if (!is_utf8(text)) {
-      reject(row, Code::bad_value, "is not UTF-8 text", "save the file as \"CSV UTF-8\"");
-      return std::nullopt;
+      const std::string& declared = binding_.layout.encoding;
+      const std::string advice =
+          R"(if it is in another code page, set `encoding` in a layout in pack.toml, or save it as UTF-8)";
+      const auto converted = to_utf8(text, declared.empty() ? "windows-1252" : declared);
+      if (!converted) {
+        reject(row, Code::bad_value,
+               fmt::format("is neither UTF-8 nor {}", declared.empty() ? "Windows-1252" : declared), advice);
+        return std::nullopt;
+      }
+      if (declared.empty() && !batch_.guessed_encoding) {
+        batch_.guessed_encoding =
+            warning(Code::encoding,
+                    "text that is not UTF-8 was read as Windows-1252, as in " + in_quotes(*converted))
+                .in({binding_.file, grid_.lines[row], position_ + 1})
+                .note(advice);
+      }
+      return number_of_text(row, *converted);
     }
+    // The mark that keeps a spreadsheet from running a text as a formula.
+    if (text.size() > 1 && text[0] == '\'' &&
+        std::string_view("=+-@").find(text[1]) != std::string_view::npos)
+      text.remove_prefix(1);
     if (column_->type.enumeration == none) return context_.texts.number_of(text);
     const Enumeration& enumeration = program_.enumerations[column_->type.enumeration];
     for (const std::string& member : enumeration.members) {

@@ -31,6 +31,7 @@ struct Batch {
   std::vector<BadCell> bad_cells;      ///< Only if the run keeps going; otherwise they are `errors`.
   std::vector<bool> unusable;          ///< By row: a key or time could not be read. Empty if none.
   Diagnostics errors;
+  std::optional<Diagnostic> guessed_encoding;
 };
 
 class Decoder {

@@ -45,11 +45,11 @@ class Files {
     const Input& input = inputs_[index_];
     const bool opening = !chunks_;
     if (opening) chunks_ = std::make_unique<ChunkReader>(input);
-    const uint64_t before = chunks_->bytes_read();
+    const uint64_t before = opening ? 0 : chunks_->bytes_read();
     std::optional<Chunk> chunk = chunks_->next();
     if (opening) {
-      Headings headings = chunk ? take_headings(*chunk, chunks_->delimiter(), input.name) : Headings{};
-      binding_ = std::make_shared<Binding>(bind(program_, needs_, input, std::move(headings)));
+      binding_ =
+          std::make_shared<Binding>(bind_headings(program_, needs_, input, chunk, chunks_->delimiter()));
       binding_->input = index_;
     }
     if (!chunk) return false;
@@ -104,6 +104,12 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
     enough = errors.size() >= listed_errors;
     piece.abandoned = !errors.empty() || !consume;
     if (piece.abandoned) return;
+    for (const Diagnostic& each : piece.batch.binding->near_misses) {
+      if (std::ranges::count(warnings, each.message, &Diagnostic::message) == 0) warnings.push_back(each);
+    }
+    if (const auto& guess = piece.batch.guessed_encoding;
+        guess && std::ranges::count(warnings, guess->code, &Diagnostic::code) == 0)
+      warnings.push_back(*guess);
     rows += piece.batch.frame.size();
     if (request_.progress) request_.progress(bytes_ += piece.bytes);
   };

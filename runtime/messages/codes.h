@@ -16,7 +16,7 @@
   X(not_in_force) X(before_first_version) X(needs_date) X(past_review) X(assumed_date)       \
   /* Input files */                                                                          \
   X(bad_file) X(missing_input) X(missing_column) X(bad_row) X(empty_cell) X(bad_value)       \
-  X(bad_time) X(duplicate_row) X(missing_rows) X(long_interval)                              \
+  X(bad_time) X(duplicate_row) X(missing_rows) X(long_interval) X(encoding)                              \
   /* Cells */                                                                                \
   X(division_by_zero) X(out_of_range) X(no_row) X(ambiguous_row) X(straddling_row) X(gap)    \
   X(refused) X(no_solution)                                                                                 \

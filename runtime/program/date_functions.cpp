@@ -30,7 +30,10 @@ N shift_months(P program, N instant, N months, N /*unused*/) {
   const WallTime time = program->zone.wall_time(instant);
   const auto date = add_months(date_of(time), months);
   if (!date) return no_answer;
-  return program->zone.readings((*date * seconds_per_day) + floor_modulo(time, seconds_per_day)).first;
+  const WallTime shifted = (*date * seconds_per_day) + floor_modulo(time, seconds_per_day);
+  const Readings readings = program->zone.readings(shifted);
+  // In a repeated hour, the offset stays as it was.
+  return shifted - readings.last == time - instant ? readings.last : readings.first;
 }
 
 /// Native code also makes calls for rows that it will discard, so no argument can be trusted.

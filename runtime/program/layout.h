@@ -10,11 +10,15 @@
 
 namespace tariffc {
 
+enum class DecimalMark : uint8_t { unknown, point, comma };
+
 struct Layout {
   std::string name;  ///< Empty for the plain layout, in which headings are the columns' own names.
   int32_t table = -1;
   std::map<int32_t, std::vector<std::string>> headings;  ///< The names that a column goes by.
   DateOrder date_order = DateOrder::year_first;
+  DecimalMark decimal_mark = DecimalMark::unknown;
+  std::string encoding;     ///< Of text that is not UTF-8; empty if the layout does not say.
   bool stamps_end = false;  ///< The file gives the end of each interval, not its start.
   bool repeated_hour_by_order = false;
   std::string zone_heading;  ///< A column of abbreviations such as `EST` and `EDT`.

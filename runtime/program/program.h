@@ -147,6 +147,7 @@ struct Reduction {
   int64_t from = 0;
   int64_t to = 0;
   Grain span;
+  std::optional<Grain> within;  ///< The period that the partition keeps to, if its gaps deserve a warning.
   bool refuses_gaps = false;
   bool is_neighbour = false;  ///< `previous` or `next`: a row where the argument is not in force is missing.
   bool rolls_up = false;      ///< It takes exactly the rows that this row was rolled up from.
@@ -270,7 +271,8 @@ struct Program {
   std::vector<Recurrence> recurrences;
   std::vector<Enumeration> enumerations;
   std::vector<Calendar> calendars;
-  std::vector<std::string> texts;  ///< The texts that formulas mention, by number.
+  std::map<std::string, Unit> units;  ///< For the units in files' headings.
+  std::vector<std::string> texts;     ///< The texts that formulas mention, by number.
 
   /// `none` if there is no such name.
   TableId find_table(std::string_view wanted) const;

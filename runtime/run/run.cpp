@@ -43,7 +43,7 @@ class Run {
   static std::vector<std::string> input_names(const Request& request) {
     std::vector<std::string> names;
     names.reserve(request.inputs.size());
-    for (const Input& input : request.inputs) names.push_back(input.name);
+    for (const Input& input : request.inputs) names.push_back(input.shown());
     return names;
   }
 
@@ -97,24 +97,30 @@ class Run {
   }
 
   void warn_of_missing_rows() {
-    std::set<std::pair<TableId, TableId>> totalled;
-    for_each_table([&](TableId table) { totalled.emplace(program_.tables[table].source, table); });
+    std::set<std::tuple<TableId, int64_t, int64_t>> warned;
+    const auto warn = [&](TableId inner, Grain grain, const std::string& user) {
+      const auto coverage = reader_.coverage.find(inner);
+      if (coverage == reader_.coverage.end() || program_.tables[inner].timing == Timing::instants ||
+          program_.tables[inner].is_sparse || !warned.emplace(inner, grain.seconds, grain.months).second) {
+        return;
+      }
+      if (auto warning = coverage->second.missing_rows(context_, inner, grain, user))
+        outcome_.notices.push_back(std::move(*warning));
+    };
+    const auto warn_for_table = [&](TableId inner, const Table& outer) {
+      if (outer.timing == Timing::regular) warn(inner, outer.grain, outer.name);
+    };
+    for_each_table(
+        [&](TableId table) { warn_for_table(program_.tables[table].source, program_.tables[table]); });
     for (ColumnId id = 0; id < std::ssize(program_.columns); ++id) {
       const Column& column = program_.columns[id];
-      if (!needs_.needs(id) || column.role != Role::reduction ||
-          column.reduction.extent != Extent::overlapping)
-        continue;
-      const TableId inner = program_.columns[column.reduction.argument].table;
-      if (program_.tables[inner].timing == Timing::regular) totalled.emplace(inner, column.table);
-    }
-    for (const auto& [inner, outer] : totalled) {
-      const auto coverage = reader_.coverage.find(inner);
-      if (coverage == reader_.coverage.end() || program_.tables[outer].timing != Timing::regular ||
-          program_.tables[inner].timing == Timing::instants || program_.tables[inner].is_sparse) {
-        continue;
-      }
-      if (auto warning = coverage->second.missing_rows(context_, inner, outer))
-        outcome_.notices.push_back(std::move(*warning));
+      if (!needs_.needs(id) || column.role != Role::reduction) continue;
+      const Reduction& reduction = column.reduction;
+      const TableId inner = program_.columns[reduction.argument].table;
+      if (reduction.within && reduction.extent == Extent::all)
+        warn(inner, *reduction.within, program_.full_name(id));
+      if (reduction.extent == Extent::overlapping && program_.tables[inner].timing == Timing::regular)
+        warn_for_table(inner, program_.tables[column.table]);
     }
   }
 

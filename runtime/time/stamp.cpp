@@ -3,6 +3,8 @@
 #include <array>
 #include <cstdlib>
 
+#include "runtime/messages/wording.h"
+
 namespace tariffc {
 namespace {
 
@@ -18,6 +20,15 @@ class Scanner {
     if (!text_.starts_with(word)) return false;
     text_.remove_prefix(word.size());
     return true;
+  }
+
+  /// 1 to 12 for a month's first three letters, in any case; otherwise 0.
+  int64_t month_name() {
+    constexpr std::string_view names = "janfebmaraprmayjunjulaugsepoctnovdec";
+    const size_t at = text_.size() < 3 ? 1 : names.find(lower_case(text_.substr(0, 3)));
+    if (at == std::string_view::npos || at % 3 != 0) return 0;
+    text_.remove_prefix(3);
+    return static_cast<int64_t>(at / 3) + 1;
   }
 
   void skip(char character) {
@@ -46,6 +57,13 @@ class Scanner {
 std::optional<Date> scan_date(Scanner& in, DateOrder order) {
   const int64_t first = in.number(1, 4);
   const bool year_leads = in.last_width() == 4;
+  Scanner named = in;
+  const bool spaced = named.take("-") || named.take(" ");
+  if (const int64_t month = named.month_name(); month != 0) {
+    in = named;
+    in.require(!spaced || in.take("-") || in.take(" "));
+    return make_date(in.number(4, 4), month, first);
+  }
   std::string_view separator = "-";
   for (const std::string_view other : {"/", "."}) {
     if (Scanner(in).take(other)) separator = other;
@@ -111,7 +129,7 @@ std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
   if (!date) return std::nullopt;
   Stamp stamp{*date * seconds_per_day, std::nullopt, !in.done()};
   if (stamp.has_clock) {
-    in.require(in.take("T") || in.take(" "));
+    in.require(in.take("T") || in.take(" ") || in.take(":"));
     in.skip(' ');
     stamp.time += scan_clock(in);
     if (!in.done()) stamp.offset = scan_offset(in);

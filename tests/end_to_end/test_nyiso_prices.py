@@ -49,6 +49,12 @@ class HourlyPrices(Case):
         self.assertEqual(self.compare(sorted(self.folder.glob("*realtime_zone.csv"))), 744)
 
     @needs_shared
+    def test_the_monthly_archives_as_published(self):
+        ours, theirs = (DATA / f"20240701{name}_zone_csv.zip" for name in ("realtime", "rtlbmp"))
+        command = ["reconcile", PACK, f"--input=intervals={ours}", f"--against=hours={theirs}"]
+        self.assertIn("0 of 11160 rows differ", self.tariffc(*command, "--tolerance=0.005").stdout)
+
+    @needs_shared
     def test_reserve_prices_are_in_order(self):
         self.assertEqual(
             len(self.table(PACK, "reserve_prices", reserve_prices=sorted(DATA.glob("*damasp.csv")))), 528

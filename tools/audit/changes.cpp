@@ -94,7 +94,7 @@ class Finder {
     for (const ColumnId id : unpaired(0)) pairs_.push_back({id, none});
   }
 
-  std::vector<Scenario> scenarios() const {
+  std::vector<Scenario> scenarios() {
     const Scenario plain{{editions_[0].dating, editions_[1].dating}};
     std::vector<Scenario> all{plain};
     if (&program(0) == &program(1) || plain.datings[0].as_of || plain.datings[0].known_at ||
@@ -102,19 +102,27 @@ class Finder {
       return all;
     std::set<std::string> proposals;
     std::set<Date> issues;
+    std::set<std::optional<Date>> adoptions{std::nullopt};
     for (Side side = 0; side < 2; ++side) {
+      // A proposal from a date lasts until the next version, so each date on which one starts is a case.
+      const Schedule schedule(program(side), {});
+      for (size_t epoch = 1; epoch < schedule.epochs(); ++epoch)
+        adoptions.insert(schedule.first_day_of(epoch) - 1);
       for (const Revision& revision : program(side).revisions) {
         if (revision.proposed) proposals.insert(revision.name);
         if (revision.issued && !revision.proposed) issues.insert(*revision.issued - 1);
       }
     }
-    for (const std::string& name : proposals) {
-      Scenario& scenario =
-          all.emplace_back(Scenario{plain.datings, fmt::format(", under proposal `{}`", name)});
-      for (Side side = 0; side < 2; ++side) {
-        const int32_t revision = program(side).find_revision(name);
-        if (revision != none && program(side).revisions[revision].proposed)
-          scenario.datings[side].with.push_back({revision});
+    options_combine_ = proposals.size() + issues.size() > 1;
+    for (const std::optional<Date> from : adoptions) {
+      for (const std::string& name : proposals) {
+        Scenario& scenario = all.emplace_back(Scenario{
+            plain.datings, fmt::format(", under `--with {}{}`", name, from ? "@" + format_date(*from) : "")});
+        for (Side side = 0; side < 2; ++side) {
+          const int32_t revision = program(side).find_revision(name);
+          if (revision != none && program(side).revisions[revision].proposed)
+            scenario.datings[side].with.push_back({revision, from});
+        }
       }
     }
     for (const Date date : issues) {
@@ -181,6 +189,10 @@ class Finder {
     if (is_settled && earlier == open_.end()) return;
     if (change.is == Change::Is::changed && !is_settled) {
       change.proof = prove(meanings_, runs, pair);
+      if (change.proof->rests_on_options && options_combine_) {
+        change.proof = {Proof::Is::undecided,
+                        "it is equal here, but perhaps not under proposals and corrections taken together"};
+      }
       change.can_alter_results = change.proof->is != Proof::Is::equal;
       if (!change.can_alter_results && earlier == open_.end() && listed_.contains(key)) return;
     }
@@ -275,6 +287,7 @@ class Finder {
   const std::array<Edition, 2>& editions_;
   Meanings meanings_;
   Date today_;
+  bool options_combine_ = false;  ///< There are more choices of options than the scenarios cover.
   std::vector<Pair> pairs_;
   std::map<Key, size_t> listed_;
   std::map<Key, std::pair<size_t, Date>>

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "runtime/evaluate/ordering.h"
+#include "runtime/numbers/decimal.h"
 
 namespace tariffc::audit {
 namespace {
@@ -194,8 +195,8 @@ void Comparison::compare_column(const Sheet& first, const Sheet& second, size_t 
         continue;
     } else if (in_integers && a.state(row) == State::present && b.state(row) == State::present &&
                a.denominator(row) < INT32_MAX && b.denominator(row) < INT32_MAX) {
-      if (Int128{a.values[row]} * (top * b.denominator(row)) ==
-          Int128{b.values[row]} * (bottom * a.denominator(row)))
+      if (Int128{a.values[row]} * top * b.denominator(row) ==
+          Int128{b.values[row]} * bottom * a.denominator(row))
         continue;
       const auto figure = [&](const Vector& cells, double scale) {
         return static_cast<double>(cells.values[row]) * scale / static_cast<double>(cells.denominator(row));
@@ -234,16 +235,22 @@ void Comparison::trim(std::vector<Difference>& differences) const {
   if (differences.size() > keep_) differences.resize(keep_);
 }
 
-std::string Comparison::show(const Value& value, size_t index) const {
-  if (!value.is_present()) return value.is_failed() ? "error" : "empty";
+std::array<std::string, 3> Comparison::show(const std::array<Value, 2>& values, size_t index) const {
   const Column& it = column(index);
-  return words_.show(value, it.type, it.versions.empty() ? 0 : it.versions.back().places);
-}
-
-std::string Comparison::show_change(const std::array<Value, 2>& values, size_t index) const {
-  if (!values[0].is_present() || !values[1].is_present() || column(index).type.kind != Kind::number)
-    return {};
-  return show(Value::of(values[1].number - values[0].number), index);
+  const int least = it.versions.empty() ? 0 : it.versions.back().places;
+  if (it.type.kind != Kind::number || !values[0].is_present() || !values[1].is_present()) {
+    const auto words = [&](const Value& value) {
+      return value.is_present() ? words_.show(value, it.type, least) : value.is_failed() ? "error" : "empty";
+    };
+    return {words(values[0]), words(values[1]), ""};
+  }
+  const Rational change = values[1].number - values[0].number;
+  int most = printed_places;
+  while (change != 0 && abs(change) * power_of_ten(most) < it.type.unit.factor) most += 3;
+  const auto figure = [&](const Rational& number) {
+    return format_decimal(number / it.type.unit.factor, least, most);
+  };
+  return {figure(values[0].number), figure(values[1].number), figure(change)};
 }
 
 std::vector<std::pair<std::string, std::string>> Comparison::identify(RowName row) const {

@@ -45,8 +45,8 @@ class Comparison {
   /// Whether a column's values can sensibly be added up, as money and energy can.
   bool is_summed(size_t column) const;
 
-  std::string show(const Value& value, size_t column) const;
-  std::string show_change(const std::array<Value, 2>& values, size_t column) const;
+  /// Both values and their difference, with enough digits to show it.
+  std::array<std::string, 3> show(const std::array<Value, 2>& values, size_t column) const;
   const Column& column(size_t index) const { return program_.columns[columns_[index]]; }
   size_t width() const { return columns_.size(); }
   const Table& table() const { return table_; }

@@ -114,6 +114,12 @@ Symbolic Encoding::of_column(Side side, ColumnId id) {
   if (column.role == Role::reduction) return given(name_reduction(side, id), side, id);
   if (column.role == Role::step) return of_node(side, column.versions[0].formula);
   if (column.has_formula() && schedules_[side] != nullptr) {
+    for (const Version& each : column.versions) {
+      const Revision* revision =
+          each.revision == none ? nullptr : &meanings_.programs[side]->revisions[each.revision];
+      rests_on_options =
+          rests_on_options || (revision != nullptr && (revision->proposed || revision->issued));
+    }
     const int32_t version = schedules_[side]->version(id, 0);
     return version == none ? present(number(0), z3_.bool_val(true))
                            : of_node(side, column.versions[version].formula);

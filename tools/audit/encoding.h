@@ -33,6 +33,7 @@ class Encoding {
   z3::solver solver(unsigned milliseconds) const;
 
   std::map<std::string, Given> givens;
+  bool rests_on_options = false;  ///< It has put in a formula that `--with` or `--known-at` could change.
 
  private:
   Symbolic of_column(Side side, ColumnId id);

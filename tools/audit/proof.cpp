@@ -39,7 +39,7 @@ class Prover {
     z3::solver solver = deep_.solver(proof_milliseconds);
     solver.add(deep_.differ(old_cell, new_cell));
     const z3::check_result result = solver.check();
-    if (result == z3::unsat) return {Proof::Is::equal};
+    if (result == z3::unsat) return {.is = Proof::Is::equal, .rests_on_options = deep_.rests_on_options};
     if (reach_apart())
       return {Proof::Is::undecided,
               "the two sides read other rows in different ways; run both on data to see the effect"};

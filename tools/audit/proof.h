@@ -13,6 +13,8 @@ struct Proof {
   std::string reason;                                        ///< Why it is undecided.
   std::vector<std::pair<std::string, std::string>> witness;  ///< Names and values.
   std::array<std::string, 2> results;  ///< For the witness, from the reference evaluator.
+  bool rests_on_options =
+      false;  ///< It is equal under these proposals and this `known_at`, and perhaps no others.
 };
 
 /// Each context has an `as_of` date, on which its column is in force. "Equal" is for all inputs,

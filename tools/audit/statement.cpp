@@ -78,8 +78,12 @@ Statement add_statement(Program& program, TableId table, std::vector<Input>& fil
     }
     ChunkReader chunks(file);
     auto chunk = chunks.next();
-    const Binding binding = bind(program, nothing, file,
-                                 chunk ? take_headings(*chunk, chunks.delimiter(), file.name) : Headings{});
+    const Binding binding = bind_headings(program, nothing, file, chunk, chunks.delimiter());
+    if (!binding.near_misses.empty()) {
+      Diagnostic miss = binding.near_misses[0];
+      miss.severity = Severity::error;
+      throw Refusal(std::move(miss));
+    }
     bool has_figures = false;
     for (size_t i = 0; i < offered.size(); ++i) {
       if (binding.positions.contains(twin.twins[twin.values[i]])) offered[i] = has_figures = true;

@@ -31,6 +31,9 @@ Fact type_of(const Program& program, const Column& column) {
     for (const std::string& member : members) fact.hidden += " " + member;
     fact.shown = "one of " + list_words(members, "or");
   }
+  int places = printed_places;
+  for (const Version& version : column.versions) places = std::max(places, version.places);
+  if (places > printed_places) fact.shown += fmt::format(" to {} places", places);
   if (type.optional && column.role == Role::input) fact.shown += " optional";
   if (column.fallback) {
     const int64_t integer = column.fallback->get_num().get_si();
@@ -73,6 +76,7 @@ Fact settings_of(const Program& program, const Layout& layout) {
             fmt::format("{} {} {} {} {} {}", static_cast<int>(layout.date_order), layout.stamps_end,
                         layout.repeated_hour_by_order, layout.zone_heading, describe(layout.restart),
                         layout.split ? describe(*layout.split) : "")};
+  fact.hidden += fmt::format(" {} {}", static_cast<int>(layout.decimal_mark), layout.encoding);
   std::map<std::string, std::string> headings;
   for (const auto& [column, names] : layout.headings) {
     for (const std::string& name : names) headings[program.columns[column].name] += in_quotes(name) + name;

@@ -72,7 +72,7 @@ std::vector<Input> inputs_of(const Program& program, const Options& options) {
     const std::string path = text.substr(equals + 1);
     if (path == "-" && std::ranges::count(inputs, path, &Input::name) > 0)
       refuse("standard input can be read only once");
-    inputs.push_back({table, path});
+    std::ranges::move(expand(table, path), std::back_inserter(inputs));
   }
   return inputs;
 }

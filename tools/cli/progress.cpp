@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <set>
 
 namespace tariffc::cli {
 
@@ -10,7 +11,9 @@ using namespace std::chrono_literals;
 
 Progress::Progress(const Console& console, const std::vector<Input>& inputs)
     : console_(console), due_(std::chrono::steady_clock::now() + 500ms) {
+  std::set<std::string> counted;
   for (const Input& input : inputs) {
+    if (!counted.insert(input.name).second) continue;
     std::error_code unknown;
     const uint64_t size = std::filesystem::file_size(input.name, unknown);
     if (!unknown) total_ += size;

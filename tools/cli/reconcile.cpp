@@ -41,7 +41,8 @@ std::map<TableId, std::vector<Input>> statements_of(const Program& program, cons
       throw Refusal(error(Code::usage, fmt::format("`--against {}` does not name a table and a file", text))
                         .note("write `--against TABLE=FILE`"));
     }
-    files[table_named(program, text.substr(0, equals))].push_back({none, text.substr(equals + 1)});
+    std::ranges::move(expand(none, text.substr(equals + 1)),
+                      std::back_inserter(files[table_named(program, text.substr(0, equals))]));
   }
   return files;
 }

@@ -81,6 +81,11 @@ Json record_of(const Program& program, const Options& options, const Request& re
          {"sha256", file.in_library ? digest_of_text(file.text) : digest_of_file(file.path)}});
   }
   for (const Input& input : request.inputs) {
+    // An archive is recorded once, for all its members.
+    const Input* before = &input == request.inputs.data() ? nullptr : &input - 1;
+    if (before != nullptr && before->name == input.name && before->table == input.table &&
+        before->member < input.member)
+      continue;
     record["inputs"].push_back({{"table", program.tables[input.table].name},
                                 {"path", input.name},
                                 {"sha256", digest_of_input(input)}});

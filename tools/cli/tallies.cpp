@@ -44,9 +44,9 @@ class Tallies {
   /// Appends both values and their difference to a row and to an object.
   void add_figures(const std::array<Value, 2>& values, size_t column, std::vector<std::string>& row,
                    Json& json) const {
-    for (size_t side = 0; side < 2; ++side)
-      json[style_.sides[side]] = row.emplace_back(it_.show(values[side], column));
-    json["difference"] = row.emplace_back(it_.show_change(values, column));
+    const auto figures = it_.show(values, column);
+    row.insert(row.end(), figures.begin(), figures.end());
+    json.update({{style_.sides[0], figures[0]}, {style_.sides[1], figures[1]}, {"difference", figures[2]}});
   }
 
   void add_sums(const Comparison::Totals& totals, size_t column, std::vector<std::string>& row,

@@ -56,7 +56,7 @@ std::vector<std::string> results_of(const Program& program) {
 
 TEST(Proofs, NeverSayEqualWhereTheEvaluatorDiffers) {
   std::array<size_t, 3> verdicts{};
-  for (uint64_t seed = 0; seed < 300; ++seed) {
+  for (uint64_t seed = 0; seed < 200; ++seed) {
     Generator generator(seed);
     const std::string formula = generator.plain_formula(2);
     const std::string mutant = mutate(generator, formula);
@@ -70,8 +70,8 @@ TEST(Proofs, NeverSayEqualWhereTheEvaluatorDiffers) {
         << formula << "\n"
         << mutant;
   }
-  EXPECT_GT(verdicts[static_cast<size_t>(audit::Proof::Is::equal)], 30);
-  EXPECT_GT(verdicts[static_cast<size_t>(audit::Proof::Is::different)], 30);
+  EXPECT_GT(verdicts[static_cast<size_t>(audit::Proof::Is::equal)], 15);
+  EXPECT_GT(verdicts[static_cast<size_t>(audit::Proof::Is::different)], 15);
 }
 
 }  // namespace

@@ -8,6 +8,8 @@
 
 #include <sstream>
 
+#include "tools/audit/deadline.h"
+
 namespace tariffc::audit {
 namespace {
 
@@ -30,10 +32,7 @@ std::optional<std::string> git(const fs::path& folder, std::vector<std::string> 
   const bool started = posix_spawnp(&child, "git", &actions, nullptr, pointers.data(), environ) == 0;
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
-  std::string output;
-  std::array<char, 65536> piece{};
-  for (ssize_t count = 0; (count = read(ends[0], piece.data(), piece.size())) > 0;)
-    output.append(piece.data(), static_cast<size_t>(count));
+  const std::string output = read_all(ends[0]);
   close(ends[0]);
   int status = 1;
   if (started) waitpid(child, &status, 0);

@@ -2,17 +2,20 @@
 
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
 #include <random>
 #include <set>
 
 #include "runtime/evaluate/row.h"
 #include "runtime/numbers/decimal.h"
+#include "tools/audit/deadline.h"
 #include "tools/audit/encoding.h"
 #include "tools/audit/excerpt.h"
 
 namespace tariffc::audit {
 namespace {
 
+constexpr const char* out_of_time = "the solver ran out of time";
 constexpr unsigned proof_milliseconds = 2000;
 constexpr unsigned tidying_milliseconds = 150;
 
@@ -27,9 +30,11 @@ class Prover {
         columns_(columns),
         deep_(z3_, meanings, {&contexts[0]->schedule, &contexts[1]->schedule}) {}
 
-  Proof prove() {
+  Proof prove(bool with_solver) {
     const Symbolic old_cell = deep_.of_node(0, formula(0));
     const Symbolic new_cell = deep_.of_node(1, formula(1));
+    if (!with_solver)
+      return (reach_apart() ? std::nullopt : search()).value_or(Proof{Proof::Is::undecided, out_of_time});
     Encoding shallow(z3_, meanings_);
     const Symbolic old_own = shallow.of_node(0, formula(0));
     if (is_impossible(shallow, shallow.differ(old_own, shallow.of_node(1, formula(1))),
@@ -48,7 +53,7 @@ class Prover {
     }
     if (auto proof = search()) return *proof;
     return {Proof::Is::undecided,
-            result == z3::sat ? "no example in short decimals was confirmed" : "the solver ran out of time"};
+            result == z3::sat ? "no example in short decimals was confirmed" : out_of_time};
   }
 
  private:
@@ -270,13 +275,26 @@ class Prover {
 
 }  // namespace
 
+// Z3 does not always heed its own time limit in nonlinear arithmetic, so there is one around it too.
 Proof prove(Meanings& meanings, const std::array<Context*, 2>& contexts,
             const std::array<ColumnId, 2>& columns) {
-  try {
-    return Prover(meanings, contexts, columns).prove();
-  } catch (const z3::exception& problem) {
-    return {Proof::Is::undecided, fmt::format("the solver gave up: {}", problem.msg())};
+  constexpr unsigned most_seconds = 5;
+  for (const bool with_solver : {true, false}) {
+    const auto answer = within_deadline(most_seconds, [&] {
+      const Proof it = Prover(meanings, contexts, columns).prove(with_solver);
+      return nlohmann::json{it.is, it.reason, it.witness, it.results, it.rests_on_options}.dump();
+    });
+    if (!answer) continue;
+    Proof proof;
+    const auto fields = nlohmann::json::parse(*answer);
+    fields[0].get_to(proof.is);
+    fields[1].get_to(proof.reason);
+    fields[2].get_to(proof.witness);
+    fields[3].get_to(proof.results);
+    fields[4].get_to(proof.rests_on_options);
+    return proof;
   }
+  return {Proof::Is::undecided, out_of_time};
 }
 
 }  // namespace tariffc::audit

@@ -2,6 +2,11 @@
 
 option(TARIFFC_WERROR "Treat compiler warnings as errors" OFF)
 
+# The same objects go into the program and into shared libraries. Hidden names keep calls direct.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   # With relative paths, checkouts in different folders share the cache.

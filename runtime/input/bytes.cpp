@@ -96,6 +96,7 @@ ReadBytes read_member(const Input& input, uint64_t& consumed) {
 }
 
 ReadBytes read_plain(const Input& input, uint64_t& consumed) {
+  if (input.stream) return input.stream;
   if (input.text) {
     return [&input, &consumed](char* buffer, size_t capacity) {
       const size_t count = input.text->copy(buffer, capacity, consumed);
@@ -187,7 +188,7 @@ ReadBytes from_utf16(ReadBytes read, bool little_endian, const std::string& file
 
 bool Input::can_be_read_twice() const {
   std::error_code ignored;
-  return text || (name != "-" && fs::is_regular_file(name, ignored));
+  return text || (!stream && name != "-" && fs::is_regular_file(name, ignored));
 }
 
 std::vector<Input> expand(TableId table, const std::string& path) {

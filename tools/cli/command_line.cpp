@@ -172,7 +172,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     add_inputs(command);
     command.add_flag("--keep-going", options_.keep_going,
                      "Leave cells that cannot be computed empty, and list them all");
-    add_format(command, {"csv", "json"});
+    add_format(command, {"csv", "json", "xlsx"});
     command.add_flag("--stats", options_.stats, "Say how many rows took each kind of arithmetic");
     command.add_flag("--llvm", options_.llvm, "Show the LLVM IR of each kernel, among the messages");
   }

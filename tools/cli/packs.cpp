@@ -40,6 +40,8 @@ std::vector<fs::path> packs_under(const fs::path& folder) {
 
 }  // namespace
 
+std::vector<fs::path> shipped_packs() { return packs_under(shipped_folder()); }
+
 fs::path find_pack(const std::string& name) {
   fs::path path = name;
   if (is_pack(path)) return path;
@@ -53,7 +55,7 @@ fs::path find_pack(const std::string& name) {
                       .note("a pack is a folder with a pack.toml and `.tariff` files"));
   }
   std::vector<std::string> names;
-  for (const fs::path& each : packs_under(shipped_folder())) names.push_back(each.filename());
+  for (const fs::path& each : shipped_packs()) names.push_back(each.filename());
   throw Refusal(
       error(Code::usage, fmt::format("there is no folder `{}`, and no pack of that name ships", name))
           .note(suggest(path.filename().string(), names, "packs that ship")));

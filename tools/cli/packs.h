@@ -8,6 +8,9 @@
 
 namespace tariffc::cli {
 
+/// The folders of the packs that ship, in order of name.
+std::vector<std::filesystem::path> shipped_packs();
+
 /// `name` is a pack's folder, a file in one, or the name of a pack that ships.
 std::filesystem::path find_pack(const std::string& name);
 

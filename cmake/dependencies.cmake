@@ -2,7 +2,8 @@
 
 find_package(Eigen3 3.4 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(TBB REQUIRED)
+find_package(EXPAT REQUIRED)
+find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -14,6 +15,7 @@ find_library(GMPXX_LIBRARY gmpxx REQUIRED)
 find_library(MPFR_LIBRARY mpfr REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(ZIP_LIBRARY zip REQUIRED)
+find_library(XLSXWRITER_LIBRARY xlsxwriter REQUIRED)
 find_library(Z3_LIBRARY z3 REQUIRED)
 find_library(CCTZ_LIBRARY cctz REQUIRED)
 

@@ -9,8 +9,9 @@
 
 #include "compiler/check/check.h"
 #include "compiler/library.h"
-#include "compiler/manifest.h"
+#include "compiler/manifest/manifest.h"
 #include "compiler/syntax/parse.h"
+#include "runtime/input/files/bytes.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -27,6 +28,8 @@ std::string read_from_disk(const fs::path& path) {
   std::error_code problem;
   const size_t size = fs::file_size(path, problem);
   if (problem) throw refuse(Code::bad_file, "cannot read the file: " + problem.message());
+  if (fs::canonical(path).extension() != path.extension())
+    throw refuse(Code::bad_file, "this is a link to another kind of file, which a pack may not read");
   if (size > largest_file) throw refuse(Code::limit, "a rule file cannot be larger than 4 MiB; split it");
   std::string text(size, '\0');
   if (!std::ifstream(path, std::ios::binary).read(text.data(), static_cast<std::streamsize>(size))) {
@@ -35,8 +38,9 @@ std::string read_from_disk(const fs::path& path) {
   return text;
 }
 
-/// Without a byte-order mark, and with a line feed at the end of every line.
+/// UTF-8 without a byte-order mark, and with a line feed at the end of every line.
 std::string decode(std::string text, const fs::path& path) {
+  if (const auto encoding = wide_encoding_of(text)) text = to_utf8(text, *encoding).value_or(text);
   if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
   uint64_t line = 1;
@@ -145,32 +149,40 @@ PackFiles files_on_disk(const fs::path& folder) {
   return files;
 }
 
+namespace {
+
+/// Leaves `manifest` empty if pack.toml cannot be read at all.
+syntax::Tree load(const PackFiles& files, Pack& pack, std::optional<Manifest>& manifest) {
+  Loader loader(files, pack);
+  const int32_t file = loader.add((files.folder / manifest_name).lexically_normal());
+  if (file == none) return {};
+  manifest.emplace(pack.program, file, pack.diagnostics);
+  return loader.parse_all();
+}
+
+}  // namespace
+
 ParsedPack parse_pack(const PackFiles& files) {
   ParsedPack parsed;
-  Loader loader(files, parsed.pack);
-  if (const int32_t file = loader.add((files.folder / manifest_name).lexically_normal()); file != none) {
-    const Manifest manifest(parsed.pack.program, file, parsed.pack.diagnostics);
-    parsed.tree = loader.parse_all();
-  }
+  std::optional<Manifest> manifest;
+  parsed.tree = load(files, parsed.pack, manifest);
   return parsed;
 }
 
 Pack compile(const PackFiles& files) {
   Pack pack;
-  Loader loader(files, pack);
-  const int32_t manifest_file = loader.add((files.folder / manifest_name).lexically_normal());
-  if (manifest_file == none) return pack;
-  const Manifest manifest(pack.program, manifest_file, pack.diagnostics);
+  std::optional<Manifest> manifest;
+  const syntax::Tree tree = load(files, pack, manifest);
+  if (!manifest) return pack;
   if (files.rule_files.empty()) {
     pack.diagnostics.push_back(error(Code::bad_file, "the pack has no `.tariff` file").in({files.folder}));
   }
-  const syntax::Tree tree = loader.parse_all();
   const bool readable =
-      manifest.is_readable() && std::ranges::none_of(pack.diagnostics, [](const Diagnostic& each) {
+      manifest->is_readable() && std::ranges::none_of(pack.diagnostics, [](const Diagnostic& each) {
         return each.code == Code::bad_file || each.code == Code::language_version;
       });
   if (readable) check(tree, pack);
-  if (!has_errors(pack.diagnostics)) manifest.add_layouts();
+  if (!has_errors(pack.diagnostics)) manifest->add_layouts();
   std::ranges::stable_sort(pack.diagnostics, {}, [](const Diagnostic& each) {
     return each.labels.empty() ? Span{} : each.labels[0].span;
   });

@@ -1,7 +1,7 @@
 // A compiled pack: its program, and the examples that hold the program to account.
 #pragma once
 
-#include "runtime/input/chunks.h"
+#include "runtime/input/input.h"
 #include "runtime/program/schedule.h"
 
 namespace tariffc {

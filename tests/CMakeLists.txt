@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp language/*.cpp property/*.cpp)
 add_executable(tariffc_tests ${sources})
 target_link_libraries(tariffc_tests PRIVATE tariffc_tools GTest::gtest_main)
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")

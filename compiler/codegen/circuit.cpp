@@ -11,7 +11,7 @@ int Instruction::width() const {
     return mpz_sizeinbase(Integer(value < 0 ? Integer(~value) : value).get_mpz_t(), 2);
   };
   const size_t most = std::max(bits(low), bits(high));
-  return most < 64 ? 64 : most < 128 ? 128 : 256;
+  return static_cast<int>(most / 64 + 1) * 64;
 }
 
 Wire Circuit::make(Instruction it) {

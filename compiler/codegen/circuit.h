@@ -53,7 +53,7 @@ struct Instruction {
   Source source;
   int32_t detail = 0;
 
-  /// The narrowest of 1, 64, 128 and 256 bits that holds every value.
+  /// 1 for a flag; otherwise the least multiple of 64 bits that holds every value.
   int width() const;
 };
 
@@ -68,6 +68,11 @@ class Circuit {
     return (*this)[wire].gate == Gate::constant ? &(*this)[wire].low : nullptr;
   }
   bool is(Wire wire, int value) const { return known(wire) != nullptr && *known(wire) == value; }
+
+  /// Whether every value is from 0 up to 2^51, where doubles divide exactly enough.
+  bool fits_double(Wire wire) const {
+    return (*this)[wire].low >= 0 && (*this)[wire].high < (Integer(1) << 51);
+  }
 
   Wire constant(const Integer& value);
   Wire flag(bool value);

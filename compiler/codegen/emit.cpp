@@ -72,7 +72,14 @@ class Emitter {
   }
   llvm::Type* type(int bits) { return widened(ir_.getIntNTy(static_cast<unsigned>(bits))); }
   llvm::Value* at_width(Wire wire, int bits) { return ir_.CreateSExtOrTrunc(values_[wire], type(bits)); }
-  static int bits_of(const Source& source) { return source.part == Source::Part::state ? 8 : 64; }
+  int bits_of(const Source& source) const {
+    if (source.part == Source::Part::state) return 8;
+    const std::vector<VectorShape>& inputs = kernel_.shape.inputs;
+    return source.part == Source::Part::value && source.slot < std::ssize(inputs) &&
+                   inputs[source.slot].bits > 63
+               ? 128
+               : 64;
+  }
 
   llvm::Value* address(const Source& source) {
     constexpr std::array suffixes{".values", ".denominators", ".states"};
@@ -94,7 +101,37 @@ class Emitter {
     return ir_.CreateAlignedLoad(type(bits_of(source)), address(source), llvm::Align(bits_of(source) / 8));
   }
 
+  /// No vector instruction divides integers. Below 2^51, a quotient that is not whole is too far from a whole
+  /// number for a double to be rounded to one, so its floor is right. Adding 2^52 converts either way.
+  llvm::Value* quotient_by_doubles(const Instruction& it) {
+    llvm::Type* real = widened(ir_.getDoubleTy());
+    llvm::Value* shift = llvm::ConstantFP::get(real, 0x1p52);
+    llvm::Value* shift_bits = ir_.CreateBitCast(shift, type(64));
+    const auto to_real = [&](Wire wire) {
+      return ir_.CreateFSub(ir_.CreateBitCast(ir_.CreateOr(values_[wire], shift_bits), real), shift);
+    };
+    llvm::Value* dividend = to_real(it.operands[0]);
+    llvm::Value* ratio = ir_.CreateFDiv(dividend, to_real(it.operands[1]));
+    llvm::Value* nearest = ir_.CreateFAdd(ratio, shift);
+    llvm::Value* is_above = ir_.CreateFCmpOGT(ir_.CreateFSub(nearest, shift), ratio);
+    return ir_.CreateAdd(ir_.CreateXor(ir_.CreateBitCast(nearest, type(64)), shift_bits),
+                         ir_.CreateSExt(is_above, type(64)));
+  }
+
+  /// Tells LLVM of factors that fit in 32 bits, which AVX2 multiplies three times as fast.
+  llvm::Value* product(const Instruction& it, llvm::Value* a, llvm::Value* b) {
+    const auto is_small = [&](Wire wire) {
+      return circuit_[wire].low >= INT32_MIN && circuit_[wire].high <= INT32_MAX;
+    };
+    if (lanes_ == 1 || !is_small(it.operands[0]) || !is_small(it.operands[1])) return ir_.CreateMul(a, b);
+    const auto low_half = [&](llvm::Value* value) { return ir_.CreateAShr(ir_.CreateShl(value, 32), 32); };
+    a = low_half(a);
+    return ir_.CreateMul(a, low_half(b));
+  }
+
   llvm::Value* quotient(const Instruction& it, int bits) {
+    if (lanes_ > 1 && circuit_.fits_double(it.operands[0]) && circuit_.fits_double(it.operands[1]))
+      return quotient_by_doubles(it);
     llvm::Value* divisor = at_width(it.operands[1], bits);
     // The padding after the last row is outside the proven bounds, and must not divide by zero.
     if (lanes_ > 1 && circuit_.known(it.operands[1]) == nullptr) {
@@ -142,7 +179,7 @@ class Emitter {
     switch (it.gate) {
       case Gate::add: return ir_.CreateAdd(a, b);
       case Gate::subtract: return ir_.CreateSub(a, b);
-      case Gate::multiply: return ir_.CreateMul(a, b);
+      case Gate::multiply: return product(it, a, b);
       case Gate::minimum: return ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smin, a, b);
       case Gate::maximum: return ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smax, a, b);
       case Gate::less: return ir_.CreateICmpSLT(a, b);

@@ -2,12 +2,7 @@
 
 namespace tariffc::codegen {
 
-// Every value that leaves an operation is below 2^126 in size, so that the sum of two fits in 128
-// bits and their product in 256.
-Wire Fractions::fit(Wire a, Wire& given_up) {
-  static const Integer limit = (Integer(1) << 126) - 1;
-  return circuit_.confine(a, limit, given_up);
-}
+Wire Fractions::fit(Wire a, Wire& given_up) { return circuit_.confine(a, limit_, given_up); }
 
 Wire Fractions::times(Wire a, Wire b, Wire& given_up) {
   a = fit(a, given_up);

@@ -18,7 +18,8 @@ struct Fraction {
 
 class Fractions {
  public:
-  explicit Fractions(Circuit& circuit) : circuit_(circuit) {}
+  /// A row is given up if a value that leaves an operation is 2^`bits` or more in size.
+  Fractions(Circuit& circuit, int bits) : circuit_(circuit), limit_((Integer(1) << bits) - 1) {}
 
   Fraction constant(const Rational& value);
   Fraction integer(Wire value, Wire given_up);
@@ -60,6 +61,7 @@ class Fractions {
   Wire fit(Wire a, Wire& given_up);
 
   Circuit& circuit_;
+  Integer limit_;
 };
 
 }  // namespace tariffc::codegen

@@ -12,6 +12,7 @@
 
 #include "compiler/codegen/emit.h"
 #include "compiler/plan/planner.h"
+#include "runtime/machine/cpu.h"
 #include "runtime/program/date_functions.h"
 
 namespace tariffc {
@@ -81,6 +82,7 @@ class Jit::Session {
     llvm::InitializeNativeTarget();
     llvm::InitializeNativeTargetAsmPrinter();
     orc::JITTargetMachineBuilder machine = require(orc::JITTargetMachineBuilder::detectHost());
+    if (!uses_wide_instructions()) machine = orc::JITTargetMachineBuilder(machine.getTargetTriple());
     machine.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
     jit_ = require(orc::LLJITBuilder()
                        .setJITTargetMachineBuilder(std::move(machine))
@@ -94,7 +96,8 @@ class Jit::Session {
     require(jit_->getMainJITDylib().define(orc::absoluteSymbols(std::move(symbols))));
   }
 
-  const unsigned lanes_ = llvm::sys::getHostCPUFeatures().lookup("avx512dq") ? 8 : 4;
+  const unsigned lanes_ =
+      uses_wide_instructions() && llvm::sys::getHostCPUFeatures().lookup("avx512dq") ? 8 : 4;
   std::mutex mutex_;
   std::unique_ptr<orc::LLJIT> jit_;
   std::unordered_map<std::string, Kernel::Entry> compiled_;

@@ -14,6 +14,12 @@ using Part = Source::Part;
 /// How a recurrence's outputs are taken to be stored. Nothing at first, when they have no scale yet.
 using Assumptions = std::vector<std::optional<VectorShape>>;
 
+/// Two bits short of a machine type, so that a sum still fits it.
+int most_bits(const Shape& shape) {
+  return std::ranges::any_of(shape.inputs, [](const VectorShape& input) { return input.bits > 63; }) ? 254
+                                                                                                     : 126;
+}
+
 class Lowering {
  public:
   Lowering(const Program& program, const Schedule& schedule, const Compute& step, const Assumptions& assumed,
@@ -24,7 +30,7 @@ class Lowering {
         assumed_(assumed),
         result_(result),
         c_(result.circuit),
-        fractions_(c_),
+        fractions_(c_, most_bits(result.shape)),
         never_(c_.flag(false)) {}
 
   /// With `as_assumed`, outputs are stored in the assumed scale even if that takes a denominator.
@@ -42,6 +48,10 @@ class Lowering {
         if (operand != none) result_.live[operand] = true;
       }
       result_.is_wide = result_.is_wide || c_[wire].width() > 64;
+      const auto [dividend, divisor, unused] = c_[wire].operands;
+      result_.has_slow_division =
+          result_.has_slow_division ||
+          (c_[wire].gate == Gate::quotient && !(c_.fits_double(dividend) && c_.fits_double(divisor)));
       result_.has_calls = result_.has_calls || c_[wire].gate == Gate::call;
     }
   }
@@ -262,15 +272,17 @@ Lowered lower(const Program& program, const Schedule& schedule, const Compute& s
   const auto with_room = [&](int bits) {
     Shape roomy = shape;
     for (VectorShape& input : roomy.inputs) {
-      input.bits = std::min(63, input.bits + bits);
+      input.bits = std::min(input.bits > 63 ? 127 : 63, input.bits + bits);
       if (input.denominator_bits > 0) input.denominator_bits = std::min(63, input.denominator_bits + bits);
     }
     return lower_exactly(program, schedule, step, roomy);
   };
   Lowered best = with_room(0);
   if (best.is_wide) return with_room(4);
-  for (const int bits : {16, 8, 4, 2, 1}) {
-    if (Lowered roomier = with_room(bits); !roomier.is_wide) return roomier;
+  for (const int bits : {8, 4, 2, 1}) {
+    if (Lowered roomier = with_room(bits);
+        !roomier.is_wide && roomier.has_slow_division == best.has_slow_division)
+      return roomier;
   }
   return best;
 }

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "compiler/plan/series.h"
 #include "runtime/program/reads.h"
 
 namespace tariffc {
@@ -209,7 +210,7 @@ class Planner {
 
 Plan make_plan(const Program& program, const Schedule& schedule, const Needs& needs,
                const std::vector<Output>& outputs) {
-  return Planner(program, schedule, needs).make(outputs);
+  return plan_by_series(program, schedule, needs, outputs, Planner(program, schedule, needs).make(outputs));
 }
 
 }  // namespace tariffc

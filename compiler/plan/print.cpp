@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 namespace tariffc {
@@ -41,6 +42,15 @@ class Printer {
     nested([&] {
       for (const BatchStep& each : step.steps) std::visit(*this, each);
       for (const Group& feed : step.feeds) (*this)(feed);
+    });
+  }
+
+  void operator()(const BySeries& step) {
+    line(fmt::format("stream {} by {}", table(step.table), names(step.keys)));
+    nested([&] {
+      for (const BatchStep& each : step.steps) std::visit(*this, each);
+      for (const Group& feed : step.feeds) (*this)(feed);
+      for (const Reduce& each : step.outward) (*this)(each);
     });
   }
 
@@ -110,7 +120,14 @@ class Printer {
 
 Printer walk(const Program& program, const Plan& plan) {
   Printer printer(program);
-  for (const Step& step : plan.steps) std::visit(printer, step);
+  std::vector<const Step*> order;
+  order.reserve(plan.steps.size());
+  for (const Step& step : plan.steps) order.push_back(&step);
+  for (size_t at = 0; at < plan.steps.size(); ++at) {
+    if (const auto* step = std::get_if<BySeries>(&plan.steps[at]))
+      std::rotate(&order[at], &order[at] + 1, &order[at] + 1 + step->overtaking);
+  }
+  for (const Step* step : order) std::visit(printer, *step);
   return printer;
 }
 

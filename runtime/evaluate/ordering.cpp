@@ -48,14 +48,16 @@ void partition_rows(Ordering& ordering, Context& context, const Frame& frame,
                     const std::vector<ColumnId>& columns) {
   TupleReader reader(frame, columns);
   ordering.partition_of.assign(frame.size(), TupleIndex::absent);
-  for (size_t row = 0; row < frame.size(); ++row) {
+  for (size_t row = 0, end = 0; row < frame.size(); row = end) {
+    end = reader.end_of_run(row, frame.size());
     const State state = reader.read(row);
     if (state == State::failed) ordering.failure = context.failures.join(ordering.failure, reader.failure);
+    ordering.is_sound = ordering.is_sound && state == State::present;
     if (state != State::present) continue;
     const uint32_t number = ordering.index.add(reader.tuple);
     if (number == ordering.partitions.size()) ordering.partitions.emplace_back();
-    ++ordering.partitions[number].end;
-    ordering.partition_of[row] = number;
+    ordering.partitions[number].end += static_cast<RowIndex>(end - row);
+    std::fill(ordering.partition_of.data() + row, ordering.partition_of.data() + end, number);
   }
   RowIndex total = 0;
   for (Ordering::Partition& partition : ordering.partitions) {
@@ -63,19 +65,30 @@ void partition_rows(Ordering& ordering, Context& context, const Frame& frame,
     total += std::exchange(partition.end, total);
   }
   ordering.rows.resize(total);
-  for (RowIndex row = 0; row < frame.size(); ++row) {
+  for (RowIndex row = 0; row < frame.size();) {
     const uint32_t number = ordering.partition_of[row];
-    if (number != TupleIndex::absent) ordering.rows[ordering.partitions[number].end++] = row;
+    if (number == TupleIndex::absent) {
+      ++row;
+      continue;
+    }
+    RowIndex at = ordering.partitions[number].end;
+    for (; row < frame.size() && ordering.partition_of[row] == number; ++row) ordering.rows[at++] = row;
+    ordering.partitions[number].end = at;
   }
 }
 
 }  // namespace
 
 TupleReader::TupleReader(const Frame& frame, const std::vector<ColumnId>& columns) : tuple(columns.size()) {
-  for (const ColumnId column : columns) vectors_.emplace_back(&frame[column], frame[column].scale == 1);
+  for (const ColumnId column : columns) {
+    const Vector& cells = frame[column];
+    vectors_.emplace_back(&cells, cells.scale == 1);
+    integers_.push_back(cells.values.data());
+    is_plain_ = is_plain_ && vectors_.back().second && cells.states.empty() && cells.denominators.empty();
+  }
 }
 
-State TupleReader::read(size_t row) {
+State TupleReader::read_any(size_t row) {
   for (size_t i = 0; i < vectors_.size(); ++i) {
     const auto [vector, unscaled] = vectors_[i];
     if (unscaled && vector->is_plain(row)) {
@@ -99,21 +112,30 @@ Ordering::Ordering(Context& context, const Frame& frame, const Reduction& reduct
   const Sorter sorter(context, frame, reduction.order);
   position_of.resize(frame.size());
   first_tied.resize(rows.size());
-  latest_end.resize(starts == nullptr ? 0 : rows.size());
+  latest_end.resize(table.has_time() ? rows.size() : 0);
   unbroken_from.resize(latest_end.size());
+  const bool by_time = reduction.order.empty() && table.has_time();
   for (Partition& partition : partitions) {
     const auto members = std::span(rows).subspan(partition.begin, partition.end - partition.begin);
-    for (const RowIndex row : members) sorter.inspect(context.failures, row, partition);
+    for (size_t i = 0; i < members.size() && !by_time; ++i)
+      sorter.inspect(context.failures, members[i], partition);
     const bool sortable = partition.failure == no_failure && !partition.not_in_force;
-    if (sortable && !std::ranges::is_sorted(members, std::cref(sorter)))
-      std::ranges::sort(members, std::cref(sorter));
+    is_sound = is_sound && sortable;
+    const auto before = [&](RowIndex a, RowIndex b) {
+      return by_time && starts[a] != starts[b] ? starts[a] < starts[b] : sorter(a, b);
+    };
+    if (sortable && !std::ranges::is_sorted(members, before)) std::ranges::sort(members, before);
     for (RowIndex at = partition.begin; at < partition.end; ++at) {
-      const bool leads = at == partition.begin;
       position_of[rows[at]] = at;
-      first_tied[at] = !leads && sortable && sorter.ties(rows[at - 1], rows[at]) ? first_tied[at - 1] : at;
-      if (starts == nullptr) continue;
-      latest_end[at] = leads ? ends[rows[at]] : std::max(latest_end[at - 1], ends[rows[at]]);
-      unbroken_from[at] = leads || starts[rows[at]] > latest_end[at - 1] ? at : unbroken_from[at - 1];
+      first_tied[at] = !by_time && at != partition.begin && sortable && sorter.ties(rows[at - 1], rows[at])
+                           ? first_tied[at - 1]
+                           : at;
+    }
+    Instant latest = dawn_of_time - 1;
+    RowIndex after_gap = partition.begin;
+    for (RowIndex at = partition.begin; at < partition.end && table.has_time(); ++at) {
+      unbroken_from[at] = after_gap = starts[rows[at]] > latest ? at : after_gap;
+      latest_end[at] = latest = std::max(latest, ends[rows[at]]);
     }
   }
 }

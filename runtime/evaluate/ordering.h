@@ -16,12 +16,42 @@ class TupleReader {
   TupleReader(const Frame& frame, const std::vector<ColumnId>& columns);
 
   /// Fills `tuple` and says `present`, or gives the state of the first cell with no value.
-  State read(size_t row);
+  State read(size_t row) {
+    if (!is_plain_) return read_any(row);
+    for (size_t i = 0; i < integers_.size(); ++i) tuple[i] = integers_[i][row];
+    return State::present;
+  }
+
+  /// Whether every cell is present, and is the integer that it holds.
+  bool is_plain() const { return is_plain_; }
+
+  /// Compares the integers alone.
+  bool are_same(size_t a, size_t b) const {
+    for (const int64_t* column : integers_) {
+      if (column[a] != column[b]) return false;
+    }
+    return true;
+  }
+
+  /// The first row after `row` with another tuple, up to `end`; the very next unless the cells are plain.
+  size_t end_of_run(size_t row, size_t end) const {
+    if (!is_plain_) return row + 1;
+    for (const int64_t* column : integers_) {
+      size_t at = row + 1;
+      while (at < end && column[at] == column[row]) ++at;
+      end = at;
+    }
+    return end;
+  }
 
   std::vector<int64_t> tuple;
   FailureId failure = no_failure;  ///< If the state was `failed`.
 
  private:
+  State read_any(size_t row);
+
+  bool is_plain_ = true;
+  std::vector<const int64_t*> integers_;
   std::vector<std::pair<const Vector*, bool>> vectors_;  ///< With whether the scale is 1.
 };
 
@@ -39,6 +69,7 @@ struct Ordering {
   TupleIndex index;
   std::vector<Partition> partitions;
   FailureId failure = no_failure;  ///< Set if some row's partition is not known.
+  bool is_sound = true;            ///< Every row has a partition, and every partition is in order.
   std::vector<RowIndex> rows;      ///< The row at each position.
 
   // By row.

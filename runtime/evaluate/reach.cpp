@@ -170,6 +170,7 @@ Range Reach::fail_on_gap(size_t row, RowIndex after) {
 }
 
 Range Reach::fail(size_t row, Code code, std::string cause) {
+  if (!records_failures) return {0, 0, 0};
   return {
       0, 0,
       context_.fail(code, column_, context_.program.columns[column_].span, std::move(cause), outer_, row)};

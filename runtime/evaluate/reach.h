@@ -31,6 +31,9 @@ class Reach {
   std::vector<RowIndex> rows_in(Range range, size_t row) const;
   RowIndex row_at(RowIndex position) const { return ordering_.rows[position]; }
 
+  /// If not, a range that fails has a `failure` that stands for nothing.
+  bool records_failures = true;
+
  private:
   using Partition = Ordering::Partition;
 

@@ -47,7 +47,7 @@ RollUp::RollUp(Context& context, TableId table, std::vector<ColumnId> reductions
   all_.totals.resize(reductions_.size());
 }
 
-std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const {
+std::vector<RollUp::Run> RollUp::assign(const Frame& source, Groups& groups) const {
   const Program& program = context_->program;
   const Table& table = program.tables[table_];
   const int64_t* starts = source.integers(program.tables[source.table].start);
@@ -55,8 +55,12 @@ std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const 
   TupleReader keys(source, program.row_sources(table_));
   keys.tuple.resize(tuple_width(table));
   Clock clock(program.zone);
-  std::vector<uint32_t> group_of(source.size(), TupleIndex::absent);
-  for (size_t row = 0; row < source.size(); ++row) {
+  const bool has_time = table.has_time();
+  const size_t rows = source.size();
+  std::vector<Run> runs;
+  runs.reserve(rows);
+  for (size_t row = 0, end = 0; row < rows; row = end) {
+    end = row + 1;
     if (const State state = keys.read(row); state != State::present) {
       groups.failures.push_back(state == State::failed
                                     ? keys.failure
@@ -65,32 +69,31 @@ std::vector<uint32_t> RollUp::assign(const Frame& source, Groups& groups) const 
                                                      row));
       continue;
     }
-    if (table.has_time()) {
-      const Period period = clock.period_at(starts[row], table.grain);
-      keys.tuple.back() = period.start;
-      if (ends[row] > period.end) {
-        groups.failures.push_back(
-            context_->fail(Code::straddling_row, table.stand_in, table.span,
-                           fmt::format("a row of `{}` runs on into the next {}",
-                                       program.tables[source.table].name, describe(table.grain)),
-                           source, row));
-      }
+    const Period period = has_time ? clock.period_at(starts[row], table.grain) : Period{};
+    if (has_time) keys.tuple.back() = period.start;
+    if (has_time && ends[row] > period.end) {
+      groups.failures.push_back(
+          context_->fail(Code::straddling_row, table.stand_in, table.span,
+                         fmt::format("a row of `{}` runs on into the next {}",
+                                     program.tables[source.table].name, describe(table.grain)),
+                         source, row));
     }
-    group_of[row] = groups.index.add(keys.tuple);
+    while (end < rows && keys.is_plain() && keys.are_same(row, end) &&
+           (!has_time || (starts[end] >= period.start && ends[end] <= period.end)))
+      ++end;
+    runs.push_back({static_cast<RowIndex>(row), static_cast<RowIndex>(end), groups.index.add(keys.tuple)});
   }
-  return group_of;
+  return runs;
 }
 
 RollUp::Groups RollUp::group(const Frame& source) const {
   Groups groups{TupleIndex(tuple_width(context_->program.tables[table_]))};
-  const std::vector<uint32_t> group_of = assign(source, groups);
+  const std::vector<Run> runs = assign(source, groups);
   for (const ColumnId column : reductions_) {
     const Vector& cells = source[context_->program.columns[column].reduction.argument];
     const Folder& folder = groups.folders.emplace_back(*context_, column, cells.scale);
     std::vector<Total>& totals = groups.totals.emplace_back(groups.index.size());
-    for (size_t row = 0; row < source.size(); ++row) {
-      if (group_of[row] != TupleIndex::absent) folder.add(totals[group_of[row]], cells, row);
-    }
+    for (const auto [begin, end, group] : runs) folder.add(totals[group], cells, begin, end);
   }
   return groups;
 }

@@ -33,7 +33,14 @@ class RollUp {
   Frame finish();
 
  private:
-  std::vector<uint32_t> assign(const Frame& source, Groups& groups) const;
+  /// Neighbouring rows of one group.
+  struct Run {
+    RowIndex begin;
+    RowIndex end;
+    uint32_t group;
+  };
+
+  std::vector<Run> assign(const Frame& source, Groups& groups) const;
 
   Context* context_;
   TableId table_;

@@ -5,6 +5,17 @@
 #include "runtime/evaluate/row.h"
 
 namespace tariffc {
+namespace {
+
+constexpr int64_t specks_in_a_step = powers_of_ten.back();
+
+void add_specks(Total& total, int64_t specks) {
+  total.specks += specks;
+  total.steps += total.specks / specks_in_a_step;
+  total.specks %= specks_in_a_step;
+}
+
+}  // namespace
 
 Folder::Folder(Context& context, ColumnId column, Rational scale)
     : context_(&context),
@@ -14,8 +25,24 @@ Folder::Folder(Context& context, ColumnId column, Rational scale)
 
 Rational Folder::value_of(const Total& total) const {
   Rational value = to_integer(total.steps) * scale_;
+  if (total.specks != 0) value += total.specks * scale_ / specks_in_a_step;
   if (total.exact) value += *total.exact;
   return value;
+}
+
+void Folder::add_any(Total& total, const Vector& cells, size_t begin, size_t end) const {
+  for (size_t row = begin; row < end; ++row) {
+    const int64_t denominator = cells.denominator(row);
+    if (fold_ != Fold::sum || cells.state(row) != State::present ||
+        (denominator != 1 && specks_in_a_step % denominator != 0)) {
+      if (cells.state(row) != State::missing) merge(total, single(cells, row));
+      continue;
+    }
+    total.seen = true;
+    total.steps += denominator == 1 ? cells.values[row] : cells.values[row] / denominator;
+    if (denominator != 1)
+      add_specks(total, cells.values[row] % denominator * (specks_in_a_step / denominator));
+  }
 }
 
 Total Folder::single(const Vector& cells, size_t row) const {
@@ -59,6 +86,7 @@ void Folder::merge(Total& total, const Total& later) const {
   total.met_not_in_force = total.met_not_in_force || later.met_not_in_force;
   if (fold_ == Fold::sum) {
     total.steps += later.steps;
+    if (later.specks != 0) add_specks(total, later.specks);
     if (later.exact)
       total.exact = total.exact ? std::make_shared<Rational>(*total.exact + *later.exact) : later.exact;
     return;
@@ -72,16 +100,17 @@ void Folder::merge(Total& total, const Total& later) const {
 }
 
 Total Folder::adopt(Total total, const Folder& other) const {
-  if (total.steps == 0 || other.scale_ == scale_) return total;
+  if ((total.steps == 0 && total.specks == 0) || other.scale_ == scale_) return total;
   const auto factor = to_int64(Rational(other.scale_ / scale_));
   // Leaves room for any number of such totals to be added up.
   constexpr Int128 limit = Int128{1} << 90;
   Int128 steps = 0;
-  if (factor && !__builtin_mul_overflow(total.steps, *factor, &steps) && steps > -limit && steps < limit) {
+  if (factor && total.specks == 0 && !__builtin_mul_overflow(total.steps, *factor, &steps) &&
+      steps > -limit && steps < limit) {
     total.steps = steps;
   } else {
     total.exact = std::make_shared<Rational>(other.value_of(total));
-    total.steps = 0;
+    total.steps = total.specks = 0;
   }
   return total;
 }
@@ -98,10 +127,10 @@ void Folder::store(const Total& total, Vector& results, const Frame& outer, size
     results.set_failed(row, total.failure);
   } else if (!total.seen) {
     results.set_state(row, State::missing);
-  } else if (!total.exact && total.steps >= -INT64_MAX && total.steps <= INT64_MAX) {
+  } else if (!total.exact && total.specks == 0 && total.steps >= -INT64_MAX && total.steps <= INT64_MAX) {
     results.values[row] = static_cast<int64_t>(total.steps);
   } else {
-    if (total.exact) results.denominators.resize(results.values.size(), 1);
+    if (total.exact || total.specks != 0) results.denominators.resize(results.values.size(), 1);
     results.set(row, Value::of(value_of(total)));
   }
 }

@@ -7,10 +7,12 @@
 
 namespace tariffc {
 
-/// A fold so far. Its value is `steps` of the folder's scale, or `exact`, or for a sum both together.
+/// A fold so far. Its value is `steps` of the folder's scale, or `exact`. For a sum it is both together, and
+/// `specks` of 10^-18 of a step.
 struct Total {
   Int128 steps = 0;
   std::shared_ptr<const Rational> exact;
+  int64_t specks = 0;  ///< Less than a step, either way.
   FailureId failure = no_failure;
   bool seen = false;
   bool met_not_in_force = false;
@@ -23,13 +25,15 @@ class Folder {
 
   const Rational& scale() const { return scale_; }
 
-  void add(Total& total, const Vector& cells, size_t row) const {
-    if (fold_ == Fold::sum && cells.is_plain(row)) {
-      total.steps += cells.values[row];
-      total.seen = true;
-    } else {
-      merge(total, single(cells, row));
-    }
+  void add(Total& total, const Vector& cells, size_t row) const { add(total, cells, row, row + 1); }
+
+  void add(Total& total, const Vector& cells, size_t begin, size_t end) const {
+    if (fold_ != Fold::sum || !cells.states.empty() || !cells.denominators.empty())
+      return add_any(total, cells, begin, end);
+    Int128 steps = total.steps;
+    for (size_t row = begin; row < end; ++row) steps += cells.values[row];
+    total.steps = steps;
+    total.seen = true;
   }
 
   Total single(const Vector& cells, size_t row) const;
@@ -48,6 +52,7 @@ class Folder {
              size_t first_row = 0) const;
 
  private:
+  void add_any(Total& total, const Vector& cells, size_t begin, size_t end) const;
   Rational value_of(const Total& total) const;
 
   Context* context_;

@@ -1,8 +1,9 @@
 // The batch executor: carries out a plan with native kernels.
 #pragma once
 
-#include "runtime/evaluate/roll_up.h"
+#include "runtime/execute/blocks.h"
 #include "runtime/execute/kernels.h"
+#include "runtime/execute/ranges.h"
 #include "runtime/input/reader.h"
 
 namespace tariffc {
@@ -10,10 +11,12 @@ namespace tariffc {
 class Executor {
  public:
   /// `take_batch` sees each finished batch of a table that is streamed.
-  Executor(Context& context, Reader& reader, CompileKernel compile, std::function<InOrder(Slice)> take_batch)
+  Executor(Context& context, Reader& reader, CompileKernel compile, size_t block_rows,
+           std::function<InOrder(Slice)> take_batch)
       : context_(context),
         reader_(reader),
         kernels_(context, std::move(compile)),
+        block_rows_(block_rows),
         take_batch_(std::move(take_batch)) {}
 
   void execute(const Plan& plan);
@@ -23,21 +26,39 @@ class Executor {
   Statistics statistics() const { return kernels_.statistics(); }
 
  private:
+  /// What the steps on one batch, on one block, or on all the held tables share.
+  struct Workspace {
+    bool is_whole;  ///< Versions outside the rows' dates need not be compiled.
+    Orderings orderings;
+    KnownRanges ranges;
+  };
+
+  void perform_any(const Step& step);
   void perform(const Hold& step);
   void perform(const Group& step);
   void perform(const Compute& step);
   void perform(const Reduce& step);
   void perform(const Stream& step);
-  void perform_on(const Compute& step, Frame& batch);
-  void perform_on(const Reduce& step, Frame& frame);
+  void perform(const BySeries& step);
+  void perform_overtaken(const BySeries& step, std::span<const Step> overtaking);
+  void take_in_blocks(const BySeries& step, size_t least_rows);
+  void compute(const BySeries& step, Block& block, std::deque<Dealer>& dealers, bool is_last);
+
+  void perform_on(const Compute& step, HeldTable& rows, Workspace& space);
+  void perform_on(const Reduce& step, HeldTable& rows, Workspace& space);
+  std::vector<RollUp::Groups> perform_all(const std::vector<BatchStep>& steps,
+                                          const std::vector<Group>& feeds, HeldTable& rows, Workspace& space);
+  void open_feeds(const std::vector<Group>& feeds);
+  void absorb(const std::vector<Group>& feeds, std::vector<RollUp::Groups>& groups);
 
   Context& context_;
   Reader& reader_;
   Kernels kernels_;
+  size_t block_rows_;
   std::function<InOrder(Slice)> take_batch_;
   std::map<TableId, HeldTable> held_;
   std::map<TableId, RollUp> fed_;  ///< Roll-ups that a stream has filled.
-  Orderings orderings_;
+  Workspace whole_tables_{true};
 };
 
 }  // namespace tariffc

@@ -15,7 +15,7 @@ namespace tariffc {
 
 struct VectorShape {
   Rational scale = 1;
-  int bits = 0;              ///< Every value is at least -2^bits and less than 2^bits.
+  int bits = 0;  ///< Every value is at least -2^bits and less than 2^bits. Past 63, values take 128 bits.
   int denominator_bits = 0;  ///< Likewise; 0 if there are no denominators.
   bool has_states = false;
 };

@@ -1,25 +1,58 @@
 #include "runtime/execute/kernels.h"
 
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <bit>
 #include <chrono>
+
+#include "runtime/machine/cpu.h"
+#include "runtime/machine/threads.h"
 
 namespace tariffc {
 namespace {
 
-int bits_of(const std::vector<int64_t>& values, size_t size) {
+int narrow_bits_of(const int64_t* values, size_t size) {
   uint64_t all = 1;
-  for (size_t row = 0; row < size; ++row) all |= static_cast<uint64_t>(values[row] ^ (values[row] >> 63));
-  return static_cast<int>(std::bit_width(all));
+  // A bit is set where it differs from the one below, so the highest is one past the value's length.
+  for (size_t row = 0; row < size; ++row)
+    all |= static_cast<uint64_t>(values[row]) ^ (static_cast<uint64_t>(values[row]) << 1);
+  return std::max(1, static_cast<int>(std::bit_width(all)) - 1);
+}
+
+#ifdef __x86_64__
+TARIFFC_AVX2 [[gnu::flatten]] int wide_bits_of(const int64_t* values, size_t size) {
+  return narrow_bits_of(values, size);
+}
+#endif
+
+int bits_of(const std::vector<int64_t>& values, size_t size) {
+#ifdef __x86_64__
+  if (uses_avx2()) return wide_bits_of(values.data(), size);
+#endif
+  return narrow_bits_of(values.data(), size);
+}
+
+bool has_many_places(const Vector& cells) {
+  constexpr int few_bits = 20;
+  return cells.is_decimal() && bits_of(cells.denominators, cells.size) > few_bits;
+}
+
+/// Brings decimals to one scale, since denominators would multiply with every sum.
+VectorShape spread_out(const Vector& cells, Buffer<Int128>& steps) {
+  steps.resize(padded(cells.size));
+  uint64_t highs = 1;
+  for (size_t row = 0; row < cells.size; ++row) {
+    steps[row] = cells.finest_steps(row);
+    highs |= static_cast<uint64_t>((steps[row] ^ (steps[row] >> 127)) >> 64);
+  }
+  std::fill(steps.begin() + static_cast<std::ptrdiff_t>(cells.size), steps.end(), 0);
+  return {cells.scale / powers_of_ten.back(), 64 + static_cast<int>(std::bit_width(highs)), 0,
+          !cells.states.empty()};
 }
 
 bool covers(const Shape& compiled, const Shape& wanted) {
   return compiled.first_epoch <= wanted.first_epoch && compiled.last_epoch >= wanted.last_epoch &&
          std::ranges::equal(compiled.inputs, wanted.inputs, [](const VectorShape& a, const VectorShape& b) {
-           return a.scale == b.scale && a.bits >= b.bits && a.denominator_bits >= b.denominator_bits &&
-                  (a.has_states || !b.has_states);
+           return a.scale == b.scale && a.bits >= b.bits && (a.bits > 63) == (b.bits > 63) &&
+                  a.denominator_bits >= b.denominator_bits && (a.has_states || !b.has_states);
          });
 }
 
@@ -28,7 +61,7 @@ void widen(Shape& shape, const Shape& seen) {
   for (size_t i = 0; i < shape.inputs.size(); ++i) {
     VectorShape& input = shape.inputs[i];
     input.has_states = input.has_states || seen.inputs[i].has_states;
-    if (input.scale != seen.inputs[i].scale) continue;
+    if (input.scale != seen.inputs[i].scale || (input.bits > 63) != (seen.inputs[i].bits > 63)) continue;
     input.bits = std::max(input.bits, seen.inputs[i].bits);
     input.denominator_bits = std::max(input.denominator_bits, seen.inputs[i].denominator_bits);
   }
@@ -43,26 +76,30 @@ RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame
           }};
 }
 
-void in_slices(size_t rows, const std::function<void(size_t, size_t)>& work) {
+void in_slices(const Context& context, size_t rows, const std::function<void(size_t, size_t)>& work) {
   constexpr size_t slice_rows = 32768;
   if (rows <= slice_rows) return work(0, rows);
-  tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(size_t{0}, rows, slice_rows,
-                      [&](size_t begin) { work(begin, std::min(rows, begin + slice_rows)); });
-  });
+  in_parallel(context.threads, (rows + slice_rows - 1) / slice_rows,
+              [&](size_t slice) { work(slice * slice_rows, std::min(rows, (slice + 1) * slice_rows)); });
 }
 
-Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole) const {
+Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole, Call& call) const {
   Shape shape{{}, 0, context_.schedule.epochs() - 1};
   const int64_t* starts = frame.integers(context_.program.tables[step.table].start);
   if (starts == nullptr) {
     shape.first_epoch = shape.last_epoch;
   } else if (is_whole) {
-    const auto [first, last] = std::minmax_element(starts, starts + frame.size());
-    shape = {{}, context_.schedule.epoch_at(*first), context_.schedule.epoch_at(*last)};
+    Period all{starts[0], starts[0]};
+    for (size_t row = 0; row < frame.size(); ++row)
+      all = {std::min(all.start, starts[row]), std::max(all.end, starts[row])};
+    shape = {{}, context_.schedule.epoch_at(all.start), context_.schedule.epoch_at(all.end)};
   }
   for (const ColumnId input : step.inputs) {
     const Vector& cells = frame[input];
+    if (context_.program.columns[input].type.kind == Kind::number && has_many_places(cells)) {
+      shape.inputs.push_back(spread_out(cells, call.widened[shape.inputs.size()]));
+      continue;
+    }
     shape.inputs.push_back({cells.scale, bits_of(cells.values, cells.size),
                             cells.denominators.empty() ? 0 : bits_of(cells.denominators, cells.size),
                             !cells.states.empty()});
@@ -86,7 +123,8 @@ const Kernel& Kernels::kernel_for(const Compute& step, Shape shape) {
 }
 
 Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, bool is_whole) {
-  Call call{&kernel_for(step, measure(step, frame, is_whole))};
+  Call call;
+  call.kernel = &kernel_for(step, measure(step, frame, is_whole, call));
   const size_t size = padded(frame.size());
   for (size_t i = 0; i < step.inputs.size(); ++i) {
     const Vector& cells = frame[step.inputs[i]];
@@ -94,7 +132,7 @@ Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, bool is_whole)
     if (expected.has_states && cells.states.empty()) call.no_states.resize(size);
     if (expected.denominator_bits > 0 && cells.denominators.empty()) call.no_denominators.resize(size, 1);
     call.slots.push_back(
-        {cells.values.data(),
+        {expected.bits > 63 ? static_cast<const void*>(call.widened[i].data()) : cells.values.data(),
          cells.denominators.empty() ? call.no_denominators.data() : cells.denominators.data(),
          cells.states.empty() ? call.no_states.data() : cells.states.data()});
   }
@@ -114,11 +152,23 @@ void Kernels::compute(const Compute& step, Frame& frame, bool is_whole) {
     return;
   }
   const Call call = prepare(step, frame, is_whole);
-  in_slices(frame.size(), [&](size_t begin, size_t end) {
-    call.kernel->entry(&context_.program, call.slots.data(), static_cast<int64_t>(begin),
-                       static_cast<int64_t>(end));
+  in_slices(context_, frame.size(), [&](size_t begin, size_t end) {
+    enter(call, static_cast<int64_t>(begin), static_cast<int64_t>(end));
   });
   count(call.kernel, frame.size(), finish_pending(step, frame));
+}
+
+int64_t Kernels::enter(const Call& call, int64_t begin, int64_t end) {
+  const auto started = std::chrono::steady_clock::now();
+  const int64_t result = call.kernel->entry(&context_.program, call.slots.data(), begin, end);
+  nanoseconds_ += std::chrono::nanoseconds(std::chrono::steady_clock::now() - started).count();
+  return result;
+}
+
+Statistics Kernels::statistics() const {
+  Statistics all = statistics_;
+  all.kernel_seconds = std::chrono::duration<double>(std::chrono::nanoseconds(nanoseconds_)).count();
+  return all;
 }
 
 uint64_t Kernels::finish_pending(const Compute& step, Frame& frame) {
@@ -126,12 +176,12 @@ uint64_t Kernels::finish_pending(const Compute& step, Frame& frame) {
   for (const ColumnId output : step.outputs) {
     Vector& cells = frame.columns[output];
     cells.drop_unused_states();
-    if (!cells.states.empty()) unsettled.emplace_back(output, &cells);
+    if (cells.find(State::pending, 0) < cells.size) unsettled.emplace_back(output, &cells);
   }
   if (unsettled.empty()) return 0;
   std::atomic<uint64_t> exact_rows = 0;
   std::mutex storing;  // Oversize values of all rows share one list.
-  in_slices(frame.size(), [&](size_t begin, size_t end) {
+  in_slices(context_, frame.size(), [&](size_t begin, size_t end) {
     for (size_t row = begin; row < end; ++row) {
       const auto is_pending = [&](const auto& output) {
         return output.second->states[row] == State::pending;

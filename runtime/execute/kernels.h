@@ -8,6 +8,7 @@
 
 #include "runtime/evaluate/row.h"
 #include "runtime/execute/kernel.h"
+#include "runtime/machine/buffer.h"
 #include "runtime/run/request.h"
 #include "runtime/tables/context.h"
 
@@ -22,6 +23,7 @@ class Kernels {
     std::vector<Slot> slots;
     std::vector<State> no_states;
     std::vector<int64_t> no_denominators;
+    std::map<size_t, Buffer<Int128>> widened;  ///< By input: one with many places, in 128 bits.
   };
 
   Kernels(Context& context, CompileKernel compile) : context_(context), compile_(std::move(compile)) {}
@@ -33,11 +35,14 @@ class Kernels {
   /// Adds empty outputs to `frame`, ready for the kernel to fill.
   Call prepare(const Compute& step, Frame& frame, bool is_whole);
 
+  /// Runs the kernel on some rows, and gives what it returns.
+  int64_t enter(const Call& call, int64_t begin, int64_t end);
+
   void count(const Kernel* kernel, uint64_t rows, uint64_t exact_rows);
-  Statistics statistics() const { return statistics_; }
+  Statistics statistics() const;
 
  private:
-  Shape measure(const Compute& step, const Frame& frame, bool is_whole) const;
+  Shape measure(const Compute& step, const Frame& frame, bool is_whole, Call& call) const;
   const Kernel& kernel_for(const Compute& step, Shape shape);
   uint64_t finish_pending(const Compute& step, Frame& frame);
 
@@ -45,6 +50,7 @@ class Kernels {
   CompileKernel compile_;
   std::map<const Compute*, std::deque<Kernel>> kernels_;
   Statistics statistics_;
+  std::atomic<int64_t> nanoseconds_ = 0;
   std::mutex mutex_;
 };
 
@@ -52,6 +58,6 @@ class Kernels {
 RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame, size_t row);
 
 /// Calls `work(begin, end)` on slices of `rows` rows, on all threads if there are many.
-void in_slices(size_t rows, const std::function<void(size_t, size_t)>& work);
+void in_slices(const Context& context, size_t rows, const std::function<void(size_t, size_t)>& work);
 
 }  // namespace tariffc

@@ -43,7 +43,19 @@ struct Stream {
   std::vector<Group> feeds;
 };
 
-using Step = std::variant<Hold, Group, Compute, Reduce, Stream>;
+/// Passes an input table through `steps` in blocks of whole series, as it is read. A series is the rows that
+/// share `keys`, and no reduction over the table looks beyond one.
+struct BySeries {
+  TableId table;
+  std::vector<ColumnId> keys;
+  std::vector<BatchStep> steps;
+  std::vector<Group> feeds;
+  std::vector<Reduce> outward;  ///< Reductions of other tables over this one.
+  std::vector<ColumnId> kept;   ///< The columns to hold afterwards.
+  size_t overtaking = 0;        ///< So many of the steps that follow are to be done first.
+};
+
+using Step = std::variant<Hold, Group, Compute, Reduce, Stream, BySeries>;
 
 struct Plan {
   std::vector<Step> steps;

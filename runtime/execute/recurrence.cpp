@@ -9,23 +9,23 @@ namespace {
 class Recurrer {
  public:
   Recurrer(Context& context, const Compute& step, HeldTable& table, const Ordering& ordering)
-      : context_(context), step_(step), frame_(table.frame), ordering_(ordering) {
+      : context_(context), step_(step), table_(table), frame_(table.frame), ordering_(ordering) {
     for (const ColumnId column : step.carried)
       reaches_.emplace_back(context, column, table.frame, table, ordering);
   }
 
-  void run(Kernels& kernels) {
+  void run(Kernels& kernels, KnownRanges& known) {
     Kernels::Call call = kernels.prepare(step_, frame_, true);
     const std::vector<int64_t> order(ordering_.rows.begin(), ordering_.rows.end());
     call.slots.push_back({order.data()});
     std::vector<std::vector<int64_t>> links;
     links.reserve(reaches_.size());
     for (size_t i = 0; i < reaches_.size(); ++i)
-      call.slots.push_back({links.emplace_back(links_of(i)).data()});
+      call.slots.push_back({links.emplace_back(links_of(i, known)).data()});
 
     uint64_t exact_rows = 0;
     for (int64_t at = 0; at < std::ssize(order); ++at, ++exact_rows) {
-      at = call.kernel->entry(&context_.program, call.slots.data(), at, std::ssize(order));
+      at = kernels.enter(call, at, std::ssize(order));
       if (at == std::ssize(order)) break;
       compute_exactly(static_cast<size_t>(order[at]));
     }
@@ -35,17 +35,15 @@ class Recurrer {
 
  private:
   /// Native code follows a link to one row. A wider window is folded outside it.
-  std::vector<int64_t> links_of(size_t index) const {
+  std::vector<int64_t> links_of(size_t index, KnownRanges& known) const {
     std::vector<int64_t> links(frame_.size(), link_needs_exact);
     if (!context_.program.columns[step_.carried[index]].reduction.is_neighbour) return links;
-    in_slices(frame_.size(), [&](size_t begin, size_t end) {
-      Reach reach = reaches_[index];
-      for (size_t row = begin; row < end; ++row) {
-        const Range range = reach.find(row);
-        if (range.failure != no_failure || range.end - range.begin > 1) continue;
-        links[row] = range.begin == range.end ? link_to_nothing : ordering_.rows[range.begin];
-      }
-    });
+    const Ranges& ranges = known.of(context_, step_.carried[index], frame_, table_, ordering_);
+    for (size_t row = 0; row < links.size(); ++row) {
+      const auto [begin, end] = ranges.spans[row];
+      if (begin == end) links[row] = link_to_nothing;
+      if (begin + 1 == end) links[row] = ordering_.rows[begin];
+    }
     return links;
   }
 
@@ -80,6 +78,7 @@ class Recurrer {
 
   Context& context_;
   const Compute& step_;
+  const HeldTable& table_;
   Frame& frame_;
   const Ordering& ordering_;
   std::vector<Reach> reaches_;
@@ -89,9 +88,9 @@ class Recurrer {
 }  // namespace
 
 void recur(Context& context, Kernels& kernels, const Compute& step, HeldTable& table,
-           const Ordering& ordering) {
+           const Ordering& ordering, KnownRanges& known) {
   if (table.frame.size() == 0) return kernels.compute(step, table.frame, true);
-  Recurrer(context, step, table, ordering).run(kernels);
+  Recurrer(context, step, table, ordering).run(kernels, known);
 }
 
 }  // namespace tariffc

@@ -1,9 +1,11 @@
 #include "runtime/execute/reduce.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "runtime/evaluate/fit.h"
 #include "runtime/evaluate/total.h"
+#include "runtime/execute/short_folds.h"
 
 namespace tariffc {
 namespace {
@@ -55,19 +57,31 @@ class Reducer {
         outer_(outer),
         inner_(inner),
         ordering_(ordering),
-        reach_(context, step.column, outer, inner, ordering),
-        ranges_(outer.size()) {}
+        reach_(context, step.column, outer, inner, ordering) {}
 
-  Vector run(Kernels& kernels) {
-    find_ranges();
-    Vector results = reduction_.fold == Fold::fit ? fit_rows()
-                     : reduction_.is_pairwise()   ? fold_pairs(kernels)
-                                                  : fold_cells();
-    for (size_t row = 0; row < outer_.size(); ++row) {
-      if (ranges_[row].failure == withdrawn) {
-        results.set_state(row, State::not_in_force);
-      } else if (ranges_[row].failure != no_failure) {
-        results.set_failed(row, ranges_[row].failure);
+  Vector run(Kernels& kernels, const Ranges& known) {
+    const bool has_cells = reduction_.fold != Fold::fit && !reduction_.is_pairwise();
+    const Vector* cells = has_cells ? &inner_.frame[reduction_.argument] : nullptr;
+    Vector results(outer_.size(), has_cells ? cells->scale : 1);
+    if (has_cells && reduction_.keep == 0 && cells->denominators.empty() &&
+        is_always_in_force(context_, step_.column, outer_)) {
+      rows_ = fold_short_ranges(context_, reduction_.fold, *cells, ordering_, known, results);
+    } else {
+      rows_.resize(outer_.size());
+      std::iota(rows_.begin(), rows_.end(), 0);
+    }
+    if (rows_.empty()) return results;
+    find_ranges(known);
+    if (has_cells) {
+      fold_cells(*cells, results);
+    } else {
+      results = reduction_.fold == Fold::fit ? fit_rows() : fold_pairs(kernels);
+    }
+    for (size_t i = 0; i < rows_.size(); ++i) {
+      if (ranges_[i].failure == withdrawn) {
+        results.set_state(rows_[i], State::not_in_force);
+      } else if (ranges_[i].failure != no_failure) {
+        results.set_failed(rows_[i], ranges_[i].failure);
       }
     }
     return results;
@@ -77,35 +91,34 @@ class Reducer {
   /// In place of a failure, for a row where the reduction itself is not in force.
   static constexpr FailureId withdrawn = -2;
 
-  void find_ranges() {
+  void find_ranges(const Ranges& known) {
     const int64_t* starts = outer_.integers(context_.program.tables[outer_.table].start);
     const Schedule& schedule = context_.schedule;
-    in_slices(outer_.size(), [&](size_t begin, size_t end) {
-      Reach reach = reach_;
-      for (size_t row = begin; row < end; ++row) {
-        const size_t epoch = starts == nullptr ? schedule.epochs() - 1 : schedule.epoch_at(starts[row]);
-        ranges_[row] = schedule.in_force(step_.column, epoch) ? reach.find(row) : Range{0, 0, withdrawn};
-      }
-    });
+    ranges_.reserve(rows_.size());
+    for (const RowIndex row : rows_) {
+      const size_t epoch = starts == nullptr ? schedule.epochs() - 1 : schedule.epoch_at(starts[row]);
+      const auto [begin, end] = known.spans[row];
+      ranges_.push_back(!schedule.in_force(step_.column, epoch) ? Range{0, 0, withdrawn}
+                        : begin > end                           ? reach_.find(row)
+                                                                : Range{begin, end});
+    }
   }
 
-  Vector fold_cells() {
-    const Vector& cells = inner_.frame[reduction_.argument];
+  void fold_cells(const Vector& cells, Vector& results) {
     const Folder folder(context_, step_.column, cells.scale);
-    Vector results(outer_.size(), cells.scale);
-    std::vector<RowIndex> sliding;
-    for (RowIndex row = 0; row < outer_.size(); ++row) {
-      const Range& range = ranges_[row];
+    std::vector<RowIndex> sliding;  // Indices into `rows_`.
+    for (RowIndex i = 0; i < rows_.size(); ++i) {
+      const Range& range = ranges_[i];
       if (range.failure != no_failure) continue;
       if (range.end - range.begin == 1 && cells.has_value(ordering_.rows[range.begin])) {
-        results.copy(row, cells, ordering_.rows[range.begin]);
+        results.copy(rows_[i], cells, ordering_.rows[range.begin]);
       } else if (range.end - range.begin > 1 && !range.has_strays) {
-        sliding.push_back(row);
+        sliding.push_back(i);
       } else {
-        folder.store(folder.over(cells, reach_.rows_in(range, row)), results, outer_, row);
+        folder.store(folder.over(cells, reach_.rows_in(range, rows_[i])), results, outer_, rows_[i]);
       }
     }
-    const auto ends_of = [&](RowIndex row) { return std::pair(ranges_[row].begin, ranges_[row].end); };
+    const auto ends_of = [&](RowIndex i) { return std::pair(ranges_[i].begin, ranges_[i].end); };
     if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
     SlidingTotal window(folder, cells, ordering_);
     Total total;
@@ -113,11 +126,10 @@ class Reducer {
       const Range& range = ranges_[sliding[i]];
       if (i == 0 || ends_of(sliding[i]) != ends_of(sliding[i - 1])) {
         total = reduction_.keep == 0 ? window.over(range.begin, range.end)
-                                     : folder.over(cells, reach_.rows_in(range, sliding[i]));
+                                     : folder.over(cells, reach_.rows_in(range, rows_[sliding[i]]));
       }
-      folder.store(total, results, outer_, sliding[i]);
+      folder.store(total, results, outer_, rows_[sliding[i]]);
     }
-    return results;
   }
 
   Vector fit_rows() {
@@ -184,14 +196,16 @@ class Reducer {
   const HeldTable& inner_;
   const Ordering& ordering_;
   Reach reach_;
-  std::vector<Range> ranges_;
+  std::vector<RowIndex> rows_;  ///< Those still to be folded: all of them for fits and pairs.
+  std::vector<Range> ranges_;   ///< Of each of those.
 };
 
 }  // namespace
 
 void reduce(Context& context, Kernels& kernels, const Reduce& step, Frame& outer, const HeldTable& inner,
-            const Ordering& ordering) {
-  Vector results = Reducer(context, step, outer, inner, ordering).run(kernels);
+            const Ordering& ordering, KnownRanges& known) {
+  Vector results = Reducer(context, step, outer, inner, ordering)
+                       .run(kernels, known.of(context, step.column, outer, inner, ordering));
   outer.columns[step.column] = std::move(results);
 }
 

@@ -22,40 +22,12 @@ Coverage::Coverage(const Program& program, const Frame& frame)
   }
 }
 
-void Coverage::shelve(std::map<Instant, Instant>& runs, Period run) {
-  if (run.start == run.end) return;
-  auto next = runs.lower_bound(run.end);
-  if (next != runs.end() && next->first == run.end) {
-    run.end = next->second;
-    next = runs.erase(next);
-  }
-  if (next != runs.begin() && std::prev(next)->second == run.start) {
-    std::prev(next)->second = run.end;
-  } else {
-    runs.emplace_hint(next, run.start, run.end);
-  }
-}
-
-bool Coverage::start_run(Series& series, Period period) {
-  if (period.start < series.run.end && series.run.start < period.end) return false;
-  shelve(series.others, series.run);
-  series.run.start = series.run.end;
-  series.next_start = dawn_of_time;
-  const auto next = series.others.lower_bound(period.end);
-  if (next != series.others.begin() && std::prev(next)->second > period.start) return false;
-  series.run = period;
-  series.next_start = next == series.others.end() ? end_of_time : next->first;
-  return true;
-}
-
 std::optional<Period> Coverage::extent() const {
   if (series_.empty()) return std::nullopt;
   Period all{end_of_time, dawn_of_time};
-  for (const Series& series : series_) {
-    all = {std::min(all.start, series.run.start), std::max(all.end, series.run.end)};
-    if (series.others.empty()) continue;
-    all = {std::min(all.start, series.others.begin()->first),
-           std::max(all.end, series.others.rbegin()->second)};
+  for (const PeriodSet& series : series_) {
+    const Period its = series.extent();
+    all = {std::min(all.start, its.start), std::max(all.end, its.end)};
   }
   return all;
 }
@@ -67,21 +39,20 @@ std::optional<Diagnostic> Coverage::missing_rows(const Context& context, TableId
   size_t count = 0;
   std::string first;
   for (size_t number = 0; number < series_.size(); ++number) {
-    std::map<Instant, Instant> runs = series_[number].others;
-    shelve(runs, series_[number].run);
+    const std::vector<Period> runs = series_[number].periods();
     std::set<Instant> partial;
     Period hole;
     Instant covered_to = dawn_of_time;
-    for (auto run = runs.begin(); run != runs.end(); covered_to = run->second, ++run) {
-      const Period opening = program.zone.period_at(run->first, grain);
-      const Period closing = program.zone.period_at(run->second - 1, grain);
-      const Instant resumes = std::next(run) == runs.end() ? end_of_time : std::next(run)->first;
+    for (auto run = runs.begin(); run != runs.end(); covered_to = run->end, ++run) {
+      const Period opening = program.zone.period_at(run->start, grain);
+      const Period closing = program.zone.period_at(run->end - 1, grain);
+      const Instant resumes = std::next(run) == runs.end() ? end_of_time : std::next(run)->start;
       const auto note = [&](Instant period, Period uncovered) {
         if (partial.empty()) hole = uncovered;
         partial.insert(period);
       };
-      if (opening.start != run->first) note(opening.start, {std::max(opening.start, covered_to), run->first});
-      if (closing.end != run->second) note(closing.start, {run->second, std::min(closing.end, resumes)});
+      if (opening.start != run->start) note(opening.start, {std::max(opening.start, covered_to), run->start});
+      if (closing.end != run->end) note(closing.start, {run->end, std::min(closing.end, resumes)});
     }
     count += partial.size();
     if (partial.empty() || !first.empty()) continue;

@@ -2,10 +2,9 @@
 // without keeping the rows. A series is the rows that share their keys.
 #pragma once
 
-#include <map>
-
 #include "runtime/tables/context.h"
 #include "runtime/tables/tuple_index.h"
+#include "runtime/time/period_set.h"
 
 namespace tariffc {
 
@@ -23,15 +22,10 @@ class Coverage {
   }
 
   /// False, adding nothing, if some of `period` is covered already.
-  bool add(uint32_t number, Period period) {
-    Series& series = series_[number];
-    if (period.start != series.run.end || period.end > series.next_start) return start_run(series, period);
-    series.run.end = period.end;
-    return true;
-  }
+  bool add(uint32_t number, Period period) { return series_[number].add(period); }
 
   /// The period last added to a series ended here; `dawn_of_time` if there is none.
-  Instant last_end(uint32_t number) const { return series_[number].run.end; }
+  Instant last_end(uint32_t number) const { return series_[number].last_end(); }
 
   /// From the first start to the last end.
   std::optional<Period> extent() const;
@@ -42,18 +36,8 @@ class Coverage {
                                          const std::string& user) const;
 
  private:
-  /// Rows in time order only ever lengthen `run`, so they take no memory.
-  struct Series {
-    Period run{dawn_of_time, dawn_of_time};
-    Instant next_start = end_of_time;
-    std::map<Instant, Instant> others;
-  };
-
-  static bool start_run(Series& series, Period period);
-  static void shelve(std::map<Instant, Instant>& runs, Period run);
-
   TupleIndex index_;
-  std::vector<Series> series_;
+  std::vector<PeriodSet> series_;
 };
 
 }  // namespace tariffc

@@ -19,8 +19,12 @@ class Reader {
       : context_(context), request_(request), needs_(needs) {}
 
   /// Both throw a `Refusal` that lists the first rows that cannot be read.
-  void stream(TableId table, const Consumer& consume);
+  /// `afterwards` is called after each batch, on its thread, and holds up no other.
+  void stream(TableId table, const Consumer& consume, const std::function<void()>& afterwards = [] {});
   HeldTable hold(TableId table);
+
+  bool can_read_twice(TableId table) const;
+  Frame empty_frame(TableId table) const;
 
   /// Of each table that has been read.
   std::map<TableId, Coverage> coverage;
@@ -29,8 +33,9 @@ class Reader {
   uint64_t rows = 0;
 
  private:
-  Diagnostics pass(TableId table, Sequence& sequence, const Consumer& consume);
-  Frame empty_frame(TableId table) const;
+  Diagnostics pass(TableId table, Sequence& sequence, const Consumer& consume,
+                   const std::function<void()>& afterwards);
+  void note(const Diagnostic& notice);
   void close_onward_rows(Frame& frame);
 
   Context& context_;

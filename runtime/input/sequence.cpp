@@ -21,19 +21,19 @@ Sequence::Sequence(Context& context, TableId table, bool is_settled, std::vector
 
 void Sequence::settle(Batch& batch) {
   Frame& frame = batch.frame;
-  std::vector<const int64_t*> keys;
-  keys.reserve(table_.keys.size());
-  for (const ColumnId key : table_.keys) keys.push_back(frame.integers(key));
-  std::vector<int64_t> tuple(keys.size());
+  TupleReader keys(frame, table_.keys);
   int64_t* starts = table_.has_time() ? frame.columns[table_.start].values.data() : nullptr;
   int64_t* ends = table_.has_time() ? frame.columns[table_.end].values.data() : nullptr;
   const bool stamps_end = batch.binding->layout.stamps_end;
+  const bool is_simple = watched_.empty() && batch.unusable.empty() && batch.ambiguities.empty() &&
+                         (table_.timing == Timing::instants ||
+                          (table_.timing == Timing::regular && table_.grain.fits_in({seconds_per_hour})));
   auto ambiguity = batch.ambiguities.begin();
 
   for (size_t row = 0; row < frame.size(); ++row) {
     if (!batch.unusable.empty() && batch.unusable[row]) continue;
-    for (size_t i = 0; i < keys.size(); ++i) tuple[i] = keys[i][row];
-    const uint32_t series = coverage.series_of(tuple);
+    keys.read(row);
+    const uint32_t series = coverage.series_of(keys.tuple);
     Period period{0, 1};
     if (starts != nullptr) {
       // A time in the repeated hour means its first passing, unless the series is past that already.
@@ -57,6 +57,10 @@ void Sequence::settle(Batch& batch) {
       const bool overlaps = clash.period.start < period.end && period.start < clash.period.end;
       if (!clash.earlier && clash.series == series && overlaps) clash.earlier = frame.origins[row];
     }
+    if (is_simple && row + 1 < frame.size() && keys.are_same(row, row + 1) &&
+        (table_.timing == Timing::instants ||
+         starts[row + 1] - (stamps_end ? table_.grain.seconds : 0) == period.end))
+      row = follow_on(batch, keys, row, series);
   }
   for (const auto& [row, column, cause] : batch.bad_cells) {
     if (!batch.errors.empty()) break;
@@ -65,6 +69,26 @@ void Sequence::settle(Batch& batch) {
     bad_cells.push_back(failure);
   }
   if (const auto grain = batch.binding->layout.split; grain && batch.errors.empty()) split(batch, *grain);
+}
+
+size_t Sequence::follow_on(Batch& batch, const TupleReader& keys, size_t row, uint32_t series) {
+  int64_t* starts = batch.frame.columns[table_.start].values.data();
+  int64_t* ends = batch.frame.columns[table_.end].values.data();
+  const bool is_regular = table_.timing == Timing::regular;
+  const int64_t length = is_regular ? table_.grain.seconds : 1;
+  const int64_t shift = batch.binding->layout.stamps_end ? length : 0;
+  // While the offset holds, the period after a right one is right too.
+  const Instant steady_until =
+      is_regular ? context_.program.zone.stretch_at(starts[row]).period.end - length : end_of_time;
+  const size_t first = row;
+  for (const size_t rows = batch.frame.size(); row + 1 < rows && keys.are_same(first, row + 1); ++row) {
+    const Instant start = starts[row + 1] - shift;
+    const bool follows = is_regular ? start == ends[row] && start < steady_until : start >= earliest_;
+    if (!follows || !coverage.add(series, {start, start + length})) break;
+    starts[row + 1] = start;
+    ends[row + 1] = start + length;
+  }
+  return row;
 }
 
 std::optional<Period> Sequence::period_of(Batch& batch, size_t row, uint32_t series, Period stamps) {
@@ -147,6 +171,13 @@ void Sequence::report_clash(Batch& batch, size_t row, uint32_t series, Period pe
       clash.notes.push_back("the earlier row is at " +
                             describe(context_.place_of(batch.frame.table, *earlier)));
     }
+  }
+  if (const Zone& zone = context_.program.zone; batch.binding->fields.contains(aid::hour) &&
+                                                batch.binding->layout.repeated_hour == RepeatedHour::marked) {
+    if (const Period day = zone.period_at(period.start, {seconds_per_day});
+        day.end - day.start != seconds_per_day)
+      clash.notes.emplace_back(
+          "the clocks changed that day: set `repeated_hour` or `repeated_hour_column` in the layout");
   }
   clashes.push_back({series, period});
   report(batch, row, std::move(clash));

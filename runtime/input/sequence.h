@@ -2,8 +2,9 @@
 // duplicates and rows that no version covers.
 #pragma once
 
+#include "runtime/evaluate/ordering.h"
+#include "runtime/input/cells/decode.h"
 #include "runtime/input/coverage.h"
-#include "runtime/input/decode.h"
 
 namespace tariffc {
 
@@ -29,6 +30,8 @@ class Sequence {
   Diagnostics warnings() const;
 
  private:
+  /// Settles the rows after `row` for as long as they simply carry on its series, and gives the last of them.
+  size_t follow_on(Batch& batch, const TupleReader& keys, size_t row, uint32_t series);
   std::optional<Period> period_of(Batch& batch, size_t row, uint32_t series, Period stamps);
   std::optional<Period> infer_span(Batch& batch, size_t row, uint32_t series, Instant end);
   void report_clash(Batch& batch, size_t row, uint32_t series, Period period);

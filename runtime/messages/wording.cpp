@@ -152,6 +152,19 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
+std::string normalize_heading(std::string_view heading) {
+  std::string result;
+  for (size_t at = 0; at < heading.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(heading[at]);
+    if (heading.substr(at).starts_with("\xC2\xA0")) {
+      ++at;
+    } else if (byte >= 0x80 || std::isalnum(byte) != 0) {
+      result += heading[at];
+    }
+  }
+  return lower_case(result);
+}
+
 std::string lower_case(std::string_view text) {
   std::string result(text);
   for (char& byte : result) {

@@ -41,4 +41,7 @@ bool is_utf8(std::string_view text);
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 
+/// A heading without case, spaces or punctuation.
+std::string normalize_heading(std::string_view heading);
+
 }  // namespace tariffc

@@ -1,6 +1,7 @@
 // Numbers as people write them: decimal text in and out.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -14,6 +15,13 @@ inline constexpr int max_decimal_exponent = 1000;
 
 /// Results are printed to this many places at most, unless a rule rounds to a finer step.
 inline constexpr int printed_places = 9;
+
+/// Those that fit in 64 bits.
+inline constexpr std::array<int64_t, 19> powers_of_ten = [] {
+  std::array<int64_t, 19> result{1};
+  for (size_t i = 1; i < result.size(); ++i) result[i] = result[i - 1] * 10;
+  return result;
+}();
 
 struct Decimal {
   Integer digits;

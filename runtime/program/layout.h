@@ -12,21 +12,66 @@ namespace tariffc {
 
 enum class DecimalMark : uint8_t { unknown, point, comma };
 
+/// How a file tells the two passings of the hour in which the clocks go back.
+enum class RepeatedHour : uint8_t { marked, by_order, hour_25, counted };
+
+/// A column of a table, or one of the `aid`s.
+using FieldId = int32_t;
+
+/// Columns of a file that only help to read others.
+namespace aid {
+inline constexpr FieldId zone = -2;      ///< Abbreviations such as `EST` and `EDT`.
+inline constexpr FieldId hour = -3;      ///< The hour of the day; the table's time is then given as a date.
+inline constexpr FieldId interval = -4;  ///< The row's number within its hour.
+inline constexpr FieldId repeated = -5;  ///< True in the second passing of a repeated hour.
+inline constexpr FieldId measure = -6;   ///< Names the input whose figure the row has...
+inline constexpr FieldId value = -7;     ///< ...in this column.
+}  // namespace aid
+
+/// In a pattern, the place of the value.
+inline constexpr std::string_view pattern_slot = "{}";
+
 struct Layout {
+  /// A value for all the rows of a file that has no column for it.
+  struct Standby {
+    enum class From : uint8_t { constant, title, file_name };
+
+    From from;
+    std::string pattern;
+  };
+
+  struct Filter {
+    std::string heading;
+    std::vector<std::string> values;
+    bool keeps;  ///< Whether the rows with those values are the ones to read, or the ones to pass over.
+  };
+
   std::string name;  ///< Empty for the plain layout, in which headings are the columns' own names.
   int32_t table = -1;
-  std::map<int32_t, std::vector<std::string>> headings;  ///< The names that a column goes by.
+  std::map<FieldId, std::vector<std::string>> headings;  ///< The names that a field goes by.
+  std::map<FieldId, Standby> standbys;
+  std::vector<Filter> filters;
+  std::optional<FieldId> across;  ///< The field whose values fill the slot in headings that are patterns.
+  std::vector<std::string> absent_headings;  ///< Stand in for those of a file that has none.
+
+  bool has_record_types = false;  ///< The first cell of each row is `C`, `H`, `D` or `T`.
+  int64_t section_number = 0;
+  std::string section_name;
+
   DateOrder date_order = DateOrder::year_first;
   DecimalMark decimal_mark = DecimalMark::unknown;
-  std::string encoding;     ///< Of text that is not UTF-8; empty if the layout does not say.
-  bool stamps_end = false;  ///< The file gives the end of each interval, not its start.
-  bool repeated_hour_by_order = false;
-  std::string zone_heading;  ///< A column of abbreviations such as `EST` and `EDT`.
+  std::string encoding;      ///< Of text that is not UTF-8; empty if the layout does not say.
+  std::optional<Zone> zone;  ///< Of the file's clock, if that is not the pack's.
+  bool stamps_end = false;   ///< The file gives the end of each interval, not its start.
+  bool hours_end = false;    ///< Likewise for `aid::hour`.
+  RepeatedHour repeated_hour = RepeatedHour::marked;
 
   // For spans given by their ends alone.
   Grain restart{seconds_per_day};  ///< The first span of each such period starts with the period.
   std::optional<Grain> split;      ///< A span is cut where it crosses into another such period.
   std::optional<Grain> longest;    ///< A longer span draws a warning: a row may have been lost.
+
+  std::string text;  ///< The settings, in a form that does not depend on their order or spelling.
 };
 
 }  // namespace tariffc

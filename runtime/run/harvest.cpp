@@ -1,9 +1,8 @@
 #include "runtime/run/harvest.h"
 
 #include <fmt/core.h>
-#include <tbb/parallel_pipeline.h>
-#include <tbb/task_arena.h>
 
+#include "runtime/machine/threads.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -69,22 +68,15 @@ InOrder Harvest::take(Slice slice) {
 }
 
 void Harvest::take_all(const Frame& frame) {
-  using enum tbb::filter_mode;
   constexpr size_t slice_rows = 8192;
   if (frame.size() <= slice_rows) return take({frame, 0, frame.size()})();
   size_t next = 0;
-  const auto cut = [&](tbb::flow_control& control) {
-    if (next >= frame.size()) control.stop();
-    return std::exchange(next, next + slice_rows);
-  };
-  const auto prepare = [&](size_t begin) {
-    return take({frame, begin, std::min(begin + slice_rows, frame.size())});
-  };
-  tbb::parallel_pipeline(
-      2 * static_cast<size_t>(tbb::this_task_arena::max_concurrency()),
-      tbb::make_filter<void, size_t>(serial_in_order, cut) &
-          tbb::make_filter<size_t, InOrder>(parallel, prepare) &
-          tbb::make_filter<InOrder, void>(serial_in_order, [](const InOrder& work) { work(); }));
+  Turnstile delivery;
+  in_pipeline(context_.threads, {&delivery}, [&]() -> std::function<void(size_t)> {
+    if (next == frame.size()) return nullptr;
+    const size_t begin = std::exchange(next, std::min(next + slice_rows, frame.size()));
+    return [&, slice = Slice{frame, begin, next}](size_t number) { delivery.pass(number, take(slice)); };
+  });
 }
 
 void Harvest::report(Outcome& outcome, std::vector<FailureId> bad_cells) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "runtime/input/chunks.h"
+#include "runtime/input/input.h"
 #include "runtime/program/schedule.h"
 #include "runtime/tables/frame.h"
 
@@ -29,6 +29,9 @@ struct Request {
   bool keep_going = false;
   bool lenient = false;  ///< Miss a table or column only when a cell turns out to read it.
   int threads = 0;       ///< 0 takes every core.
+
+  /// A table that is taken a few series at a time is cut into blocks of at least this many rows.
+  size_t block_rows = 16384;
 
   /// Is handed each slice of output number `output`, on any thread. The slice lasts until the
   /// returned work has been done. A run can still fail after some slices have been handed over.
@@ -63,6 +66,7 @@ struct Statistics {
   uint64_t exact_rows = 0;   ///< Left to GMP.
   uint64_t kernels = 0;
   double compile_seconds = 0;
+  double kernel_seconds = 0;  ///< Of all threads together.
 };
 
 struct Outcome {

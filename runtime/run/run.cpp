@@ -1,13 +1,11 @@
 #include "runtime/run/run.h"
 
 #include <fmt/core.h>
-#include <tbb/global_control.h>
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
 
 #include "runtime/evaluate/reference.h"
 #include "runtime/execute/executor.h"
 #include "runtime/input/reader.h"
+#include "runtime/machine/threads.h"
 #include "runtime/run/dates.h"
 #include "runtime/run/harvest.h"
 
@@ -22,7 +20,9 @@ class Run {
         context_(program, request.dating, input_names(request)),
         needs_(program, context_.schedule, request.outputs, request.lenient),
         reader_(context_, request, needs_),
-        harvest_(context_, request) {}
+        harvest_(context_, request) {
+    context_.threads = request.threads > 0 ? request.threads : core_count();
+  }
 
   Outcome finish(const NativeEngine* native) {
     require_inputs();
@@ -87,7 +87,8 @@ class Run {
 
   void on_native(const NativeEngine& native) {
     const Plan plan = native.plan(program_, context_.schedule, needs_, request_.outputs);
-    Executor executor(context_, reader_, native.compile, [&](Slice slice) { return harvest_.take(slice); });
+    Executor executor(context_, reader_, native.compile, request_.block_rows,
+                      [&](Slice slice) { return harvest_.take(slice); });
     executor.execute(plan);
     for (const auto& [table, held] : executor.held()) {
       note_roll_up(held.frame);
@@ -152,14 +153,7 @@ class Run {
 }  // namespace
 
 Outcome run(const Program& program, const Request& request, const NativeEngine* native) {
-  const int threads = request.threads > 0 ? request.threads : tbb::info::default_concurrency();
-  std::optional<tbb::global_control> more_than_cores;
-  if (threads > tbb::info::default_concurrency()) {
-    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, static_cast<size_t>(threads));
-  }
-  Outcome outcome;
-  tbb::task_arena(threads).execute([&] { outcome = Run(program, request).finish(native); });
-  return outcome;
+  return Run(program, request).finish(native);
 }
 
 }  // namespace tariffc

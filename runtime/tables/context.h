@@ -32,6 +32,14 @@ class Context {
     std::mutex mutex;
   } fits;
 
+  /// Input cells that are on another line than the rest of their row. Kept only for explanations.
+  struct {
+    std::map<std::pair<Origin, ColumnId>, Origin> origins;
+    std::mutex mutex;
+  } strays;
+
+  int threads = 1;
+
   size_t epoch_of(const Frame& frame, size_t row) const;
 
   /// The decimal places that a cell shows at least, which depend on the version that computed it.
@@ -49,8 +57,8 @@ class Context {
   /// Such as "resource A, start 2013-07-01T00:00:00-07:00".
   std::string name_row(const Frame& frame, size_t row) const;
 
-  /// The file and line of a row; nowhere if it was rolled up.
-  DataPlace place_of(TableId table, Origin origin) const;
+  /// The file and line of a row; nowhere if it was rolled up. With a `column`, those of that cell.
+  DataPlace place_of(TableId table, Origin origin, ColumnId column = none) const;
 
   /// Orders two cells of a column as a person would: texts by their letters.
   int compare(ColumnId column, const Vector& vector, size_t a, size_t b) const;

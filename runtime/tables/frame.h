@@ -8,15 +8,21 @@
 
 namespace tariffc {
 
-/// Where a row came from: an input file and a line, or its place in a roll-up. Origins sort in the
-/// table's order.
+inline constexpr size_t most_inputs = 250'000;
+
+/// Where a row came from: an input file, a line, and which of that line's rows it is; or its place in a
+/// roll-up. Origins sort in the table's order.
 struct Origin {
-  static constexpr int line_bits = 40;
+  static constexpr int part_bits = 12;
+  static constexpr int line_bits = 34;
+  static constexpr size_t most_parts = size_t{1} << part_bits;
   uint64_t packed = 0;
 
-  static Origin of(size_t input, uint64_t line) { return {(input << line_bits) | line}; }
-  size_t input() const { return packed >> line_bits; }
-  uint64_t line() const { return packed & ((uint64_t{1} << line_bits) - 1); }
+  static Origin of(size_t input, uint64_t line, size_t part = 0) {
+    return {(((input << line_bits) | line) << part_bits) | part};
+  }
+  size_t input() const { return packed >> (line_bits + part_bits); }
+  uint64_t line() const { return (packed >> part_bits) & ((uint64_t{1} << line_bits) - 1); }
   auto operator<=>(const Origin&) const = default;
 };
 
@@ -37,6 +43,8 @@ struct Frame {
 
   Frame gather(std::span<const RowIndex> rows) const;
   void append(Frame more);
+  void append(const Frame& more, size_t begin, size_t end);
+  void reserve(size_t rows);
 };
 
 /// The keys, start, end and provenance: the columns that every frame of the table has.

@@ -22,6 +22,8 @@ class TupleIndex {
   /// The tuple's number, which is the old `size` if it is new.
   uint32_t add(Tuple tuple) {
     if (last_ != absent && matches(last_, tuple)) return last_;
+    // Rows in order of time go round their keys in turn.
+    if (last_ + 1 < size_ && matches(last_ + 1, tuple)) return ++last_;
     uint32_t& slot = slots_[slot_of(tuple)];
     if (slot != absent) return last_ = slot;
     last_ = slot = size_++;

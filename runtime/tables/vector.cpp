@@ -1,6 +1,8 @@
 #include "runtime/tables/vector.h"
 
 #include <algorithm>
+#include <cstring>
+#include <utility>
 
 namespace tariffc {
 
@@ -111,27 +113,58 @@ void Vector::append(Vector more) {
     *this = std::move(more);
     return;
   }
+  if (more.size == 0) return;
   if (more.scale != scale) {
     rescale(common_step(scale, more.scale));
     more.rescale(scale);
   }
-  const size_t first = size;
-  size += more.size;
-  values.resize(padded(size));
-  if (!denominators.empty()) denominators.resize(values.size(), 1);
-  if (!states.empty()) states.resize(values.size());
-  if (states.empty() && denominators.empty() && more.states.empty() && more.denominators.empty()) {
-    std::copy_n(more.values.begin(), more.size, values.begin() + static_cast<ptrdiff_t>(first));
-    return;
+  append(more, 0, more.size);
+}
+
+void Vector::append(const Vector& more, size_t begin, size_t end) {
+  if (begin == end) return;
+  if (size == 0) scale = more.scale;
+  if (more.scale != scale) {
+    Vector part;
+    part.append(more, begin, end);
+    return append(std::move(part));
   }
-  for (size_t row = 0; row < more.size; ++row) copy(first + row, more, row);
+  const size_t first = std::exchange(size, size + (end - begin));
+  const auto extend = [&]<class T>(std::vector<T>& ours, const std::vector<T>& theirs, T usual) {
+    if (ours.empty() && theirs.empty()) return;
+    ours.resize(first, usual);
+    if (!theirs.empty()) ours.insert(ours.end(), theirs.data() + begin, theirs.data() + end);
+    ours.resize(padded(size), usual);
+  };
+  extend(values, more.values, int64_t{0});
+  extend(denominators, more.denominators, int64_t{1});
+  extend(states, more.states, State::present);
+  for (size_t row = first; !more.oversize.empty() && (row = find(State::oversize, row)) < size; ++row) {
+    oversize.push_back(more.oversize[values[row]]);
+    values[row] = std::ssize(oversize) - 1;
+  }
+}
+
+size_t Vector::find(State wanted, size_t row) const {
+  const void* found =
+      states.empty() ? nullptr : std::memchr(states.data() + row, static_cast<int>(wanted), size - row);
+  return found == nullptr ? size : static_cast<size_t>(static_cast<const State*>(found) - states.data());
+}
+
+bool Vector::is_decimal() const {
+  // 10^n is the one power of ten that ends in n zero bits.
+  return !denominators.empty() &&
+         std::all_of(denominators.data(), denominators.data() + size, [](int64_t denominator) {
+           const auto zeros = static_cast<size_t>(std::countr_zero(static_cast<uint64_t>(denominator)));
+           return zeros < powers_of_ten.size() && powers_of_ten[zeros] == denominator;
+         });
 }
 
 void Vector::drop_unused_states() {
   if (states.empty()) return;
   uint8_t any = 0;
   for (size_t row = 0; row < size; ++row) any |= static_cast<uint8_t>(states[row]);
-  if (any == 0) states = {};
+  if (any == 0) states = std::vector<State>();
 }
 
 }  // namespace tariffc

@@ -1,9 +1,11 @@
 // The cells of one column, as 64-bit integers that share a scale.
 #pragma once
 
+#include <bit>
 #include <span>
 #include <vector>
 
+#include "runtime/numbers/decimal.h"
 #include "runtime/tables/value.h"
 
 namespace tariffc {
@@ -54,6 +56,20 @@ struct Vector {
   /// Moves to a scale of which the present one is a whole multiple.
   void rescale(const Rational& finer);
   void append(Vector more);
+  void append(const Vector& more, size_t begin, size_t end);
+
+  /// The first row from `row` on with that state, which is not `present`; or `size`.
+  size_t find(State wanted, size_t row) const;
+
+  /// Whether there are denominators, and all are powers of ten: as a program prints floats.
+  bool is_decimal() const;
+
+  /// A cell of such a vector, in steps of 10^-18 of its scale.
+  Int128 finest_steps(size_t row) const {
+    return Int128{values[row]} *
+           powers_of_ten[powers_of_ten.size() - 1 -
+                         static_cast<size_t>(std::countr_zero(static_cast<uint64_t>(denominators[row])))];
+  }
 
   /// Frees `states` if every cell is present.
   void drop_unused_states();

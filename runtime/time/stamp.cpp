@@ -1,7 +1,9 @@
 #include "runtime/time/stamp.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <utility>
 
 #include "runtime/messages/wording.h"
 
@@ -22,13 +24,27 @@ class Scanner {
     return true;
   }
 
-  /// 1 to 12 for a month's first three letters, in any case; otherwise 0.
+  /// 1 to 12 for a month's name or its first three letters, in any case; otherwise 0.
   int64_t month_name() {
-    constexpr std::string_view names = "janfebmaraprmayjunjulaugsepoctnovdec";
-    const size_t at = text_.size() < 3 ? 1 : names.find(lower_case(text_.substr(0, 3)));
-    if (at == std::string_view::npos || at % 3 != 0) return 0;
-    text_.remove_prefix(3);
-    return static_cast<int64_t>(at / 3) + 1;
+    constexpr std::array<std::string_view, 12> names{"january",   "february", "march",    "april",
+                                                     "may",       "june",     "july",     "august",
+                                                     "september", "october",  "november", "december"};
+    if (text_.size() < 3 || text_[0] < 'A') return 0;
+    const std::string word = lower_case(text_.substr(0, 9));
+    for (size_t month = 0; month < names.size(); ++month) {
+      if (!word.starts_with(names[month].substr(0, 3))) continue;
+      text_.remove_prefix(word.starts_with(names[month]) ? names[month].size() : 3);
+      return static_cast<int64_t>(month) + 1;
+    }
+    return 0;
+  }
+
+  /// Takes the rest, if it is a name such as `EDT` or `CEST`.
+  std::string_view zone_name() {
+    const bool is_name =
+        text_.size() >= 3 && text_.size() <= 5 && text_ != "UTC" && text_ != "GMT" &&
+        std::ranges::all_of(text_, [](char letter) { return letter >= 'A' && letter <= 'Z'; });
+    return is_name ? std::exchange(text_, {}) : std::string_view();
   }
 
   void skip(char character) {
@@ -55,8 +71,17 @@ class Scanner {
 };
 
 std::optional<Date> scan_date(Scanner& in, DateOrder order) {
-  const int64_t first = in.number(1, 4);
+  if (const int64_t month = in.month_name(); month != 0) {
+    in.require(in.take(" "));
+    const int64_t day = in.number(1, 2);
+    in.require(in.take(", ") || in.take(" "));
+    return make_date(in.number(4, 4), month, day);
+  }
+  const int64_t first = in.number(1, 8);
+  // In any other order, the month would come out as 19 or 20.
+  if (in.last_width() == 8) return make_date(first / 10000, first / 100 % 100, first % 100);
   const bool year_leads = in.last_width() == 4;
+  in.require(year_leads || in.last_width() <= 2);
   Scanner named = in;
   const bool spaced = named.take("-") || named.take(" ");
   if (const int64_t month = named.month_name(); month != 0) {
@@ -132,7 +157,8 @@ std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
     in.require(in.take("T") || in.take(" ") || in.take(":"));
     in.skip(' ');
     stamp.time += scan_clock(in);
-    if (!in.done()) stamp.offset = scan_offset(in);
+    stamp.zone_name = in.zone_name();
+    if (!in.done() && stamp.zone_name.empty()) stamp.offset = scan_offset(in);
   }
   if (!in.sound() || !in.done()) return std::nullopt;
   return stamp;

@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <fstream>
 
+#include "runtime/time/stamp.h"
+
 namespace tariffc {
 
 bool Grain::fits_in(Grain other) const {
@@ -26,6 +28,14 @@ std::string describe(Grain grain) {
 }
 
 std::optional<Zone> Zone::load(const std::string& name) {
+  if (name.size() == 9 && (name.starts_with("UTC+") || name.starts_with("UTC-"))) {
+    const auto stamp = parse_stamp("2000-01-01T00:00" + name.substr(3));
+    if (!stamp) return std::nullopt;
+    Zone zone;
+    zone.name_ = zone.stretches_[0].abbreviation = name;
+    zone.stretches_[0].offset = *stamp->offset;
+    return zone;
+  }
   // cctz would also open a path or the machine's own zone; a pack must mean the same everywhere.
   cctz::time_zone source;
   if (name.empty() || name.starts_with('/') || name.find_first_of(".:") != std::string::npos ||

@@ -1,6 +1,7 @@
 // A time zone as a flat list of clock changes, and the periods that it cuts time into.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -48,7 +49,7 @@ class Zone {
 
   Zone() : stretches_{{{dawn_of_time, end_of_time}, 0, "UTC"}} {}
 
-  /// Reads an IANA zone such as `America/New_York` from the system's tzdata.
+  /// Reads an IANA zone such as `America/New_York` from the system's tzdata, or one such as `UTC-05:00`.
   static std::optional<Zone> load(const std::string& name);
 
   const std::string& name() const { return name_; }
@@ -69,13 +70,17 @@ class Zone {
   std::vector<Stretch> stretches_;
 };
 
-/// Remembers the last answer of a zone, so that a run of nearby times costs no search.
+/// Remembers the last answers of a zone, so that a run of nearby times costs no search.
 class Clock {
  public:
   explicit Clock(const Zone& zone) : zone_(&zone), stretch_(&zone.stretch_at(0)) {}
 
   int64_t offset_at(Instant instant) {
-    if (!stretch_->period.holds(instant)) stretch_ = &zone_->stretch_at(instant);
+    if (!stretch_->period.holds(instant)) {
+      const Zone::Stretch*& seen = seen_[static_cast<size_t>(instant >> 20) % seen_.size()];
+      if (seen == nullptr || !seen->period.holds(instant)) seen = &zone_->stretch_at(instant);
+      stretch_ = seen;
+    }
     return stretch_->offset;
   }
 
@@ -107,6 +112,7 @@ class Clock {
  private:
   const Zone* zone_;
   const Zone::Stretch* stretch_;
+  std::array<const Zone::Stretch*, 64> seen_{};  ///< For times in no order: one for each twelve days or so.
   Grain grain_;
   Grain steady_;  ///< Set while `period_` lies clear of any clock change.
   Period period_;

@@ -81,6 +81,57 @@ class Commands(Case):
         self.assertIn("error[cannot-write]", result.stderr)
         self.assertEqual(self.results(), before)
 
+    def test_a_kill_or_ctrl_c_leaves_the_earlier_results(self):
+        self.tariffc("run", "pack", "--input", "t=t.csv", "--out", "out", status=1)
+        before = self.results()
+        rows = b"k,a,b\n" + b"".join(b"%b%d,1,4\n" % (b"k" * 200, n) for n in range(70_000))
+        for ending in signal.SIGKILL, signal.SIGINT:
+            with subprocess.Popen(
+                [PROGRAM, "run", "pack", "--input", "t=-", "--out", "out"],
+                cwd=self.folder,
+                stdin=subprocess.PIPE,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            ) as run:
+                # By the time that this has been taken, results have overflowed to disk.
+                run.stdin.write(rows)
+                run.stdin.flush()
+                run.send_signal(ending)
+                self.assertEqual(run.wait(), -ending)
+            self.assertEqual(self.results(), before)
+
+    def test_an_output_never_overwrites_an_input(self):
+        before = (self.folder / "t.csv").read_text()
+        explain = ["explain", "pack", "--input", "t=t.csv", "--rule", "all.total", "--html"]
+        for command in [
+            ["run", "pack", "--input", "t=t.csv", "--out", "."],
+            [*explain, "t.csv"],
+            [*explain, "pack/rules.tariff"],
+            ["verify", "pack", "--junit", "pack/pack.toml"],
+        ]:
+            self.assertIn("would overwrite", self.tariffc(*command, status=2).stderr)
+        self.assertEqual((self.folder / "t.csv").read_text(), before)
+
+    def test_control_characters_never_reach_a_terminal(self):
+        self.write("t.csv", "k,a,b\n\x1b[2J\u009b,30,2\n")
+        for command in (
+            ["run", "--table", "t"],
+            ["run", "--table", "t", "--format", "json"],
+            ["explain", "--rule", "all.total"],
+        ):
+            ours, theirs = pty.openpty()
+            subprocess.run(
+                [PROGRAM, *command, "pack", "--input", "t=t.csv"],
+                cwd=self.folder,
+                stdout=theirs,
+                stderr=theirs,
+                env=os.environ | {"NO_COLOR": "1"},
+            )
+            shown = os.read(ours, 4096).decode()
+            os.close(ours)
+            os.close(theirs)
+            self.assertIn("[2J", shown)
+            self.assertNotRegex(shown, "[\x1b\u009b]")
+
     def test_only_the_first_20_cells_are_listed_unless_the_run_keeps_going(self):
         self.write("zeros.csv", "k,a,b\n" + "".join(f"k{n},1,0\n" for n in range(25)) + "bad,x,1\nfine,1,1\n")
         run = ["run", "pack", "--input", "t=zeros.csv", "--table", "t"]

@@ -121,3 +121,20 @@ class InputFiles(Case):
                 self.assertIn(message, self.read(content, status=2).stderr)
         self.write("pack/pack.toml", MANIFEST + 'layouts.de = { table = "t", decimal_mark = "," }\n')
         self.assertIn(",1.2,5,", self.read(ambiguous).stdout)
+
+    def test_rule_files_as_windows_saves_them(self):
+        for encoding in "utf-8-sig", "utf-16":
+            self.write("pack/pack.toml", MANIFEST.replace("\n", "\r\n").encode(encoding))
+            self.write("pack/rules.tariff", RULES.replace("\n", "\r\n").encode(encoding))
+            self.assertEqual(self.read(CLEAN).stdout, EXPECTED)
+
+    def test_characters_pasted_from_a_pdf_are_named(self):
+        for formula, character in ("2 − 1", "−"), ("2 – 1", "–"), ("2 × 1", "×"), ("“a” == name", "“"):
+            self.write("pack/rules.tariff", f"{RULES}rule t.y: number = {formula}")
+            self.assertIn(f"`{character}`", self.read(CLEAN, status=2).stderr)
+
+    def test_repeated_headings_of_unused_columns_and_padded_rows(self):
+        padded = "".join(f"{line},,,\n" for line in CLEAN.splitlines()).replace(
+            "share,,", "share,Spare,Spare"
+        )
+        self.assertEqual(self.read(padded + ",,,,,,,\n" + "\ufeff" + padded.splitlines()[0]).stdout, EXPECTED)

@@ -70,10 +70,10 @@ def scipy_threshold(offers, gas):
 
 
 class NetBenefits(Case):
-    def month(self, offers, gas):
+    def month(self, offers, gas, file=None):
         """The one reference month. The exit status is 1 because the offers cover only part of it."""
         files = {
-            "offers": self.write("offers.csv", as_csv(OFFERS, offers)),
+            "offers": file or self.write("offers.csv", as_csv(OFFERS, offers)),
             "spot_gas": self.write("gas.csv", as_csv(SPOT_GAS, [(day, it, it) for day, it in gas.items()])),
             "retirements": self.write("retirements.csv", "resource,retired,size\n"),
         }
@@ -118,7 +118,7 @@ class NetBenefits(Case):
         prices = {datetime.strptime(day, "%m/%d/%Y").date(): price for day, price in csv.reader(lines[5:])}
         gas = {day: price for day, price in prices.items() if day.year == 2019}
 
-        month = self.month(offers, gas)
+        month = self.month(offers, gas, path)
         self.assertEqual(month["curves"], "7")
         self.assertGreater(float(month["supply"]), 30000)
         self.assert_threshold(month, scipy_threshold(offers, gas))
@@ -150,9 +150,8 @@ def figure(cell):
 class Baseline(Case):
     def setUp(self):
         super().setUp()
-        heading, *lines = (SHARED / "data/meter/site_1.csv").read_text().splitlines()
-        # A key must be a column of the file, so one is added. The pack's layout reads the rest as it is.
-        text = f"meter,{heading}\n" + "".join(f"site_1,{line}\n" for line in lines)
+        reads = SHARED / "data/meter/site_1.csv"
+        lines = reads.read_text().splitlines()[1:]
         quarters = defaultdict(list)
         for end, energy in csv.reader(lines):
             start = datetime.fromisoformat(end) - timedelta(minutes=15)
@@ -167,7 +166,7 @@ class Baseline(Case):
         schedules = as_csv(
             ["meter", "hour", "earlier_cbl"], [("site_1", it, "") for it in sorted(self.scheduled)]
         )
-        self.files = {"reads": self.write("reads.csv", text), "schedules": self.write("plan.csv", schedules)}
+        self.files = {"reads": reads, "schedules": self.write("plan.csv", schedules)}
 
     def expected(self, hour):
         return baseline(hour, self.loads, self.scheduled)

@@ -21,7 +21,7 @@ struct Results {
 
 Results settle(const Program& program, const Files& files, const std::vector<std::string>& tables,
                bool native, int threads) {
-  Request request{.keep_going = true, .threads = threads};
+  Request request{.keep_going = true, .threads = threads, .block_rows = 1};
   for (const auto& [table, lines] : files) {
     std::string text;
     for (const std::string& line : lines) text += line + "\n";
@@ -101,6 +101,13 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
          {"division-by-zero", "out-of-range", "no-row", "gap", "not-in-force", "refused"}) {
       if (expected.messages.find(std::string("error[") + code) != std::string::npos) codes.insert(code);
     }
+
+    // With each series in one piece, a table can be taken in blocks; a stray last row undoes that.
+    std::vector<std::string>& rows = files["t"];
+    std::sort(rows.begin() + 1, rows.end());
+    if (seed % 4 == 1) std::rotate(rows.begin() + 1, rows.begin() + 2, rows.end());
+    const std::vector<std::string> some(tables.begin(), tables.begin() + 2);
+    expect_same(settle(pack.program, files, some, true, 2), settle(pack.program, files, some, false, 1));
 
     for (auto& [table, lines] : files) std::shuffle(lines.begin() + 1, lines.end(), generator.random());
     Results shuffled = settle(pack.program, files, tables, true, 2);

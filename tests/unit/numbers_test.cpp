@@ -1,8 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <random>
-
-#include "runtime/input/number_cells.h"
 #include "runtime/numbers/approximate.h"
 #include "runtime/numbers/decimal.h"
 
@@ -41,22 +38,6 @@ TEST(Decimals, PrintNinePlacesAtMostAndNoNegativeZero) {
   EXPECT_EQ(format_decimal(800, 2), "800.00");
   EXPECT_EQ(format_decimal(0, 2), "0.00");
   EXPECT_EQ(format_decimal(number("0.05")), "0.05");
-}
-
-TEST(NumberCells, AgreeWithThePlainParserOnAnyText) {
-  std::mt19937 random(1);
-  constexpr std::string_view alphabet = "01234567890123456789..--e/: \xC3";
-  for (int trial = 0; trial < 100'000; ++trial) {
-    std::string text;
-    for (size_t length = random() % 12; length > 0; --length) text += alphabet[random() % alphabet.size()];
-    const std::string buffer = text + "99999999";
-    const std::string_view cell(buffer.data(), text.size());
-    Vector cells(1);
-    NumberCells numbers(cells, 1, static_cast<int>(random() % 13));
-    const auto expected = parse_decimal(text);
-    ASSERT_EQ(numbers.store_short(0, cell) || numbers.store(0, cell), expected.has_value()) << text;
-    ASSERT_EQ(cells.get(0).number, expected ? expected->value() : 0) << text;
-  }
 }
 
 // The expected digits are those of Python's `decimal` module at a precision of 30.

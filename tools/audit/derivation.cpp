@@ -38,7 +38,7 @@ class Deriver {
               may_be_approximate(id)};
     if (version == nullptr || !version->text.known()) {
       if (number != none)
-        step.source = describe(context_.place_of(place.table, frame_of(place).origins[place.row]));
+        step.source = describe(context_.place_of(place.table, frame_of(place).origins[place.row], id));
       return step;
     }
     if (!shown_

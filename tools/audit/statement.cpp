@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "runtime/input/binding.h"
+#include "runtime/input/source.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc::audit {
@@ -31,9 +31,13 @@ class Twin {
     for (Layout layout : std::vector(program.layouts)) {
       if (layout.table != original) continue;
       layout.table = id_;
-      for (const auto& [column, names] : std::exchange(layout.headings, {})) {
-        if (twins.contains(column)) layout.headings[twins[column]] = names;
+      for (const auto& [field, names] : std::exchange(layout.headings, {})) {
+        if (field < 0 || twins.contains(field)) layout.headings[field < 0 ? field : twins[field]] = names;
       }
+      for (const auto& [field, standby] : std::exchange(layout.standbys, {})) {
+        if (twins.contains(field)) layout.standbys[twins[field]] = standby;
+      }
+      if (layout.across >= 0) layout.across = twins.at(*layout.across);
       program.layouts.push_back(std::move(layout));
     }
   }
@@ -76,9 +80,9 @@ Statement add_statement(Program& program, TableId table, std::vector<Input>& fil
       if (std::error_code ignored; pipe && !std::filesystem::is_directory(file.name, ignored))
         file.text.emplace(std::istreambuf_iterator<char>(pipe), std::istreambuf_iterator<char>());
     }
-    ChunkReader chunks(file);
-    auto chunk = chunks.next();
-    const Binding binding = bind_headings(program, nothing, file, chunk, chunks.delimiter());
+    const Source source(program, nothing, file, 0);
+    if (!source.binding) continue;
+    const Binding& binding = *source.binding;
     if (!binding.near_misses.empty()) {
       Diagnostic miss = binding.near_misses[0];
       miss.severity = Severity::error;
@@ -86,7 +90,12 @@ Statement add_statement(Program& program, TableId table, std::vector<Input>& fil
     }
     bool has_figures = false;
     for (size_t i = 0; i < offered.size(); ++i) {
-      if (binding.positions.contains(twin.twins[twin.values[i]])) offered[i] = has_figures = true;
+      const ColumnId id = twin.twins[twin.values[i]];
+      const auto field = binding.fields.find(id);
+      // Which measures a file has is not known yet, so the layout must list them.
+      if (field != binding.fields.end() &&
+          (field->second.measures.empty() || binding.layout.headings.contains(id)))
+        offered[i] = has_figures = true;
     }
     if (has_figures) continue;
     throw Refusal(

@@ -72,17 +72,7 @@ Fact rows_of(Meanings& meanings, Side side, const Table& table) {
 }
 
 Fact settings_of(const Program& program, const Layout& layout) {
-  Fact fact{"for " + program.tables[layout.table].name,
-            fmt::format("{} {} {} {} {} {}", static_cast<int>(layout.date_order), layout.stamps_end,
-                        layout.repeated_hour_by_order, layout.zone_heading, describe(layout.restart),
-                        layout.split ? describe(*layout.split) : "")};
-  fact.hidden += fmt::format(" {} {}", static_cast<int>(layout.decimal_mark), layout.encoding);
-  std::map<std::string, std::string> headings;
-  for (const auto& [column, names] : layout.headings) {
-    for (const std::string& name : names) headings[program.columns[column].name] += in_quotes(name) + name;
-  }
-  for (const auto& [column, names] : headings) fact.hidden += fmt::format(" {}={}", column, names);
-  return fact;
+  return {"for " + program.tables[layout.table].name, layout.text};
 }
 
 Facts facts_of(Meanings& meanings, Side side) {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "runtime/input/stamp_cells.h"
+#include "runtime/input/cells/stamps.h"
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
 #include "tools/audit/derivation.h"
@@ -12,10 +12,6 @@
 
 namespace tariffc::cli {
 namespace {
-
-[[noreturn]] void refuse(std::string message, std::string advice = {}) {
-  throw Refusal(error(Code::usage, std::move(message)).note(std::move(advice)));
-}
 
 ColumnId column_named(const Program& program, const std::string& name) {
   const size_t dot = name.find('.');
@@ -34,7 +30,7 @@ int64_t value_of(const Program& program, const Column& column, Kind kind, const 
     value = to_int64(decimal->value());
   if (kind == Kind::date) value = stamps.read_date(text);
   if (kind == Kind::timestamp) {
-    const Readings readings = stamps.read(text, "", false);
+    const Readings readings = stamps.read(text, "", std::nullopt, false);
     if (readings.count == 2)
       refuse(fmt::format("{} happened twice", in_quotes(text)), "give the time its offset");
     if (readings.count == 1) value = readings.first;

@@ -1,9 +1,23 @@
 #include "tools/cli/json.h"
 
+#include <fmt/core.h>
+
 namespace tariffc::cli {
 
 std::string dump(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+  const std::string text = json.dump(indent, ' ', false, Json::error_handler_t::replace);
+  // JSON lets the second range of control characters through, and a terminal obeys them.
+  std::string safe;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const auto next = static_cast<unsigned char>(text[at + 1]);
+    if (text[at] == '\xC2' && next < 0xA0) {
+      safe += fmt::format("\\u{:04x}", next);
+      ++at;
+    } else {
+      safe += text[at];
+    }
+  }
+  return safe;
 }
 
 Json to_json(const Diagnostic& diagnostic, const Sources& sources) {

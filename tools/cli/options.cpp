@@ -8,10 +8,6 @@
 namespace tariffc::cli {
 namespace {
 
-[[noreturn]] void refuse(std::string message, std::string advice = {}) {
-  throw Refusal(error(Code::usage, std::move(message)).note(std::move(advice)));
-}
-
 Adoption adoption_of(const Program& program, const std::string& text) {
   const size_t at = text.find('@');
   const std::string name = text.substr(0, at);
@@ -32,6 +28,10 @@ Adoption adoption_of(const Program& program, const std::string& text) {
 }
 
 }  // namespace
+
+void refuse(std::string message, std::string advice) {
+  throw Refusal(error(Code::usage, std::move(message)).note(std::move(advice)));
+}
 
 Date date_option(std::string_view option, const std::string& text) {
   const auto date = parse_date(text);
@@ -72,7 +72,7 @@ std::vector<Input> inputs_of(const Program& program, const Options& options) {
     const std::string path = text.substr(equals + 1);
     if (path == "-" && std::ranges::count(inputs, path, &Input::name) > 0)
       refuse("standard input can be read only once");
-    std::ranges::move(expand(table, path), std::back_inserter(inputs));
+    std::ranges::move(expand(table, path, program.tables[table].name), std::back_inserter(inputs));
   }
   return inputs;
 }

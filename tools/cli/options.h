@@ -40,6 +40,9 @@ struct Options {
   bool coverage = false;
 };
 
+/// Throws a `Refusal` for a wrong call.
+[[noreturn]] void refuse(std::string message, std::string advice = {});
+
 // Each of these throws a `Refusal` for an option that does not fit the pack.
 
 Dating dating_of(const Program& program, const Options& options);

@@ -3,7 +3,7 @@
 
 #include <chrono>
 
-#include "runtime/input/chunks.h"
+#include "runtime/input/text/chunks.h"
 #include "tools/cli/console.h"
 
 namespace tariffc::cli {

@@ -41,7 +41,7 @@ std::map<TableId, std::vector<Input>> statements_of(const Program& program, cons
       throw Refusal(error(Code::usage, fmt::format("`--against {}` does not name a table and a file", text))
                         .note("write `--against TABLE=FILE`"));
     }
-    std::ranges::move(expand(none, text.substr(equals + 1)),
+    std::ranges::move(expand(none, text.substr(equals + 1), text.substr(0, equals)),
                       std::back_inserter(files[table_named(program, text.substr(0, equals))]));
   }
   return files;

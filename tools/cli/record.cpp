@@ -65,7 +65,7 @@ Json record_of(const Program& program, const Options& options, const Request& re
                 {"with", options.with},
                 {"as_of", or_null(options.as_of)},
                 {"keep_going", options.keep_going},
-                {"format", options.format == "json" ? "json" : "csv"}}}};
+                {"format", options.format.empty() ? "csv" : options.format}}}};
   for (const char* list : {"revisions", "rules", "inputs", "outputs"}) record[list] = Json::array();
   for (const int32_t id : outcome.revisions_used) {
     const Revision& revision = program.revisions[id];
@@ -82,13 +82,12 @@ Json record_of(const Program& program, const Options& options, const Request& re
   }
   for (const Input& input : request.inputs) {
     // An archive is recorded once, for all its members.
-    const Input* before = &input == request.inputs.data() ? nullptr : &input - 1;
-    if (before != nullptr && before->name == input.name && before->table == input.table &&
-        before->member < input.member)
-      continue;
-    record["inputs"].push_back({{"table", program.tables[input.table].name},
-                                {"path", input.name},
-                                {"sha256", digest_of_input(input)}});
+    if (!input.is_first_part) continue;
+    Json entry{{"table", program.tables[input.table].name},
+               {"path", input.name},
+               {"sha256", digest_of_input(input)}};
+    if (!input.chosen_part.empty()) entry["part"] = input.chosen_part;
+    record["inputs"].push_back(std::move(entry));
   }
   for (const auto& [name, sha256] : outputs)
     record["outputs"].push_back({{"path", name}, {"sha256", sha256}});

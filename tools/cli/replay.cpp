@@ -29,7 +29,8 @@ Options options_in(const Json& record) {
                   .as_of = text_at(stored, "as_of"),
                   .keep_going = stored.at("keep_going").get<bool>()};
   for (const Json& input : record.at("inputs"))
-    options.inputs.push_back(text_at(input, "table") + "=" + text_at(input, "path"));
+    options.inputs.push_back(text_at(input, "table") + "=" + text_at(input, "path") +
+                             (input.contains("part") ? ":" + text_at(input, "part") : ""));
   return options;
 }
 
@@ -116,7 +117,7 @@ class Replay {
     if (recorded == nullptr || stored.is_null()) return;
     if (stored != recorded->at("sha256"))
       return add("stored output", file.name, "has been edited since the run");
-    if (stored == digest_of_draft(file.draft)) return;
+    if (stored == digest_of_draft(file.draft) || file.name.ends_with(".xlsx")) return;
     std::ifstream old_lines(folder_ / file.name, std::ios::binary);
     Json lines = Json::array();
     uint64_t number = 0;

@@ -84,6 +84,7 @@ void show_statistics(const Statistics& it, const Console& console) {
     return console.err(dump({{"rows_read", it.rows_read},
                              {"kernels", it.kernels},
                              {"compile_seconds", it.compile_seconds},
+                             {"kernel_seconds", it.kernel_seconds},
                              {"rows_in_64_bits", it.narrow_rows},
                              {"rows_in_128_bits", it.wide_rows},
                              {"rows_left_to_gmp", it.exact_rows}}) +
@@ -103,6 +104,9 @@ Status settle(const Program& program, Options options, const Console& console, J
     }
     options.table = program.table_names()[0];
   }
+  if (options.format == "xlsx" && options.out.empty() && console.out_is_terminal)
+    throw Refusal(error(Code::usage, "a workbook cannot be shown on a terminal")
+                      .note("add `> FILE.xlsx`, or `--out DIR`"));
   Settlement settlement(program, options, scratch_folder(options.out));
   if (!options.out.empty()) protect_inputs(settlement, options.out);
   settlement.run(console, jit);

@@ -43,8 +43,11 @@ Settlement::Settlement(const Program& program, const Options& options, const std
   } else {
     request.outputs.push_back(chosen_output(program, options));
   }
-  for (const Output& output : request.outputs)
-    files.emplace_back(program.tables[output.table].name + (json_ ? ".json" : ".csv"), folder);
+  const std::string extension = "." + (options.format.empty() ? "csv" : options.format);
+  for (const Output& output : request.outputs) {
+    File& file = files.emplace_back(program.tables[output.table].name + extension, folder);
+    if (options.format == "xlsx") file.workbook.emplace(program, output.table, output.columns, folder);
+  }
   files.emplace_back("findings.csv", folder);
 }
 
@@ -89,10 +92,12 @@ void Settlement::run(const Console& console, Jit& jit) {
   std::vector<File*> tables;
   for (File& file : files) {
     if (&file == &files.back()) break;
-    file.draft.write(json_ ? "[" : csv_line(program_.names_of(request.outputs[tables.size()].columns)));
+    if (!file.workbook)
+      file.draft.write(json_ ? "[" : csv_line(program_.names_of(request.outputs[tables.size()].columns)));
     tables.push_back(&file);
   }
   request.receive = [&](const Context& context, size_t output, Slice slice) -> InOrder {
+    if (auto& workbook = tables[output]->workbook) return [&, slice] { workbook->add(context, slice); };
     return [&, file = tables[output],
             text = (json_ ? json_rows : csv_rows)(context, request.outputs[output].columns, slice)] {
       if (text.empty()) return;
@@ -102,7 +107,10 @@ void Settlement::run(const Console& console, Jit& jit) {
   };
   outcome = run_with_options(program_, request, options_, console, jit);
   outcome.notices.insert(outcome.notices.begin(), left_out_.begin(), left_out_.end());
-  for (File* file : tables) file->draft.write(json_ ? "\n]\n" : "");
+  for (File* file : tables) {
+    if (file->workbook) file->workbook->finish(file->draft);
+    if (json_) file->draft.write("\n]\n");
+  }
   write_findings(files.back().draft);
 }
 

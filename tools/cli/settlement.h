@@ -4,7 +4,7 @@
 #include <list>
 
 #include "compiler/codegen/jit.h"
-#include "runtime/output/draft.h"
+#include "runtime/output/workbook.h"
 #include "tools/cli/console.h"
 #include "tools/cli/options.h"
 
@@ -26,6 +26,7 @@ class Settlement {
 
     std::string name;
     Draft draft;
+    std::optional<Workbook> workbook;
     bool has_rows = false;
   };
 

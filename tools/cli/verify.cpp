@@ -1,12 +1,12 @@
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
 
+#include "runtime/machine/threads.h"
 #include "runtime/messages/render.h"
 #include "runtime/messages/wording.h"
-#include "runtime/output/draft.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/json.h"
 #include "tools/cli/packs.h"
+#include "tools/cli/reports.h"
 #include "tools/verify/example.h"
 #include "tools/verify/junit.h"
 #include "tools/verify/mutants.h"
@@ -35,9 +35,8 @@ class Verification {
       return;
     }
     std::vector<Verdict> verdicts(pack.examples.size());
-    tbb::parallel_for(size_t{0}, verdicts.size(), [&](size_t i) {
-      verdicts[i] = verify_example(pack.program, pack.examples[i], &native_);
-    });
+    in_parallel(core_count(), verdicts.size(),
+                [&](size_t i) { verdicts[i] = verify_example(pack.program, pack.examples[i], &native_); });
     say(fmt::format("{}: {}\n", printable(folder.string()), counted(verdicts.size(), "example")));
     const size_t failed_before = failed_;
     for (size_t i = 0; i < verdicts.size(); ++i) note(pack.program, pack.examples[i], verdicts[i]);
@@ -48,7 +47,7 @@ class Verification {
   }
 
   Status finish() {
-    if (!options_.junit.empty()) write_file(options_.junit, junit_xml(suites_));
+    if (!options_.junit.empty()) write_report(options_.junit, junit_xml(suites_), options_);
     if (console_.json)
       console_.out(dump({{"passed", passed_}, {"failed", failed_}, {"examples", examples_}}, 2) + "\n");
     say(fmt::format("{} passed, {} failed\n", passed_, failed_));

@@ -1,11 +1,11 @@
 #include "tools/verify/mutants.h"
 
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
 
 #include <numeric>
 
 #include "compiler/check/check.h"
+#include "runtime/machine/threads.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/run/needs.h"
 #include "runtime/time/stamp.h"
@@ -147,7 +147,7 @@ bool is_excused(const Sources& sources, Span span) {
 std::vector<std::vector<Span>> places_used(const Pack& pack) {
   const Program& program = pack.program;
   std::vector<std::vector<Span>> used(pack.examples.size());
-  tbb::parallel_for(size_t{0}, used.size(), [&](size_t i) {
+  in_parallel(core_count(), used.size(), [&](size_t i) {
     std::vector<Output> outputs;
     for (const Expectation& each : pack.examples[i].expectations)
       outputs.push_back({each.table, each.columns});
@@ -190,8 +190,8 @@ Survey survey(const PackFiles& files, const Pack& pack, Probe probe) {
   const std::vector<Change> changes = Changes(original.tree, pack.program.sources, probe).all;
   const std::vector<std::vector<Span>> used = places_used(pack);
   std::vector<uint8_t> noticed(changes.size());
-  tbb::parallel_for(size_t{0}, changes.size(),
-                    [&](size_t i) { noticed[i] = is_noticed(original, probe, i, used) ? 1 : 0; });
+  in_parallel(core_count(), changes.size(),
+              [&](size_t i) { noticed[i] = is_noticed(original, probe, i, used) ? 1 : 0; });
 
   Survey result{changes.size()};
   for (size_t i = 0; i < changes.size(); ++i) {

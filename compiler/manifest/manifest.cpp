@@ -1,0 +1,102 @@
+#include "compiler/manifest/manifest.h"
+
+#include <algorithm>
+
+#include "compiler/manifest/layouts.h"
+#include "compiler/syntax/tokens.h"
+#include "runtime/messages/wording.h"
+
+namespace tariffc {
+namespace {
+
+constexpr size_t largest_manifest = size_t{256} << 10;
+constexpr std::ptrdiff_t most_dots = 1000;
+
+}  // namespace
+
+class Manifest::Reader {
+ public:
+  Reader(Program& program, int32_t file, Diagnostics& diagnostics)
+      : program_(program), settings_(program.sources, file, diagnostics) {
+    if (!parse(program.sources[file], diagnostics)) return;
+    is_readable = true;
+    settings_.allow_only(root_, {"name", "title", "time_zone", "revisions", "layouts"});
+    program.name = settings_.text(root_, "name", true).value_or("");
+    program.title = settings_.text(root_, "title").value_or("");
+    if (auto zone = settings_.zone(root_, "time_zone", true)) program.zone = std::move(*zone);
+    for (const auto& [key, section] : settings_.sections(root_, "revisions")) add_revision(*key, *section);
+  }
+
+  void add_layouts() {
+    for (const auto& [key, section] : settings_.sections(root_, "layouts")) {
+      if (auto layout = read_layout(program_, settings_, *key, *section))
+        program_.layouts.push_back(std::move(*layout));
+    }
+  }
+
+  bool is_readable = false;
+
+ private:
+  bool parse(const SourceFile& source, Diagnostics& diagnostics) {
+    // toml++ limits the nesting of values, but not that of dotted keys.
+    std::ptrdiff_t dots = 0;
+    const bool is_deep = std::ranges::any_of(source.text, [&](char byte) {
+      return (dots = byte == '\n' ? 0 : dots + (byte == '.' ? 1 : 0)) > most_dots;
+    });
+    if (source.text.size() > largest_manifest || is_deep) {
+      diagnostics.push_back(
+          error(Code::limit, "pack.toml can be 256 KiB long, with 1000 dots in a line").in({source.path}));
+      return false;
+    }
+    try {
+      root_ = toml::parse(source.text);
+      return true;
+    } catch (const toml::parse_error& problem) {
+      const std::string_view rest =
+          std::string_view(source.text).substr(settings_.span_of(problem.source()).begin);
+      settings_.report(problem.source(), "this is not valid TOML", std::string(problem.description()));
+      if (rest.starts_with("“") || rest.starts_with("”") || rest.starts_with("‘") || rest.starts_with("’"))
+        diagnostics.back().notes = {fmt::format("`{}` is a curly quote; type a straight one, `\"`",
+                                                rest.substr(0, character_length(rest)))};
+      return false;
+    }
+  }
+
+  void add_revision(const toml::key& key, const toml::table& section) {
+    settings_.allow_only(section,
+                         {"effective", "issued", "proposed", "review_by", "assumed", "title", "builds_on"});
+    const std::string name(key.str());
+    const auto base = settings_.text(section, "builds_on");
+    const int32_t base_id = base ? program_.find_revision(*base) : none;
+    const Revision& revision = program_.revisions.emplace_back(
+        Revision{name, settings_.span_of(key.source()), settings_.text(section, "title").value_or(""),
+                 settings_.date(section, "effective"), settings_.date(section, "issued"),
+                 settings_.date(section, "review_by"), settings_.text(section, "assumed").value_or(""),
+                 settings_.get<bool>(section, "proposed", "true or false").value_or(false), base_id});
+    if (base && (base_id == none || !revision.proposed || !program_.revisions[base_id].proposed)) {
+      settings_.report(section.get("builds_on")->source(),
+                       "`builds_on` is for a proposal, and names a proposal above it");
+    }
+    const auto fits = [](unsigned char byte) { return std::isalnum(byte) != 0 || byte == '_'; };
+    if (!syntax::is_word(name) || syntax::is_reserved(name) || !std::ranges::all_of(name, fits)) {
+      settings_.report(key.source(), fmt::format("rule files cannot name a revision `{}`", name),
+                       "use letters, digits and `_`, starting with a letter");
+    }
+    if (!revision.proposed && !section.contains("effective")) {
+      settings_.report(key.source(), fmt::format("revision `{}` has no date", name),
+                       "set `effective`, or `proposed = true`");
+    }
+  }
+
+  Program& program_;
+  Settings settings_;
+  toml::table root_;
+};
+
+Manifest::Manifest(Program& program, int32_t file, Diagnostics& diagnostics)
+    : reader_(std::make_unique<Reader>(program, file, diagnostics)) {}
+Manifest::~Manifest() = default;
+bool Manifest::is_readable() const { return reader_->is_readable; }
+void Manifest::add_layouts() const { reader_->add_layouts(); }
+
+}  // namespace tariffc

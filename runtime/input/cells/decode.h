@@ -1,0 +1,56 @@
+// Turns a grid of text into typed columns. Chunks are decoded in parallel, each knowing no other.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "runtime/input/layouts/binding.h"
+#include "runtime/tables/context.h"
+
+namespace tariffc {
+
+/// The frame's start and end hold the stamps as written, until a `Sequence` has settled them.
+struct Batch {
+  /// A stamp in a repeated hour. The frame has the earlier of its two meanings.
+  struct Ambiguity {
+    size_t row;
+    ColumnId column;
+    Instant later;
+  };
+
+  /// An input cell that could not be read.
+  struct BadCell {
+    size_t row;
+    ColumnId column;
+    Diagnostic error;
+  };
+
+  std::shared_ptr<const Binding> binding;
+  Frame frame;
+  std::vector<Ambiguity> ambiguities;  ///< In the order of their rows.
+  std::vector<BadCell> bad_cells;      ///< Only if the run keeps going; otherwise they are `errors`.
+  std::vector<bool> unusable;          ///< By row: a key or time could not be read. Empty if none.
+  Diagnostics errors;
+  std::optional<Diagnostic> guessed_encoding;
+};
+
+class Decoder {
+ public:
+  Decoder(Context& context, const Needs& needs, TableId table, const Request& request);
+
+  /// Safe to call from several threads.
+  Batch decode(Grid grid, std::shared_ptr<const Binding> binding);
+
+ private:
+  class Work;
+
+  Context& context_;
+  TableId table_;
+  bool keep_going_;
+  bool traces_;
+  std::vector<ColumnId> inputs_;
+  /// The decimal places seen so far in each input, so that batches agree on a scale and share a kernel.
+  std::vector<std::atomic<int>> places_;
+};
+
+}  // namespace tariffc

@@ -1,0 +1,69 @@
+// Remembers the numbers of the texts in a column, so that few cells need the shared table of texts.
+#pragma once
+
+#include <cstring>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace tariffc {
+
+/// Texts must stay where they are, and 16 bytes from the start of each must be readable.
+class KnownTexts {
+ public:
+  std::optional<int64_t> find(std::string_view text) const {
+    const Entry& entry = entries_[slot_of(head_of(text), text)];
+    return entry.text.empty() ? std::nullopt : std::optional(entry.number);
+  }
+
+  void add(std::string_view text, int64_t number) {
+    if (++count_ * 4 > entries_.size()) {
+      std::vector<Entry> old(entries_.size() * 4);
+      old.swap(entries_);
+      for (const Entry& entry : old) {
+        if (!entry.text.empty()) entries_[slot_of(entry.head, entry.text)] = entry;
+      }
+    }
+    entries_[slot_of(head_of(text), text)] = {head_of(text), text, number};
+  }
+
+ private:
+  /// The first 16 bytes.
+  using Head = std::pair<uint64_t, uint64_t>;
+
+  struct Entry {
+    Head head;
+    std::string_view text;
+    int64_t number = 0;
+  };
+
+  static uint64_t word_at(const char* at, size_t size) {
+    uint64_t word = 0;
+    std::memcpy(&word, at, sizeof(word));
+    return size >= sizeof(word) ? word : word & ((uint64_t{1} << (8 * size)) - 1);
+  }
+
+  static Head head_of(std::string_view text) {
+    return {word_at(text.data(), text.size()),
+            text.size() > 8 ? word_at(text.data() + 8, text.size() - 8) : 0};
+  }
+
+  size_t slot_of(const Head& head, std::string_view text) const {
+    constexpr uint64_t odd = 0x9E3779B97F4A7C15;
+    uint64_t hash = (head.first * odd) + head.second;
+    if (text.size() > 16) hash += std::hash<std::string_view>()(text);
+    hash = ((hash ^ (hash >> 32)) * odd) >> 32;
+    for (;; ++hash) {
+      const size_t slot = hash & (entries_.size() - 1);
+      const Entry& entry = entries_[slot];
+      if (entry.head == head && entry.text.size() == text.size() && (text.size() <= 16 || entry.text == text))
+        return slot;
+      if (entry.text.empty()) return slot;
+    }
+  }
+
+  std::vector<Entry> entries_ = std::vector<Entry>(16);
+  size_t count_ = 0;
+};
+
+}  // namespace tariffc

@@ -1,0 +1,262 @@
+#include "runtime/input/files/workbook.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <filesystem>
+
+#include "runtime/input/files/cell_format.h"
+#include "runtime/input/files/xml.h"
+#include "runtime/messages/wording.h"
+
+namespace tariffc {
+namespace {
+
+using Element = XmlReader::Element;
+
+constexpr const char* workbook_part = "xl/workbook.xml";
+constexpr size_t most_held_bytes = size_t{256} << 20;
+constexpr uint64_t most_rows = uint64_t{1} << 20;
+constexpr uint64_t most_sheet_columns = 16384;
+
+std::optional<uint64_t> whole_number(std::string_view text, int base = 10) {
+  uint64_t number = 0;
+  const auto [end, problem] = std::from_chars(text.begin(), text.end(), number, base);
+  return problem == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
+}
+
+/// Undoes `_x000D_`, which is how a workbook spells characters that XML cannot hold.
+void append_unescaped(std::string& out, std::string_view text) {
+  constexpr size_t length = 7;
+  for (size_t at = 0; (at = text.find("_x")) != std::string_view::npos && at + length <= text.size();) {
+    const auto code = text[at + length - 1] == '_' ? whole_number(text.substr(at + 2, 4), 16) : std::nullopt;
+    const bool is_escape = code && *code > 0 && *code < 0x80;
+    out += text.substr(0, is_escape ? at : at + 2);
+    if (is_escape) out += static_cast<char>(*code);
+    text.remove_prefix(is_escape ? at + length : at + 2);
+  }
+  out += text;
+}
+
+/// Gathers the runs of a string, without the guides to its pronunciation.
+struct RichText {
+  void start(std::string_view element) { in_guide = in_guide || element == "rPh"; }
+  void end(std::string_view element, std::string_view run) {
+    if (element == "t" && !in_guide) append_unescaped(text, run);
+    in_guide = in_guide && element != "rPh";
+  }
+
+  std::string text;
+  bool in_guide = false;
+};
+
+/// All of a workbook but its cells.
+class Book {
+ public:
+  explicit Book(Archive opened) : archive(std::move(opened)) {
+    std::map<std::string, std::string, std::less<>> worksheets;
+    read("xl/_rels/workbook.xml.rels", [&](const Element& element) {
+      const std::string_view type = element["Type"];
+      const std::string part =
+          (std::filesystem::path("/xl") / element["Target"]).lexically_normal().relative_path();
+      if (type.ends_with("/worksheet")) worksheets[std::string(element["Id"])] = hold(part);
+      if (type.ends_with("/sharedStrings")) strings_part_ = part;
+      if (type.ends_with("/styles")) styles_part_ = part;
+    });
+    read(workbook_part, [&](const Element& element) {
+      if (element.name == "workbookPr" && !element["date1904"].empty())
+        counts_from_1904 = element["date1904"] == "1" || element["date1904"] == "true";
+      const auto part = worksheets.find(element["id"]);
+      if (element.name != "sheet" || part == worksheets.end()) return;
+      if (!parts.emplace(element["name"], hold(part->second)).second) refuse("two sheets have one name");
+      sheets.emplace_back(hold(element["name"]));
+    });
+    if (sheets.empty()) refuse("it has no sheet of cells");
+  }
+
+  void read_strings() {
+    RichText string;
+    if (strings_part_.empty()) return;
+    read(
+        strings_part_, [&](const Element& element) { string.start(element.name); },
+        [&](std::string_view element, std::string_view run) {
+          if (element == "t") hold(run);
+          string.end(element, run);
+          if (element == "si") strings.push_back(std::exchange(string.text, std::string(hold(""))));
+        });
+  }
+
+  void read_formats() {
+    std::map<uint64_t, CellFormat> custom;
+    bool in_cell_formats = false;
+    if (styles_part_.empty()) return;
+    read(
+        styles_part_,
+        [&](const Element& element) {
+          const uint64_t number = whole_number(element["numFmtId"]).value_or(0);
+          const std::string_view code = hold(element["formatCode"]);
+          if (element.name == "numFmt") custom.emplace(number, CellFormat::of(code));
+          if (element.name == "xf" && in_cell_formats)
+            formats.push_back(custom.contains(number) ? custom[number] : CellFormat::built_in(number));
+          in_cell_formats = in_cell_formats || element.name == "cellXfs";
+        },
+        [&](std::string_view element, std::string_view) {
+          in_cell_formats = in_cell_formats && element != "cellXfs";
+        });
+  }
+
+  [[noreturn]] void refuse(std::string_view cause) const {
+    refuse_file(archive.name(), fmt::format("the workbook is damaged: {}", cause));
+  }
+
+  Archive archive;
+  std::vector<std::string> sheets;
+  std::map<std::string, std::string> parts;  ///< By sheet.
+  std::vector<std::string> strings;
+  std::vector<CellFormat> formats;
+  bool counts_from_1904 = false;
+
+ private:
+  void read(const std::string& part, XmlReader::OnStart on_start, XmlReader::OnEnd on_end = {}) const {
+    uint64_t ignored = 0;
+    XmlReader(archive.read(part, ignored), archive.name(), std::move(on_start), std::move(on_end)).finish();
+  }
+
+  /// Counts text that stays in memory.
+  std::string_view hold(std::string_view text) {
+    held_ += text.size() + (2 * sizeof(std::string));
+    if (held_ <= most_held_bytes) return text;
+    throw Refusal(error(Code::limit, "the workbook's texts and formats take more than 256 MiB")
+                      .in({archive.name()})
+                      .note("save its sheets as CSV"));
+  }
+
+  std::string strings_part_;
+  std::string styles_part_;
+  size_t held_ = 0;
+};
+
+class Sheet {
+ public:
+  Sheet(const Archive& archive, const std::string& name, uint64_t& consumed) : book_(archive) {
+    if (!book_.parts.contains(name)) book_.refuse("a sheet has gone");
+    book_.read_strings();
+    book_.read_formats();
+    xml_.emplace(
+        archive.read(book_.parts[name], consumed), archive.name() + ":" + name,
+        [this](const Element& element) { start(element); },
+        [this](std::string_view element, std::string_view text) { end(element, text); });
+  }
+
+  bool next(std::string& piece) {
+    const bool more = xml_->advance();
+    written_ += out_.size();
+    std::swap(piece, out_);
+    return more;
+  }
+
+ private:
+  void start(const Element& element) {
+    if (element.name == "row") {
+      const uint64_t row = whole_number(element["r"]).value_or(row_ + 1);
+      if (row <= row_ || row > most_rows) book_.refuse("its rows are out of order");
+      out_.append(row - row_ - 1, '\n');
+      row_ = row;
+      column_ = written_column_ = 0;
+    } else if (element.name == "c") {
+      start_cell(element);
+    } else {
+      has_formula_ = has_formula_ || element.name == "f";
+      string_.start(element.name);
+    }
+  }
+
+  void start_cell(const Element& element) {
+    uint64_t column = 0;
+    for (const char letter : element["r"].substr(0, 4)) {
+      if (letter >= 'A' && letter <= 'Z') column = (column * 26) + static_cast<uint64_t>(letter - 'A' + 1);
+    }
+    if (column == 0) column = column_ + 1;
+    if (column <= column_ || column > most_sheet_columns) book_.refuse("its cells are out of order");
+    column_ = column;
+    type_ = element["t"];
+    const uint64_t style = whole_number(element["s"]).value_or(0);
+    format_ = style < book_.formats.size() ? book_.formats[style] : CellFormat{};
+    stored_.reset();
+    string_ = {};
+    has_formula_ = false;
+  }
+
+  void end(std::string_view element, std::string_view text) {
+    if (element == "v") stored_ = text;
+    if (element == "c") write(content());
+    if (element == "row") out_ += '\n';
+    string_.end(element, text);
+    limit_expansion(book_.archive.name(), book_.archive.packed_size(),
+                    written_ + out_.size() + string_.text.size());
+  }
+
+  std::string content() {
+    if (type_ == "inlineStr") return std::move(string_.text);
+    // Some programs store a formula without working it out. That is not an empty cell.
+    if (!stored_ || (stored_->empty() && type_ != "str")) return has_formula_ ? "#NOT CALCULATED" : "";
+    if (type_ == "b") return *stored_ == "0" ? "false" : "true";
+    if (type_.empty() || type_ == "n") return format_.spell(trim(*stored_), book_.counts_from_1904);
+    if (type_ != "s") {
+      append_unescaped(string_.text, *stored_);
+      return std::move(string_.text);
+    }
+    const auto index = whole_number(*stored_);
+    if (!index || *index >= book_.strings.size()) book_.refuse("a cell names a text that is not there");
+    return book_.strings[*index];
+  }
+
+  void write(std::string_view text) {
+    if (text.empty()) return;
+    if (column_ <= written_column_) book_.refuse("its cells are out of order");
+    out_.append(column_ - std::max<uint64_t>(written_column_, 1), ',');
+    written_column_ = column_;
+    if (text.find_first_of(",\"\r\n") == std::string_view::npos) {
+      out_ += text;
+      return;
+    }
+    out_ += '"';
+    for (const char byte : text) {
+      if (byte != '\r') out_.append(byte == '"' ? 2 : 1, byte == '\n' ? '\r' : byte);
+    }
+    out_ += '"';
+  }
+
+  Book book_;
+  std::optional<XmlReader> xml_;
+  std::string out_;
+  uint64_t written_ = 0;
+  uint64_t row_ = 0;
+  uint64_t column_ = 0;
+  uint64_t written_column_ = 0;
+
+  // The cell in hand.
+  std::string type_;
+  CellFormat format_;
+  std::optional<std::string> stored_;
+  RichText string_;
+  bool has_formula_ = false;
+};
+
+}  // namespace
+
+bool is_workbook(const Archive& archive) {
+  if (archive.has("xl/workbook.bin") || (archive.has("mimetype") && archive.has("content.xml")))
+    refuse_file(archive.name(), "this is an .xlsb or .ods workbook", "save it as .xlsx");
+  return archive.has(workbook_part);
+}
+
+std::vector<std::string> sheet_names(const Archive& archive) { return Book(archive).sheets; }
+
+ReadBytes read_sheet(const Archive& archive, const std::string& sheet, uint64_t& consumed) {
+  return in_pieces([opened = std::make_shared<Sheet>(archive, sheet, consumed)](std::string& piece) {
+    return opened->next(piece);
+  });
+}
+
+}  // namespace tariffc

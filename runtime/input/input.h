@@ -1,0 +1,39 @@
+// One file, member of an archive, sheet or text that holds rows of a table.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "runtime/program/program.h"
+
+namespace tariffc {
+
+/// Fills a buffer, all of it unless the input has ended, and gives the count.
+using ReadBytes = std::function<size_t(char* buffer, size_t capacity)>;
+
+struct Input {
+  TableId table = none;
+  std::string name;                 ///< The path, or `-` for standard input.
+  std::optional<std::string> text;  ///< If set, the content; `name` is then only for messages.
+  uint64_t first_line = 1;
+  bool is_example = false;  ///< Separated by commas, and in no layout.
+  ReadBytes stream;         ///< If set, gives the content, once; `name` is then only for messages.
+
+  // For a part of an archive or a workbook.
+  std::string member;
+  std::function<ReadBytes(uint64_t& consumed)> open_member;
+  std::string chosen_part;  ///< What followed the colon in `FILE:PART`.
+  bool is_sheet = false;
+  bool may_be_unrelated = false;  ///< A sheet that was not asked for by name.
+  bool is_first_part = true;
+
+  bool can_be_read_twice() const;
+  std::string shown() const { return member.empty() ? name : name + ":" + member; }
+};
+
+/// The inputs that a path stands for: the files of a folder or a pattern, the members of zip archives and
+/// the sheets of workbooks. A sheet named `table_name` is taken alone.
+std::vector<Input> expand(TableId table, const std::string& path, const std::string& table_name = {});
+
+}  // namespace tariffc

@@ -1,0 +1,33 @@
+// Finds columns by their headings, however those are spelt.
+#pragma once
+
+#include <array>
+
+#include "runtime/program/program.h"
+
+namespace tariffc {
+
+/// The unit that a text such as `$/MWHr` names.
+std::optional<Unit> unit_named(const Program& program, std::string_view name);
+
+/// What `text` has in the slot of `pattern`, ignoring case. Nothing if it does not fit.
+std::optional<std::string_view> fill_of(std::string_view pattern, std::string_view text);
+
+class HeadingIndex {
+ public:
+  /// `stated_units` are those of a second row of headings.
+  HeadingIndex(const Program& program, const std::vector<std::string>& names,
+               const std::vector<std::string>& stated_units);
+
+  /// The positions of the headings that are one of `names`, with their units or else without.
+  std::vector<size_t> find(const std::vector<std::string>& names) const;
+
+  struct Entry {
+    std::string bare;  ///< Without its unit.
+    std::optional<Unit> unit;
+    std::array<std::string, 2> normalized;  ///< With the unit, and without.
+  };
+  std::vector<Entry> entries;
+};
+
+}  // namespace tariffc

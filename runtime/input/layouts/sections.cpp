@@ -1,0 +1,144 @@
+#include "runtime/input/layouts/sections.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "runtime/messages/wording.h"
+
+namespace tariffc {
+namespace {
+
+constexpr size_t most_sections = 100;
+constexpr size_t most_title_bytes = size_t{64} << 10;
+
+class Surveyor {
+ public:
+  Surveyor(char delimiter, const Input& input) : delimiter_(delimiter), input_(input) {}
+
+  void take(const Records& record) {
+    const std::string_view type = record[0];
+    if (!record.problem.empty()) refuse(record, std::string(record.problem));
+    if (last_type_ == "T")
+      refuse(record, "the report goes on after its trailer", "give each report as a file of its own");
+    if (type == "C") {
+      take_comment(record);
+    } else if (type == "H") {
+      take_headings(record);
+    } else if (type == "T") {
+      check_count(record);
+    } else if (type != "D") {
+      refuse(record, fmt::format("the row starts with {}, not with C, H, D or T", in_quotes(type)));
+    } else if (report_.sections.empty()) {
+      refuse(record, "the row has no headings above it");
+    } else {
+      ++rows_;
+    }
+    last_type_ = type;
+  }
+
+  Report finish() {
+    if (last_type_ != "T")
+      refuse_file(input_.shown(), "the report has no trailer, so it may have been cut short",
+                  "its last row should start with T");
+    if (report_.sections.empty()) refuse_file(input_.shown(), "the report has no headings");
+    return std::move(report_);
+  }
+
+ private:
+  void take_comment(const Records& record) {
+    for (std::string& text : record.texts(1)) {
+      if ((title_bytes_ += text.size() + 1) <= most_title_bytes) titles_.push_back(std::move(text));
+    }
+    comment_ = record[1];
+  }
+
+  /// A second row of headings, as long as the first, gives their units.
+  void take_headings(const Records& record) {
+    std::vector<Report::Section>& sections = report_.sections;
+    if (last_type_ == "H" && sections.back().candidate.units.empty() &&
+        record.filled <= sections.back().candidate.headings.names.size()) {
+      sections.back().candidate.units = record.texts();
+      return;
+    }
+    if (sections.size() == most_sections)
+      throw Refusal(error(Code::limit, "a report can have 100 sections").in({input_.shown(), record.line}));
+    if (!sections.empty()) sections.back().candidate.headings.section_end = record.line;
+    Headings headings{record.texts(), record.line, delimiter_, input_.is_sheet, UINT64_MAX};
+    headings.names[0].clear();
+    sections.push_back({last_type_ == "C" ? comment_ : "", {std::move(headings), titles_}});
+  }
+
+  void check_count(const Records& record) {
+    uint64_t stated = 0;
+    const std::string_view text = record[1];
+    if (std::from_chars(text.begin(), text.end(), stated).ec != std::errc() || stated == rows_) return;
+    report_.notices.push_back(
+        warning(Code::missing_rows,
+                fmt::format("the trailer counts {}, but the report has {}", counted(stated, "row"), rows_))
+            .in({input_.shown(), record.line}));
+  }
+
+  [[noreturn]] void refuse(const Records& record, std::string message, std::string note = {}) const {
+    throw Refusal(
+        error(Code::bad_row, std::move(message)).in({input_.shown(), record.line}).note(std::move(note)));
+  }
+
+  char delimiter_;
+  const Input& input_;
+  Report report_;
+  std::vector<std::string> titles_;
+  size_t title_bytes_ = 0;
+  std::string comment_;
+  std::string last_type_;
+  uint64_t rows_ = 0;
+};
+
+}  // namespace
+
+Report survey_report(const std::deque<Chunk>& chunks, char delimiter, const Input& input) {
+  Surveyor surveyor(delimiter, input);
+  for (Chunk copy : chunks) {
+    for (Records record(copy, delimiter); record.next();) surveyor.take(record);
+  }
+  return surveyor.finish();
+}
+
+const Report::Section& choose_section(const Program& program, const Input& input, const Layout& layout,
+                                      const Report& report) {
+  std::vector<size_t> best;
+  Fit best_fit;
+  std::vector<std::string> names;
+  for (size_t i = 0; i < report.sections.size(); ++i) {
+    const Report::Section& section = report.sections[i];
+    if (!section.name.empty()) names.push_back(section.name);
+    if ((layout.section_number != 0 && std::cmp_not_equal(layout.section_number, i + 1)) ||
+        (!layout.section_name.empty() &&
+         normalize_heading(layout.section_name) != normalize_heading(section.name)))
+      continue;
+    const Fit fit = fit_of(program, input, layout, section.candidate);
+    if (fit > best_fit) best.clear();
+    if (fit >= best_fit) best.push_back(i);
+    best_fit = std::max(best_fit, fit);
+  }
+  if (best.empty()) {
+    refuse_file(input.shown(),
+                fmt::format("the report has no section {}, which layout `{}` reads",
+                            layout.section_name.empty() ? std::to_string(layout.section_number)
+                                                        : in_quotes(layout.section_name),
+                            layout.name),
+                layout.section_name.empty() ? "it has " + counted(report.sections.size(), "section")
+                                            : suggest(layout.section_name, names, "sections"));
+  }
+  if (best.size() > 1 && best_fit.is_good()) {
+    refuse_file(
+        input.shown(),
+        fmt::format("sections {} and {}, at lines {} and {}, fit table `{}` alike", best[0] + 1, best[1] + 1,
+                    report.sections[best[0]].candidate.headings.line,
+                    report.sections[best[1]].candidate.headings.line, program.tables[input.table].name),
+        fmt::format("set `section` in layout `{}` to the number or the name of one", layout.name));
+  }
+  return report.sections[best[0]];
+}
+
+}  // namespace tariffc

@@ -1,0 +1,28 @@
+// Reports in which each row's first cell is its type: `C` for a comment, `H` for headings, `D` for data,
+// and `T` for the trailer.
+#pragma once
+
+#include <deque>
+
+#include "runtime/input/layouts/binding.h"
+
+namespace tariffc {
+
+struct Report {
+  struct Section {
+    std::string name;  ///< The comment just above it.
+    Candidate candidate;
+  };
+
+  std::vector<Section> sections;
+  Diagnostics notices;
+};
+
+/// Throws a `Refusal` if a row has no type, or the report does not end with its trailer.
+Report survey_report(const std::deque<Chunk>& chunks, char delimiter, const Input& input);
+
+/// The section that a layout names, or else the one that fits it best. Throws if several fit alike.
+const Report::Section& choose_section(const Program& program, const Input& input, const Layout& layout,
+                                      const Report& report);
+
+}  // namespace tariffc

@@ -1,0 +1,128 @@
+#include "runtime/input/text/grid.h"
+
+#include <fmt/core.h>
+
+#include "runtime/messages/wording.h"
+
+namespace tariffc {
+namespace {
+
+constexpr size_t largest_regular_chunk = size_t{2} << 20;
+
+/// A repeated line of headings may bring its file's byte-order mark along.
+template <class CellAt>
+bool repeats(const Headings& headings, CellAt cell_at) {
+  for (size_t i = headings.names.size(); i-- > 0;) {
+    std::string_view text = trim(cell_at(i));
+    if (i == 0 && text.starts_with("\xEF\xBB\xBF")) {
+      text.remove_prefix(3);
+      if (text.size() > 1 && text.starts_with('"') && text.ends_with('"'))
+        text = text.substr(1, text.size() - 2);
+    }
+    if (text != headings.names[i]) return false;
+  }
+  return true;
+}
+
+/// Takes quotes and returns off the cells. False if some quote is not at the edge of a cell.
+bool strip(Grid& grid, size_t quotes) {
+  const char* text = grid.chunk.data();
+  grid.ends.assign(grid.befores.begin() + 1, grid.befores.end());
+  for (size_t last = grid.width - 1; last < grid.ends.size(); last += grid.width) {
+    const uint32_t end = grid.ends[last];
+    grid.ends[last] -= end != grid.befores[last] + 1 && text[end - 1] == '\r' ? 1 : 0;
+  }
+  for (size_t position = 0; position < grid.width && quotes > 0; ++position) {
+    for (size_t cell = position; cell < grid.ends.size(); cell += grid.width) {
+      const uint32_t begin = grid.befores[cell] + 1;
+      if (text[begin] != '"') continue;
+      if (grid.ends[cell] - begin < 2 || text[grid.ends[cell] - 1] != '"') return false;
+      grid.befores[cell] = begin;
+      --grid.ends[cell];
+      quotes -= 2;
+    }
+  }
+  return quotes == 0;
+}
+
+bool has_row_to_leave_out(const Grid& grid, const Headings& headings) {
+  const Cells firsts = grid.column(0);
+  const Cells lasts = grid.column(grid.width - 1);
+  const auto may_be_space = [](char byte) { return static_cast<signed char>(byte) <= ' '; };
+  const char heading_start = headings.names.back()[0];
+  for (size_t row = 0; row < grid.rows(); ++row) {
+    const std::string_view first = firsts[row];
+    const char last_start = *lasts[row].data();
+    if (!first.empty() && !may_be_space(first[0]) && last_start != heading_start && last_start != ' ')
+      continue;
+    size_t blanks = 0;
+    while (blanks < grid.width && trim(grid.at(row, blanks)).empty()) ++blanks;
+    if (blanks == grid.width || repeats(headings, [&](size_t i) { return grid.at(row, i); })) return true;
+  }
+  return false;
+}
+
+/// The quick way, for a chunk in which every line is a row of the right width. Leaves the text as it is.
+bool split_regular(Grid& grid, const Headings& headings, size_t input) {
+  const std::string_view text = grid.chunk.text();
+  if (headings.section_end || text.size() > largest_regular_chunk) return false;
+  Separators found = find_separators(text, headings.delimiter);
+  if (found.places.size() - 1 != found.feeds * grid.width) return false;
+  grid.befores = std::move(found.places);
+  bool has_returns = false;
+  for (size_t last = grid.width; last < grid.befores.size(); last += grid.width) {
+    const char* end = text.data() + grid.befores[last];
+    if (*end != '\n') return false;
+    has_returns |= end[-1] == '\r';
+  }
+  if ((has_returns || found.quotes > 0) && !strip(grid, found.quotes)) return false;
+  grid.origins.resize(found.feeds);
+  const uint64_t first_line = grid.chunk.first_line;
+  for (size_t row = 0; row < found.feeds; ++row) grid.origins[row] = Origin::of(input, first_line + row);
+  return !has_row_to_leave_out(grid, headings);
+}
+
+void split_carefully(Grid& grid, const Headings& headings, size_t input, const std::string& file) {
+  for (Records record(grid.chunk, headings.delimiter); record.next();) {
+    if (headings.section_end &&
+        (record[0] != "D" || record.line < headings.line || record.line >= *headings.section_end))
+      continue;
+    std::string problem(record.problem);
+    if (headings.is_sheet) {
+      size_t blanks = 0;
+      while (blanks < std::min(grid.width, record.filled) && record[blanks].empty()) ++blanks;
+      if (blanks == grid.width) continue;
+      record.cells.resize(grid.width);
+    } else if (problem.empty() && (record.cells.size() < grid.width || record.filled > grid.width)) {
+      problem = fmt::format("the row has {}, but there are {}", counted(record.cells.size(), "cell"),
+                            counted(grid.width, "heading"));
+    }
+    if (!problem.empty()) {
+      if (grid.errors.size() < listed_errors)
+        grid.errors.push_back(error(record.filled > most_columns ? Code::limit : Code::bad_row, problem)
+                                  .in({file, record.line}));
+    } else if (!repeats(headings, [&](size_t i) { return record[i]; })) {
+      grid.origins.push_back(Origin::of(input, record.line));
+      for (size_t i = 0; i < grid.width; ++i) grid.add(record.cells[i]);
+    }
+    constexpr size_t most_cells = size_t{32} << 20;
+    if (grid.ends.size() > most_cells) {
+      grid.errors.push_back(error(Code::limit, "the sheet is far wider than its rows")
+                                .in({file, record.line})
+                                .note("save it as CSV"));
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+Grid split(Chunk chunk, const Headings& headings, size_t input, const std::string& file) {
+  Grid grid{std::move(chunk), headings.names.size()};
+  if (split_regular(grid, headings, input)) return grid;
+  grid = {std::move(grid.chunk), grid.width};
+  split_carefully(grid, headings, input, file);
+  return grid;
+}
+
+}  // namespace tariffc

@@ -1,0 +1,148 @@
+#include "runtime/input/text/marks.h"
+
+#include <bit>
+#include <cstdint>
+
+#include "runtime/machine/cpu.h"
+
+namespace tariffc {
+namespace {
+
+constexpr size_t block_bytes = 64;
+
+/// One bit for each byte of a block.
+struct Marks {
+  uint64_t delimiters = 0;
+  uint64_t feeds = 0;
+  uint64_t quotes = 0;
+};
+using FindMarks = Marks(const char* block, char delimiter);
+
+Marks narrow_marks(const char* block, char delimiter) {
+  const auto equal_to = [&](char byte) {
+    uint64_t bits = 0;
+#ifdef __x86_64__
+    for (size_t at = 0; at < block_bytes; at += sizeof(__m128i)) {
+      const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(block + at));
+      bits |= static_cast<uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(byte)))) << at;
+    }
+#else
+    for (size_t at = 0; at < block_bytes; ++at) bits |= static_cast<uint64_t>(block[at] == byte) << at;
+#endif
+    return bits;
+  };
+  return {equal_to(delimiter), equal_to('\n'), equal_to('"')};
+}
+
+/// The bytes from each opening quote up to its closing one. `before` is this for the block before.
+uint64_t inside_quotes(uint64_t quotes, uint64_t before) {
+  for (int shift = 1; shift < 64 && quotes != 0; shift *= 2) quotes ^= quotes << shift;
+  return quotes ^ static_cast<uint64_t>(static_cast<int64_t>(before) >> 63);
+}
+
+template <FindMarks find_marks>
+std::optional<WholeRecords> whole_records(std::string_view text, char delimiter) {
+  WholeRecords whole;
+  uint64_t lines = 0;
+  uint64_t inside = 0;
+  uint64_t may_open = 1;
+  for (size_t base = 0; base < text.size(); base += block_bytes) {
+    const Marks marks = find_marks(text.data() + base, delimiter);
+    inside = inside_quotes(marks.quotes, inside);
+    const uint64_t any = marks.delimiters | marks.feeds | marks.quotes;
+    if ((marks.quotes & inside & ~((any << 1) | may_open)) != 0) return std::nullopt;
+    may_open = any >> 63;
+    lines += static_cast<uint64_t>(std::popcount(marks.feeds));
+    if (inside == 0) {
+      // Without a branch, since whether a block has a line feed cannot be foreseen.
+      const size_t end = base + block_bytes - static_cast<size_t>(std::countl_zero(marks.feeds | 1));
+      const uint64_t has_feed = -static_cast<uint64_t>(marks.feeds != 0);
+      whole = {whole.bytes + ((end - whole.bytes) & has_feed),
+               whole.lines + ((lines - whole.lines) & has_feed)};
+    } else if (const uint64_t ends = marks.feeds & ~inside; ends != 0) {
+      const int last = 63 - std::countl_zero(ends);
+      whole = {base + static_cast<size_t>(last) + 1,
+               lines - static_cast<uint64_t>(std::popcount(marks.feeds >> last >> 1))};
+    }
+  }
+  return whole;
+}
+
+template <FindMarks find_marks>
+Separators separators(std::string_view text, char delimiter) {
+  // Only the pages that are written to cost anything.
+  Separators found{Buffer<uint32_t>(text.size() + (2 * block_bytes))};
+  uint32_t* out = found.places.data();
+  *out++ = UINT32_MAX;
+  uint64_t inside = 0;
+  size_t feeds = 0;
+  size_t quotes = 0;
+  for (uint32_t base = 0; base < text.size(); base += block_bytes) {
+    const Marks marks = find_marks(text.data() + base, delimiter);
+    uint64_t bits = marks.delimiters | marks.feeds;
+    feeds += static_cast<size_t>(std::popcount(marks.feeds));
+    if ((marks.quotes | inside) != 0) {
+      inside = inside_quotes(marks.quotes, inside);
+      bits &= ~inside;
+      quotes += static_cast<size_t>(std::popcount(marks.quotes));
+    }
+    // Writing a fixed number of places, wanted or not, keeps the branches predictable.
+    uint32_t* const end = out + std::popcount(bits);
+    do {
+#pragma GCC unroll 12
+      for (int i = 0; i < 12; ++i, bits &= bits - 1) {
+        uint32_t place = base + static_cast<uint32_t>(std::countr_zero(bits));
+        asm("" : "+r"(place));  // Packing the places into a vector costs more than storing each.
+        *out++ = place;
+      }
+    } while (bits != 0);
+    out = end;
+  }
+  found.places.resize(static_cast<size_t>(out - found.places.data()));
+  found.feeds = feeds;
+  found.quotes = quotes;
+  return found;
+}
+
+#ifdef __x86_64__
+TARIFFC_AVX2 uint64_t wide_equal_to(const char* block, char byte) {
+  const auto* halves = reinterpret_cast<const __m256i*>(block);
+  const __m256i wanted = _mm256_set1_epi8(byte);
+  const auto low =
+      static_cast<uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves), wanted)));
+  const auto high =
+      static_cast<uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves + 1), wanted)));
+  return low | (uint64_t{high} << 32);
+}
+
+TARIFFC_AVX2 Marks wide_marks(const char* block, char delimiter) {
+  return {wide_equal_to(block, delimiter), wide_equal_to(block, '\n'), wide_equal_to(block, '"')};
+}
+
+TARIFFC_AVX2 [[gnu::flatten]] std::optional<WholeRecords> wide_whole_records(std::string_view text,
+                                                                             char delimiter) {
+  return whole_records<wide_marks>(text, delimiter);
+}
+
+TARIFFC_AVX2 [[gnu::flatten]] Separators wide_separators(std::string_view text, char delimiter) {
+  return separators<wide_marks>(text, delimiter);
+}
+#endif
+
+}  // namespace
+
+std::optional<WholeRecords> find_whole_records(std::string_view text, char delimiter) {
+#ifdef __x86_64__
+  if (uses_avx2()) return wide_whole_records(text, delimiter);
+#endif
+  return whole_records<narrow_marks>(text, delimiter);
+}
+
+Separators find_separators(std::string_view text, char delimiter) {
+#ifdef __x86_64__
+  if (uses_avx2()) return wide_separators(text, delimiter);
+#endif
+  return separators<narrow_marks>(text, delimiter);
+}
+
+}  // namespace tariffc

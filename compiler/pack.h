@@ -2,6 +2,8 @@
 #pragma once
 
 #include "runtime/input/input.h"
+#include <set>
+
 #include "runtime/program/schedule.h"
 
 namespace tariffc {
@@ -40,10 +42,20 @@ struct Example {
   std::vector<std::string> misprints;
 };
 
+/// A name as written, and the name in the declaration that it stands for.
+struct Use {
+  Span span;
+  Span declaration;
+  bool implicit = false;  ///< Both are declarations: of columns that are matched because they share a name.
+
+  auto operator<=>(const Use&) const = default;
+};
+
 struct Pack {
   Program program;
   std::vector<Example> examples;
   Diagnostics diagnostics;  ///< With any error among these, the rest is not fit to run.
+  std::set<Use> uses;       ///< With errors, those that the checker got to.
 };
 
 }  // namespace tariffc

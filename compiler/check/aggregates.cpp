@@ -222,11 +222,11 @@ const Aggregate* find_aggregate(std::string_view name) {
 
 }  // namespace
 
-std::vector<std::string> aggregate_names() {
-  std::vector<std::string> names;
-  names.reserve(aggregates.size());
-  for (const Aggregate& each : aggregates) names.emplace_back(each.name());
-  return names;
+std::vector<std::string> aggregate_usages() {
+  std::vector<std::string> usages;
+  usages.reserve(aggregates.size());
+  for (const Aggregate& each : aggregates) usages.emplace_back(each.usage);
+  return usages;
 }
 
 bool is_aggregate(const Scope& scope, const Expression& call) {

@@ -7,6 +7,6 @@ namespace tariffc::checking {
 
 bool is_aggregate(const Scope& scope, const Expression& call);
 Term check_aggregate(const Scope& scope, const Expression& call);
-std::vector<std::string> aggregate_names();
+std::vector<std::string> aggregate_usages();
 
 }  // namespace tariffc::checking

@@ -69,6 +69,7 @@ int32_t build_calendar(Checker& checker, DeclaredCalendar& calendar) {
         checker.reject_unknown(syntax.base, fmt::format("there is no calendar `{}`", syntax.base.text),
                                suggest(syntax.base.text, names, "calendars"));
       }
+      checker.note_use(syntax.base.span, base->syntax->name.span);
       build_calendar(checker, *base);
       calendar.weekend = base->weekend;
       calendar.holidays = base->holidays;

@@ -112,15 +112,18 @@ Type type_of(DateArgument argument) {
   return of_kind(Kind::calendar);
 }
 
+std::string usage_of(const DateFunction& function) {
+  // In the order of `DateArgument`.
+  constexpr std::array names{"date", "timestamp", "number", "time", "boolean", "calendar"};
+  std::string arguments;
+  for (const DateArgument each : function.parameters)
+    arguments.append(arguments.empty() ? "" : ", ").append(names[static_cast<size_t>(each)]);
+  return fmt::format("{}({})", function.name, arguments);
+}
+
 Term check_date_function(const Scope& scope, const Expression& call, const DateFunction& function) {
-  std::string usage;
-  for (const DateArgument each : function.parameters) {
-    usage += (usage.empty() ? "" : ", ") +
-             (each == DateArgument::seconds ? "time" : spell(scope.checker, type_of(each)));
-  }
   require_no_clauses(scope, call);
-  require_arguments(scope, call, function.parameters.size(), function.parameters.size(),
-                    fmt::format("{}({})", function.name, usage));
+  require_arguments(scope, call, function.parameters.size(), function.parameters.size(), usage_of(function));
   Arguments arguments = check_each(scope, call.operands);
   for (size_t i = 0; i < arguments.size(); ++i) {
     const DateArgument wanted = function.parameters[i];
@@ -192,6 +195,7 @@ Dimension marked(const Dimension& dimension, bool add) {
 
 Term check_function_call(const Scope& scope, const Expression& call, const syntax::Function& function) {
   Checker& checker = scope.checker;
+  checker.note_use(call.word.span, function.name.span);
   if (checker.broken.contains(function.name.text)) throw Abandon{};
   std::string usage;
   for (const auto& [name, type] : function.parameters) usage += (usage.empty() ? "" : ", ") + name.text;
@@ -252,13 +256,20 @@ void require_no_clauses(const Scope& scope, const Expression& call) {
           .at(call.parts[0].span));
 }
 
-std::vector<std::string> builtin_names() {
-  std::vector<std::string> names = aggregate_names();
-  names.insert(names.end(), {"integral", "root", "first_root", "last_root"});
-  for (const Builtin& each : builtins) names.emplace_back(each.name());
+std::vector<std::string> builtin_usages() {
+  std::vector<std::string> usages = aggregate_usages();
+  usages.emplace_back(integral_usage);
+  for (const char* name : {"root", "first_root", "last_root"}) usages.push_back(root_usage(name));
+  for (const Builtin& each : builtins) usages.emplace_back(each.usage);
   for (const DateFunction& each : date_functions()) {
-    if (!each.name.starts_with(' ')) names.emplace_back(each.name);
+    if (!each.name.starts_with(' ')) usages.push_back(usage_of(each));
   }
+  return usages;
+}
+
+std::vector<std::string> builtin_names() {
+  std::vector<std::string> names = builtin_usages();
+  for (std::string& name : names) name.erase(name.find('('));
   return names;
 }
 

@@ -31,6 +31,8 @@ void require_arguments(const Scope& scope, const Expression& call, size_t least,
 /// Rejects `where` and the like on a function that reads no other rows.
 void require_no_clauses(const Scope& scope, const Expression& call);
 
+/// A right call of each built-in function, such as `round(x, $0.01)`.
+std::vector<std::string> builtin_usages();
 std::vector<std::string> builtin_names();
 
 }  // namespace tariffc::checking

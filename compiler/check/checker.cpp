@@ -48,6 +48,20 @@ ColumnId Checker::add_column(Column column) {
   return id;
 }
 
+void Checker::note_use(Span use, Span declaration, bool implicit) {
+  if (use.known() && declaration.known() && use != declaration)
+    pack.uses.insert({use, declaration, implicit});
+}
+
+void Checker::note_member(const Word& name, int32_t enumeration) {
+  for (int32_t id = 0; id < std::ssize(tree.enumerations); ++id) {
+    if (enumeration != none && id != enumeration) continue;
+    for (const Word& member : tree.enumerations[id].members) {
+      if (member.text == name.text) note_use(name.span, member.span);
+    }
+  }
+}
+
 void Checker::report(Diagnostic diagnostic) {
   // A function or curve is checked again at each use, and would repeat itself.
   const Span place = diagnostic.labels.empty() ? Span{} : diagnostic.labels[0].span;

@@ -95,6 +95,10 @@ struct Checker {
   int64_t text_number(const std::string& text);
   ColumnId add_column(Column column);
 
+  void note_use(Span use, Span declaration, bool implicit = false);
+  /// Notes `name` if it is a member of the enumeration. With `none`, that is any enumeration.
+  void note_member(const Word& name, int32_t enumeration);
+
   void report(Diagnostic diagnostic);
   [[noreturn]] void reject(Diagnostic diagnostic);
 

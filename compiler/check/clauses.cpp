@@ -67,6 +67,7 @@ void partition_own_table(Rows& rows, const Expression& call) {
                    !is_span_window(find_clause(call, "over"), rows.outer);
   for (const Expression& name : across == nullptr ? std::span<const Expression>() : across->operands) {
     const ColumnId column = program.find_column(rows.level.table, name.word.text);
+    if (column != none) rows.outer.checker.note_use(name.word.span, program.columns[column].span);
     if (table.has_time() && column == table.times[0]) {
       same_time = false;
     } else if (std::erase(same, column) == 0) {

@@ -240,6 +240,7 @@ const syntax::Curve* find_curve(const Scope& scope, const Word& name) {
     curve = scope.checker.curves.find(scope.program.tables[scope.table()].name + "." + name.text, in_library);
   }
   if (curve == nullptr) curve = scope.checker.curves.find(name.text, in_library);
+  if (curve != nullptr) scope.checker.note_use(name.span, (*curve)->name.span);
   if (curve != nullptr && scope.checker.broken.contains(name.text)) throw Abandon{};
   return curve == nullptr ? nullptr : *curve;
 }
@@ -254,7 +255,7 @@ Term check_curve_value(const Scope& scope, const Expression& call, const syntax:
 
 Term check_integral(const Scope& scope, const Expression& call) {
   require_no_clauses(scope, call);
-  require_arguments(scope, call, 3, 3, "integral(curve, low, high)");
+  require_arguments(scope, call, 3, 3, integral_usage);
   const Expression& name = call.operands[0];
   const syntax::Curve* curve = name.form == Form::name ? find_curve(scope, name.word) : nullptr;
   if (curve == nullptr) {

@@ -5,6 +5,8 @@
 
 namespace tariffc::checking {
 
+inline constexpr std::string_view integral_usage = "integral(curve, low, high)";
+
 /// The curve of this name that the scope can use, or null.
 const syntax::Curve* find_curve(const Scope& scope, const Word& name);
 

@@ -108,7 +108,10 @@ void define_version(Checker& checker, ColumnId id, const syntax::Definition& def
 
 int32_t resolve_revision(Checker& checker, const Word& name) {
   const int32_t revision = checker.program.find_revision(name.text);
-  if (revision != none) return revision;
+  if (revision != none) {
+    checker.note_use(name.span, checker.program.revisions[revision].span);
+    return revision;
+  }
   checker.reject_unknown(name, fmt::format("pack.toml has no revision `{}`", name.text),
                          suggest(name.text, checker.program.revision_names(), "revisions"));
 }

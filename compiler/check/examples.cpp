@@ -79,6 +79,7 @@ class ExampleChecker {
               heading, fmt::format("table `{}` has no column `{}`", rows.table.text, heading.text),
               suggest(heading.text, program_.names_of(program_.tables[table].columns), "columns"));
         }
+        checker_.note_use(heading.span, program_.columns[column].span);
         if (std::ranges::count(columns, column) > 0)
           reject(heading.span, fmt::format("`{}` is a heading twice", heading.text));
         columns.push_back(column);
@@ -126,6 +127,7 @@ class ExampleChecker {
   std::string csv_cell(const Word& cell, const Column& column) const {
     std::string text = cell.text;
     if (column.type.optional && text == "missing") return "";
+    if (column.type.enumeration != none) checker_.note_member(cell, column.type.enumeration);
     if (column.type.kind == Kind::number && !text.empty() && !parse_decimal(text)) {
       const Rational value = quantity(cell, column).first / column.type.unit.factor;
       const auto places = decimal_places(value);
@@ -188,6 +190,7 @@ class ExampleChecker {
                    {scope.constant(0, type, cell.span).node, of_kind(Kind::text), cell.span, {cell.text}},
                    type, "it");
       figure.text = cell.text;
+      if (type.enumeration != none) checker_.note_member(cell, type.enumeration);
     } else if (type.kind == Kind::boolean) {
       if (cell.text != "true" && cell.text != "false")
         reject(cell.span, fmt::format("`{}` is `true` or `false`", column.name));

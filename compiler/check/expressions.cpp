@@ -51,7 +51,13 @@ Level* level_of_names(const Scope& scope) {
   return level;
 }
 
+void note_column(const Scope& scope, TableId table, const Word& name) {
+  if (const ColumnId column = scope.program.find_column(table, name.text); column != none)
+    scope.checker.note_use(name.span, scope.program.columns[column].span);
+}
+
 Term read_parameter(const Scope& scope, ColumnId parameter, Span span) {
+  scope.checker.note_use(span, scope.program.columns[parameter].span);
   // It takes the date of the nearest row that has one.
   for (Level* level = scope.level; level != nullptr; level = level->outer) {
     if (scope.program.tables[level->table].has_time())
@@ -100,12 +106,14 @@ Term check_name(const Scope& scope, const Expression& expression) {
   }
   if (const auto let = scope.lets.find(name.text); let != scope.lets.end()) {
     Term term = let->second.term;
+    checker.note_use(name.span, term.span);
     term.span = name.span;
     return scope.import(term, let->second.level);
   }
   const ColumnId* parameter = checker.parameters.find(name.text, in_library);
   if (Level* level = level_of_names(scope);
       level != nullptr && (name.text != "duration" || parameter == nullptr)) {
+    note_column(scope, level->table, name);
     if (const auto term = find_in_row(scope.at(level), name.text, name.span))
       return scope.import(*term, level);
   }
@@ -115,9 +123,13 @@ Term check_name(const Scope& scope, const Expression& expression) {
       !in_library && std::ranges::any_of(scope.program.enumerations, [&](const Enumeration& each) {
         return std::ranges::count(each.members, name.text) > 0;
       });
-  if (is_member) return text_constant(scope, name.text, name.span);
+  if (is_member) {
+    checker.note_member(name, none);
+    return text_constant(scope, name.text, name.span);
+  }
   if (parameter != nullptr) return read_parameter(scope, *parameter, name.span);
   if (DeclaredCalendar* calendar = checker.calendars.find(name.text, in_library)) {
+    checker.note_use(name.span, calendar->syntax->name.span);
     return scope.constant(build_calendar(checker, *calendar), of_kind(Kind::calendar), name.span);
   }
   if (name.text == "missing") return scope.missing(name.span);
@@ -128,6 +140,8 @@ Term check_member(const Scope& scope, const Expression& expression) {
   const int32_t* enumeration =
       scope.checker.enumerations.find(expression.word.text, scope.checker.in_library(expression.span));
   if (enumeration == nullptr || !expression.parts.empty()) return check_table_read(scope, expression);
+  scope.checker.note_use(expression.word.span, scope.checker.tree.enumerations[*enumeration].name.span);
+  scope.checker.note_member(expression.second, *enumeration);
   const Term member = text_constant(scope, expression.second.text, expression.span);
   return require_type(scope, member, {Kind::text, {}, *enumeration}, "it");
 }
@@ -199,6 +213,7 @@ Term check_against(const Scope& scope, const Expression& expression, const Type&
   if (hint.enumeration != none && expression.form == Form::name &&
       !scope.lets.contains(expression.word.text) &&
       std::ranges::count(scope.program.enumerations[hint.enumeration].members, expression.word.text) > 0) {
+    scope.checker.note_member(expression.word, hint.enumeration);
     return text_constant(scope, expression.word.text, expression.span);
   }
   return check_expression(scope, expression);
@@ -234,6 +249,7 @@ std::optional<Term> find_in_row(const Scope& scope, const std::string& name, Spa
 }
 
 Term read_in_row(const Scope& scope, const Word& name, Span span) {
+  note_column(scope, scope.level->table, name);
   if (auto term = find_in_row(scope, name.text, span)) return std::move(*term);
   const Table& table = scope.program.tables[scope.level->table];
   scope.checker.reject_unknown(name, fmt::format("table `{}` has no column `{}`", table.name, name.text),

@@ -43,6 +43,7 @@ std::string fingerprint_of_brackets(const Expression& mention) {
 
 TableId resolve_table(const Scope& scope, const Word& name) {
   const TableId table = scope.program.find_table(name.text);
+  if (table != none) scope.checker.note_use(name.span, scope.program.tables[table].span);
   if (table != none && !scope.checker.broken.contains(name.text)) return table;
   scope.checker.reject_unknown(name, fmt::format("there is no table `{}`", name.text),
                                suggest(name.text, scope.program.table_names(), "tables"));
@@ -119,6 +120,7 @@ void Rows::match_brackets(const Expression& mention) {
           each.word, fmt::format("table `{}` has no column `{}`", table().name, each.word.text),
           suggest(each.word.text, program.names_of(program.identity_of(level.table)), "keys and times"));
     }
+    outer.checker.note_use(each.word.span, program.columns[column].span);
     Term value = check_against(outer, each.operands[0], program.columns[column].type);
     if (!table().has_time() || column != table().times[0]) {
       match(column, value);
@@ -155,6 +157,7 @@ void Rows::match_own_keys(const Expression& mention) {
                   fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `sum`",
                               table().name, name)));
     }
+    outer.checker.note_use(program.columns[ours].span, program.columns[key].span, true);
     match(key, outer.read(ours, mention.word.span));
   }
 }
@@ -164,7 +167,9 @@ void Rows::match_outer_keys() {
   for (const ColumnId key : program.tables[outer.table()].keys) {
     const std::string& name = program.columns[key].name;
     const ColumnId theirs = program.find_column(level.table, name);
-    if (theirs != none && !is_matched(name)) match(theirs, outer.read(key, span));
+    if (theirs == none || is_matched(name)) continue;
+    outer.checker.note_use(program.columns[theirs].span, program.columns[key].span, true);
+    match(theirs, outer.read(key, span));
   }
 }
 

@@ -107,6 +107,7 @@ Unit resolve_unit(Checker& checker, const Word& name, const UnitVariables& varia
     if (const auto variable = variables.find(part.text); variable != variables.end()) {
       unit = {{}, combine(unit.dimension, variable->second, exponent), unit.factor};
     } else if (DeclaredUnit* declared = checker.units.find(part.text, checker.in_library(name.span))) {
+      checker.note_use(part.span, declared->syntax->name.span);
       const Unit& known = settle(checker, *declared);
       unit = {unit.name, combine(unit.dimension, known.dimension, exponent),
               unit.factor * power(known.factor, exponent)};
@@ -125,6 +126,7 @@ Type resolve_type(Checker& checker, const syntax::TypeName& name, const UnitVari
     type.kind = kind->second;
   } else if (const int32_t* enumeration =
                  checker.enumerations.find(name.word.text, checker.in_library(name.word.span))) {
+    checker.note_use(name.word.span, checker.tree.enumerations[*enumeration].name.span);
     type = {Kind::text, {}, *enumeration};
   } else {
     type = {Kind::number, resolve_unit(checker, name.word, variables)};

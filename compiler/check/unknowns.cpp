@@ -38,8 +38,12 @@ bool is_root(const Word& name) {
   return name.text == "root" || name.text == "first_root" || name.text == "last_root";
 }
 
+std::string root_usage(const std::string& name) {
+  return name + "(x ^ 2 - 2 for x from 0 through 2 by 0.000001)";
+}
+
 Term check_root(const Scope& scope, const Expression& call) {
-  const std::string usage = call.word.text + "(x ^ 2 - 2 for x from 0 through 2 by 0.000001)";
+  const std::string usage = root_usage(call.word.text);
   require_arguments(scope, call, 1, 1, usage);
   require_clauses(scope, call, "for");
   if (call.parts.empty() || scope.unknown_depth > 1) {

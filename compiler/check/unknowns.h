@@ -7,6 +7,7 @@ namespace tariffc::checking {
 
 /// `root`, `first_root` or `last_root`.
 bool is_root(const Word& name);
+std::string root_usage(const std::string& name);
 Term check_root(const Scope& scope, const Expression& call);
 
 /// Gives the table a rule for each unknown, with no formula yet.

@@ -1,10 +1,8 @@
-// The one place that walks ANTLR's parse tree.
 #include "compiler/syntax/parse.h"
 
 #include <fmt/core.h>
 
-#include "TariffParser.h"
-#include "compiler/syntax/mistakes.h"
+#include "compiler/syntax/recognize.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc::syntax {
@@ -13,57 +11,7 @@ namespace {
 using P = TariffParser;
 using Context = antlr4::ParserRuleContext;
 
-constexpr size_t deepest_nesting = 200;
-constexpr size_t rules_per_nesting = 7;  // From `expression` down to `primary`.
 constexpr size_t longest_chain = 500;
-
-/// Stops at the first mistake, and words it.
-class Stop : public antlr4::DefaultErrorStrategy, public antlr4::tree::ParseTreeListener {
- public:
-  explicit Stop(const Tokens& tokens) : tokens_(tokens) {}
-
-  void reportError(antlr4::Parser* parser, const antlr4::RecognitionException& cause) override {
-    const antlr4::Token* found = cause.getOffendingToken();
-    const auto* undecided = dynamic_cast<const antlr4::NoViableAltException*>(&cause);
-    // If the parser looked ahead before it gave up, what it expected is of an earlier place.
-    const bool looked_ahead = undecided != nullptr && undecided->getStartToken() != found;
-    stop(parser, found, looked_ahead ? antlr4::misc::IntervalSet() : cause.getExpectedTokens());
-  }
-
-  antlr4::Token* recoverInline(antlr4::Parser* parser) override {
-    stop(parser, parser->getCurrentToken(), parser->getExpectedTokens());
-  }
-
-  void sync(antlr4::Parser* parser) override {
-    const antlr4::atn::ATN& atn = parser->getATN();
-    const antlr4::misc::IntervalSet& next = atn.nextTokens(atn.states[parser->getState()]);
-    if (next.contains(antlr4::Token::EPSILON) || next.contains(parser->getCurrentToken()->getType())) return;
-    recoverInline(parser);
-  }
-
-  void enterEveryRule(Context* context) override {
-    if (++depth_ <= deepest_nesting * rules_per_nesting) return;
-    throw Refusal(error(Code::limit, fmt::format("this is nested more than {} deep", deepest_nesting))
-                      .at(tokens_[std::min(context->start->getTokenIndex(), tokens_.size() - 1)].span)
-                      .note("give some of its parts rules of their own"));
-  }
-  void exitEveryRule(Context* /*context*/) override { --depth_; }
-  void visitTerminal(antlr4::tree::TerminalNode* /*node*/) override {}
-  void visitErrorNode(antlr4::tree::ErrorNode* /*node*/) override {}
-
- private:
-  [[noreturn]] void stop(antlr4::Parser* parser, const antlr4::Token* found,
-                         const antlr4::misc::IntervalSet& expected) const {
-    std::vector<std::string> names;
-    for (const ssize_t type : expected.toList()) {
-      if (type > 0) names.push_back(parser->getVocabulary().getDisplayName(static_cast<size_t>(type)));
-    }
-    throw Refusal(describe_mistake(tokens_, found->getTokenIndex(), names));
-  }
-
-  const Tokens& tokens_;
-  size_t depth_ = 0;
-};
 
 /// Turns the contexts of one declaration into expressions.
 class Expressions {
@@ -108,6 +56,7 @@ class Expressions {
   std::string doc(const Context* context) const {
     std::string_view above = source_.substr(0, span(context).begin);
     std::string doc;
+    if (!tokens_[context->start->getTokenIndex()].starts_line) return doc;
     for (size_t end = above.rfind('\n'); end != std::string_view::npos; end = above.rfind('\n')) {
       above = above.substr(0, end);
       const std::string_view line = trim(above.substr(above.rfind('\n') + 1));
@@ -115,6 +64,10 @@ class Expressions {
       doc.insert(0, std::string(trim(line.substr(2))) + (doc.empty() ? "" : "\n"));
     }
     return doc;
+  }
+
+  Word cited(P::CitationContext* context) const {
+    return context == nullptr ? Word{} : word(context->STRING());
   }
 
   Expression of(P::ExpressionContext* context) const { return chain(context, context->conjunction()); }
@@ -313,7 +266,7 @@ class Declarations : Expressions {
     tree_.imports.push_back({word(it->stop), it->STRING() != nullptr});
   }
   void add_as(P::UnitContext* it) {
-    tree_.units.push_back({word(it->unitName()), word(it->name()), maybe(it->expression())});
+    tree_.units.push_back({word(it->unitName()), word(it->name()), maybe(it->expression()), doc(it)});
   }
   void add_as(P::ParameterContext* it) { define(it, {}, it->name(), it->type(), it->definition()); }
   void add_as(P::Rule_Context* it) { define(it, it->name(0), it->name(1), it->type(), it->definition()); }
@@ -321,11 +274,11 @@ class Declarations : Expressions {
 
   void add_as(P::EnumerationContext* it) {
     const std::vector<Word> names = words(it->name());
-    tree_.enumerations.push_back({names[0], {names.begin() + 1, names.end()}});
+    tree_.enumerations.push_back({names[0], {names.begin() + 1, names.end()}, doc(it)});
   }
 
   void add_as(P::TableContext* it) {
-    Table table{word(it->name(0)), word(it->name(1)), doc(it)};
+    Table table{word(it->name(0)), word(it->name(1)), doc(it), {}, {}, cited(it->citation())};
     if (it->expression() != nullptr) table.clauses.push_back(clause_of(it->expression()));
     for (P::FieldContext* each : it->field()) {
       if (auto* edge = dynamic_cast<P::EdgeContext*>(each)) {
@@ -355,8 +308,7 @@ class Declarations : Expressions {
     const auto add_version = [&](Word from, P::CitationContext* citation, P::FormulaContext* formula,
                                  Span place) {
       if (citation == nullptr) citation = it->citation();
-      Version version{
-          std::move(from), citation == nullptr ? Word{} : word(citation->STRING()), {}, {}, place};
+      Version version{std::move(from), cited(citation), {}, {}, place};
       if (formula != nullptr) version.formula = of(formula->expression());
       if (formula != nullptr && formula->STRING() != nullptr) version.message = word(formula->STRING());
       definition.versions.push_back(std::move(version));
@@ -372,10 +324,11 @@ class Declarations : Expressions {
   void add_as(P::FitContext* it) {
     const Span residual = span(it->expression(0));
     Fit fit{word(it->name()),
-            it->citation() == nullptr ? Word{} : word(it->citation()->STRING()),
+            cited(it->citation()),
             span(it),
             {},
-            {Form::call, residual, word(it->least), {}, {of(it->expression(0))}}};
+            {Form::call, residual, word(it->least), {}, {of(it->expression(0))}},
+            doc(it)};
     if (it->expression(1) != nullptr) fit.residual.parts.push_back(clause_of(it->expression(1)));
     for (P::UnknownContext* each : it->unknown()) {
       fit.unknowns.push_back(
@@ -385,7 +338,8 @@ class Declarations : Expressions {
   }
 
   void add_as(P::FunctionContext* it) {
-    Function function{word(it->name()), doc(it), {}, {}, type(it->type()), of(it->expression())};
+    Function function{word(it->name()),     doc(it), {}, {}, type(it->type()), of(it->expression()),
+                      cited(it->citation())};
     if (it->variables() != nullptr) function.variables = words(it->variables()->name());
     for (P::ArgumentContext* each : it->argument())
       function.parameters.emplace_back(word(each->name()), type(each->type()));
@@ -394,8 +348,14 @@ class Declarations : Expressions {
 
   void add_as(P::CurveContext* it) {
     const std::vector<Word> names = words(it->name());
-    Curve curve{names.size() > 1 ? names[0] : Word{}, names.back(), type(it->type(0)), type(it->type(1)),
-                maybe(it->expression())};
+    Curve curve{names.size() > 1 ? names[0] : Word{},
+                names.back(),
+                type(it->type(0)),
+                type(it->type(1)),
+                maybe(it->expression()),
+                {},
+                doc(it),
+                cited(it->citation())};
     for (P::StepContext* each : it->step()) {
       const auto values = each->expression();
       curve.steps.push_back({maybe(each->reference()), word(each->side),
@@ -405,16 +365,17 @@ class Declarations : Expressions {
   }
 
   void add_as(P::CalendarContext* it) {
-    Calendar calendar{word(it->name(0)), word(it->name(1))};
+    Calendar calendar{word(it->name(0)), word(it->name(1)), {}, doc(it), cited(it->citation())};
     for (P::ClosureContext* each : it->closure()) {
-      Closure& closure = calendar.closures.emplace_back(Closure{word(each->kind), words(each->name())});
+      Closure& closure = calendar.closures.emplace_back(
+          Closure{word(each->kind), words(each->name()), {}, word(each->STRING())});
       for (P::ExpressionContext* date : each->expression()) closure.dates.push_back(of(date));
     }
     tree_.calendars.push_back(std::move(calendar));
   }
 
   void add_as(P::ExampleContext* it) {
-    Example example{word(it->STRING())};
+    Example example{.title = word(it->STRING()), .doc = doc(it)};
     for (P::OptionContext* each : it->option()) {
       example.options.push_back({word(each->kind),
                                  each->name() != nullptr ? word(each->name()) : word(each->STRING()),
@@ -437,47 +398,20 @@ class Declarations : Expressions {
     tree_.examples.push_back(std::move(example));
   }
 
-  /// A line of dashes is skipped, as is a comment after the last bar.
   static void add_cells(Rows& rows, const Word& line) {
-    const std::string_view text = line.text;
-    if (text.find("---") != std::string_view::npos &&
-        text.find_first_not_of("|-: \t") == std::string_view::npos)
-      return;
+    const Cells row = split_row(line.text);
+    if (row.is_dashes) return;
     std::vector<Word>& cells = rows.lines.emplace_back();
-    for (size_t begin = 1; begin <= text.size();) {
-      const size_t end = std::min(text.find('|', begin), text.size());
-      const std::string_view cell = trim(text.substr(begin, end - begin));
-      if (end == text.size() && !cells.empty() && (cell.empty() || cell.starts_with('#'))) break;
-      const auto at = static_cast<uint32_t>(
-          line.span.begin + (cell.empty() ? begin : static_cast<size_t>(cell.data() - text.data())));
-      cells.push_back(
-          {std::string(cell),
-           {line.span.file, at, static_cast<uint32_t>(at + (cell.empty() ? end - begin : cell.size()))}});
-      begin = end + 1;
+    for (const std::string_view padded : row.cells) {
+      const std::string_view cell = trim(padded);
+      const std::string_view marked = cell.empty() ? padded : cell;
+      const auto at = static_cast<uint32_t>(line.span.begin + (marked.data() - line.text.data()));
+      cells.push_back({std::string(cell), {line.span.file, at, static_cast<uint32_t>(at + marked.size())}});
     }
   }
 
   Tree& tree_;
 };
-
-void parse_declaration(const Tokens& tokens, std::string_view source, Tree& tree) {
-  if (auto mistake = find_bad_token(tokens)) throw Refusal(std::move(*mistake));
-  std::vector<std::unique_ptr<antlr4::Token>> list;
-  list.reserve(tokens.size() + 1);
-  for (const Token& token : tokens) list.push_back(std::make_unique<antlr4::CommonToken>(token.type));
-  list.push_back(std::make_unique<antlr4::CommonToken>(antlr4::Token::EOF));
-  antlr4::ListTokenSource token_source(std::move(list));
-  antlr4::CommonTokenStream stream(&token_source);
-  const auto stop = std::make_shared<Stop>(tokens);
-  TariffParser parser(&stream);
-  parser.removeErrorListeners();
-  parser.setErrorHandler(stop);
-  parser.addParseListener(stop.get());
-  parser.getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(
-      antlr4::atn::PredictionMode::SLL);
-  Declarations declarations(tokens, source, tree);
-  for (P::DeclarationContext* each : parser.declarations()->declaration()) declarations.add(each);
-}
 
 }  // namespace
 
@@ -485,7 +419,8 @@ void parse(const Sources& sources, int32_t file, Tree& tree, Diagnostics& diagno
   const std::string_view source = sources[file].text;
   for (const Tokens& tokens : lex_declarations(source, file)) {
     try {
-      parse_declaration(tokens, source, tree);
+      Declarations declarations(tokens, source, tree);
+      recognize(tokens, [&](P::DeclarationContext* each, const P& /*parser*/) { declarations.add(each); });
     } catch (Refusal& refusal) {
       diagnostics.push_back(std::move(refusal.diagnostics.front()));
       if (diagnostics.back().code == Code::language_version) return;

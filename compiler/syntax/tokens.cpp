@@ -4,6 +4,7 @@
 
 #include "TariffLexer.h"
 #include "TariffParser.h"
+#include "runtime/messages/wording.h"
 
 namespace tariffc::syntax {
 namespace {
@@ -84,8 +85,30 @@ bool starts_declaration(const Tokens& tokens, size_t at, int depth, std::string_
 
 }  // namespace
 
+Cells split_row(std::string_view row) {
+  Cells split;
+  split.is_dashes =
+      row.find("---") != std::string_view::npos && row.find_first_not_of("|-: \t") == std::string_view::npos;
+  for (size_t begin = 1; begin <= row.size();) {
+    const size_t end = std::min(row.find('|', begin), row.size());
+    const std::string_view cell = row.substr(begin, end - begin);
+    if (end == row.size() && !split.cells.empty() && (trim(cell).empty() || trim(cell).starts_with('#'))) {
+      split.comment = trim(cell);
+      break;
+    }
+    split.cells.push_back(cell);
+    begin = end + 1;
+  }
+  return split;
+}
+
 bool is_word(std::string_view text) {
   return !text.empty() && (std::isalpha(static_cast<unsigned char>(text[0])) != 0 || text[0] == '_');
+}
+
+bool is_name(std::string_view text) {
+  return is_word(text) && !is_reserved(text) &&
+         std::ranges::all_of(text, [](unsigned char byte) { return std::isalnum(byte) != 0 || byte == '_'; });
 }
 
 bool is_reserved(std::string_view word) {

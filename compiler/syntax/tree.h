@@ -72,6 +72,7 @@ struct Table {
   std::string doc;
   std::vector<Field> fields;
   std::vector<Expression> clauses;  ///< `where`, `starts` and `ends`.
+  Word citation;
 };
 
 struct Fit {
@@ -80,6 +81,7 @@ struct Fit {
   Span span;
   std::vector<Field> unknowns;  ///< Each `value` is a starting value.
   Expression residual;          ///< A call of the residual, with any `where`.
+  std::string doc;
 };
 
 struct Version {
@@ -104,11 +106,13 @@ struct Unit {
   Word name;
   Word measures;
   std::optional<Expression> value;
+  std::string doc;
 };
 
 struct Enumeration {
   Word name;
   std::vector<Word> members;
+  std::string doc;
 };
 
 struct Function {
@@ -118,6 +122,7 @@ struct Function {
   std::vector<std::pair<Word, TypeName>> parameters;
   TypeName result;
   Expression body;
+  Word citation;
 };
 
 struct Step {
@@ -134,18 +139,23 @@ struct Curve {
   TypeName result;
   std::optional<Expression> from;
   std::vector<Step> steps;
+  std::string doc;
+  Word citation;
 };
 
 struct Closure {
   Word keyword;  ///< `weekend`, `holiday` or `closed`.
   std::vector<Word> weekdays;
   std::vector<Expression> dates;  ///< One, or the first and last.
+  Word title;
 };
 
 struct Calendar {
   Word name;
   Word base;
   std::vector<Closure> closures;
+  std::string doc;
+  Word citation;
 };
 
 struct Rows {
@@ -177,6 +187,7 @@ struct Example {
   std::vector<Rows> rows;
   std::vector<Claim> claims;
   std::vector<Word> misprints;
+  std::string doc;
 };
 
 struct Import {

@@ -6,6 +6,7 @@
 
 #include "compiler/check/check.h"
 #include "runtime/machine/threads.h"
+#include "compiler/syntax/comments.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/run/needs.h"
 #include "runtime/time/stamp.h"
@@ -138,7 +139,7 @@ bool is_excused(const Sources& sources, Span span) {
   const size_t begin = text.substr(0, span.begin).rfind('\n') + 1;
   const size_t above = begin == 0 ? 0 : text.substr(0, begin - 1).rfind('\n') + 1;
   const std::string_view before = text.substr(above, begin - above);
-  constexpr std::string_view excuse = "# survives: ";
+  constexpr std::string_view excuse = syntax::excuse_mark;
   return text.substr(begin, text.find('\n', begin) - begin).find(excuse) != std::string_view::npos ||
          before.substr(std::min(before.find_first_not_of(" \t"), before.size())).starts_with(excuse);
 }

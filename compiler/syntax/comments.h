@@ -1,0 +1,22 @@
+// The comments and blank lines between two tokens.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace tariffc::syntax {
+
+/// Starts a comment that excuses the mutants of its line, or of the next if it stands alone.
+inline constexpr std::string_view excuse_mark = "# survives: ";
+
+struct Comments {
+  std::string_view trailing;            ///< On the line of the token before.
+  std::vector<std::string_view> lines;  ///< Whole lines. An empty one stands for any number of blank lines.
+
+  bool any() const;
+};
+
+/// Reads bytes `begin` up to `end` of `text`, which hold no token.
+Comments comments_between(std::string_view text, size_t begin, size_t end);
+
+}  // namespace tariffc::syntax

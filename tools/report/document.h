@@ -77,6 +77,13 @@ std::string as_text(const Document& document);
 /// One page that needs no other file, no script and no network.
 std::string as_html(const Document& document);
 
+// The pieces of `as_html`, for a page that adds markup of its own.
+std::string as_html(const Block& block);
+std::string html_page(std::string_view title, std::string_view body, std::string_view more_style = {});
+
+/// Text with its backticked names set as code.
+std::string prose(std::string_view text);
+
 /// For HTML and XML. Control characters other than line feeds are spelt out.
 std::string escape_markup(std::string_view text);
 

@@ -39,17 +39,6 @@ figure { margin: .8rem 0 } figcaption { font-weight: 600; font-size: 13px; margi
 
 const char* class_of(Tone tone) { return std::array{"", "good", "bad", "unsure"}[static_cast<size_t>(tone)]; }
 
-/// Text with its backticked names set as code.
-std::string prose(std::string_view text) {
-  std::string out = escape_markup(text);
-  for (size_t open = 0; (open = out.find('`', open)) != std::string::npos;) {
-    const size_t close = out.find('`', open + 1);
-    if (close == std::string::npos) break;
-    out.replace(close, 1, "</code>").replace(open, 1, "<code>");
-  }
-  return out;
-}
-
 class Writer {
  public:
   std::string out;
@@ -164,17 +153,37 @@ std::string escape_markup(std::string_view text) {
   return out;
 }
 
+std::string prose(std::string_view text) {
+  std::string out = escape_markup(text);
+  for (size_t open = 0; (open = out.find('`', open)) != std::string::npos;) {
+    const size_t close = out.find('`', open + 1);
+    if (close == std::string::npos) break;
+    out.replace(close, 1, "</code>").replace(open, 1, "<code>");
+  }
+  return out;
+}
+
+std::string as_html(const Block& block) {
+  Writer writer;
+  std::visit(writer, block);
+  return writer.out;
+}
+
 std::string as_html(const Document& document) {
   Writer writer;
   for (const Block& block : document.blocks) std::visit(writer, block);
+  return html_page(document.title, writer.out);
+}
+
+std::string html_page(std::string_view title, std::string_view body, std::string_view more_style) {
   return fmt::format(R"(<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{}</title><style>{}</style></head>
+<title>{}</title><style>{}{}</style></head>
 <body><h1>{}</h1>
 {}</body></html>
 )",
-                     escape_markup(document.title), style, prose(document.title), writer.out);
+                     escape_markup(title), style, more_style, prose(title), body);
 }
 
 }  // namespace tariffc::report

@@ -1,0 +1,78 @@
+#include "tools/report/terms.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/messages/wording.h"
+#include "runtime/numbers/decimal.h"
+#include "runtime/tables/context.h"
+#include "runtime/time/stamp.h"
+
+namespace tariffc::report {
+
+std::string type_name(const Program& program, const Type& type) {
+  // In the order of `Kind`.
+  constexpr std::array kinds{"number", "boolean", "text", "date", "timestamp", "calendar", "no value"};
+  const std::string name = type.enumeration != none  ? program.enumerations[type.enumeration].name
+                           : !type.unit.name.empty() ? type.unit.name
+                                                     : kinds[static_cast<size_t>(type.kind)];
+  return type.optional ? name + " optional" : name;
+}
+
+std::string_view role_name(const Program& program, ColumnId column) {
+  switch (program.columns[column].role) {
+    case Role::key: return "key";
+    case Role::input: return "input";
+    case Role::rule: return "rule";
+    case Role::check: return "check";
+    case Role::parameter: return "parameter";
+    default: return "time";
+  }
+}
+
+std::string default_of(const Program& program, const Column& column) {
+  if (!column.fallback) return {};
+  const Rational& value = *column.fallback;
+  switch (column.type.kind) {
+    case Kind::boolean: return value == 0 ? "false" : "true";
+    case Kind::text: return program.texts[value.get_num().get_ui()];
+    case Kind::date: return format_date(value.get_num().get_si());
+    case Kind::timestamp: return format_instant(value.get_num().get_si(), program.zone);
+    default: return with_unit(format_decimal(value / column.type.unit.factor), column.type.unit.name);
+  }
+}
+
+std::string describe_rows(const Program& program, const Table& table) {
+  const std::string keys = table.keys.empty() ? "" : " for each " + list_words(program.names_of(table.keys));
+  const std::string comma = keys.empty() ? "" : ",";
+  switch (table.timing) {
+    case Timing::timeless: break;
+    case Timing::regular: return fmt::format("One row{}{} every {}.", keys, comma, describe(table.grain));
+    case Timing::instants: return fmt::format("Rows{}{} at moments of their own.", keys, comma);
+    case Timing::spans: return fmt::format("Rows{}{} with starts and ends of their own.", keys, comma);
+    case Timing::onward: return fmt::format("Rows{}{} that each last until the next.", keys, comma);
+  }
+  return fmt::format("One row{}.", keys);
+}
+
+std::string describe_standing(const Program& program, const Revision& revision) {
+  std::string text =
+      revision.proposed || !revision.effective ? "proposed" : "effective " + format_date(*revision.effective);
+  if (!revision.assumed.empty()) text += fmt::format(" (assumed: {})", revision.assumed);
+  if (revision.builds_on != none) text += ", builds on " + program.revisions[revision.builds_on].name;
+  if (revision.issued) text += ", issued " + format_date(*revision.issued);
+  if (revision.review_by) text += ", review by " + format_date(*revision.review_by);
+  return text;
+}
+
+std::vector<ColumnId> own_parameters(const Program& program) {
+  std::vector<ColumnId> found;
+  for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
+    const Column& column = program.columns[id];
+    if (column.role == Role::parameter && !program.sources[column.span.file].in_library) found.push_back(id);
+  }
+  return found;
+}
+
+}  // namespace tariffc::report

@@ -1,0 +1,26 @@
+// The words in which lists, hovers and the rule book describe the parts of a pack.
+#pragma once
+
+#include "runtime/program/program.h"
+
+namespace tariffc::report {
+
+/// As a rule file would write it: `MWh`, `text`, `$/MWh optional`.
+std::string type_name(const Program& program, const Type& type);
+
+/// `key`, `time`, `input`, `rule`, `check` or `parameter`.
+std::string_view role_name(const Program& program, ColumnId column);
+
+/// An input's default with its unit, or nothing.
+std::string default_of(const Program& program, const Column& column);
+
+/// Such as "One row for each resource, every 10 min."
+std::string describe_rows(const Program& program, const Table& table);
+
+/// Such as "effective 2005-02-01, issued 2005-01-10" or "proposed".
+std::string describe_standing(const Program& program, const Revision& revision);
+
+/// The pack's own parameters, in the order declared.
+std::vector<ColumnId> own_parameters(const Program& program);
+
+}  // namespace tariffc::report

@@ -7,12 +7,17 @@
 
 #include "runtime/messages/wording.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/completion.h"
 #include "tools/cli/version.h"
 
 namespace tariffc::cli {
 namespace {
 
-using Command = Status (*)(const Options&, const Console&, Jit&);
+using Command = std::function<Status(const Options&, const Console&, Jit&)>;
+
+Status run_or_template(const Options& options, const Console& console, Jit& jit) {
+  return (options.template_table.empty() ? run_command : template_command)(options, console, jit);
+}
 
 class CommandLine {
  public:
@@ -25,9 +30,9 @@ class CommandLine {
     app_.footer(R"(PACK is a folder, or the name of a pack that ships. `tariffc COMMAND --help` says more.
 
 Examples:
-  tariffc check my-pack
-  tariffc verify rules
-  tariffc run my-pack --input intervals=meters.csv --table days
+  tariffc init my-pack
+  tariffc verify my-pack
+  tariffc run my-pack --input hours=my-pack/sample/hours.csv --table days
 
 Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the call are wrong.)");
     add_check();
@@ -38,6 +43,12 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     add_reconcile();
     add_replay();
     add_plan();
+    add_doc();
+    add_list();
+    add_init();
+    add_fmt();
+    add_lsp();
+    add_completion();
   }
 
   Status carry_out(std::vector<std::string> arguments, Console& console, Jit& jit) {
@@ -96,16 +107,38 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
   CLI::App& add(const std::string& name, const std::string& summary, Command command,
                 const std::string& examples) {
     CLI::App* added = app_.add_subcommand(name, summary)->footer("Examples:\n" + examples)->group("Commands");
-    commands_[added] = command;
+    commands_[added] = std::move(command);
     return *added;
   }
 
+  CLI::Option* one_of(const std::vector<std::string>& choices, CLI::Option* option) {
+    choices_[option] = choices;
+    return option->check(CLI::IsMember(choices).description(""))->type_name("NAME");
+  }
+
+  /// All that completion knows of the command line.
+  std::vector<CommandUsage> usage() const {
+    std::vector<CommandUsage> commands;
+    for (const CLI::App* command : app_.get_subcommands(nullptr)) {
+      commands.push_back({command->get_name(), command->get_description()});
+      for (const CLI::Option* option : command->get_options()) {
+        if (option->get_group().empty()) continue;
+        std::string value =
+            option->get_option_text().empty() ? option->get_type_name() : option->get_option_text();
+        if (option->get_positional()) value = option->get_name();
+        commands.back().options.push_back(
+            {option->get_name(), option->get_description(),
+             option->get_items_expected_max() == 0 ? "" : value,
+             choices_.contains(option) ? choices_.at(option) : std::vector<std::string>{}});
+      }
+    }
+    return commands;
+  }
+
   void add_format(CLI::App& command, const std::vector<std::string>& formats) {
-    command
-        .add_option("--format", options_.format,
-                    fmt::format("{}; the default is {}", list_words(formats, "or"), formats[0]))
-        ->check(CLI::IsMember(formats).description(""))
-        ->type_name("NAME");
+    one_of(formats,
+           command.add_option("--format", options_.format,
+                              fmt::format("{}; the default is {}", list_words(formats, "or"), formats[0])));
   }
 
   void add_pack(CLI::App& command) {
@@ -147,9 +180,8 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     command.add_option("--threads", options_.threads, "The default is every core")
         ->check(CLI::Range(1, 1024).description(""))
         ->type_name("N");
-    command.add_option("--engine", options_.engine, "jit, or the slow and plain reference")
-        ->check(CLI::IsMember({"jit", "reference"}).description(""))
-        ->type_name("NAME");
+    one_of({"jit", "reference"},
+           command.add_option("--engine", options_.engine, "jit, or the slow and plain reference"));
   }
 
   void add_check() {
@@ -161,10 +193,11 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
 
   void add_run() {
     CLI::App& command =
-        add("run", "Apply a pack's rules to data", run_command,
+        add("run", "Apply a pack's rules to data", run_or_template,
             "  tariffc run my-pack --input intervals=meters.csv --table days\n"
             "  tariffc run my-pack --input intervals=june.csv --input intervals=july.csv --out results\n"
-            "  tariffc run my-pack --input intervals=meters.csv --table days --with proposal@2013-07-01");
+            "  tariffc run my-pack --input intervals=meters.csv --table days --with proposal@2013-07-01\n"
+            "  tariffc run my-pack --template intervals > meters.csv");
     add_pack(command);
     add_table(command, "Print this table");
     command.add_option("--out", options_.out, "Write every table, findings.csv and run.json here")
@@ -175,6 +208,10 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     add_format(command, {"csv", "json", "xlsx"});
     command.add_flag("--stats", options_.stats, "Say how many rows took each kind of arithmetic");
     command.add_flag("--llvm", options_.llvm, "Show the LLVM IR of each kernel, among the messages");
+    command
+        .add_option("--template", options_.template_table,
+                    "Only print the headings of an input file for this table")
+        ->type_name("TABLE");
   }
 
   void add_verify() {
@@ -272,9 +309,64 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     command.add_flag("--llvm", options_.llvm, "Print the kernels' IR, for inputs of a usual size");
   }
 
+  void add_doc() {
+    CLI::App& command = add("doc", "Write a pack's rule book, as one self-contained page", doc_command,
+                            "  tariffc doc my-pack --html book.html");
+    add_pack(command);
+    command.add_option("--html", options_.html, "Write it here, not to standard output")->type_name("FILE");
+  }
+
+  void add_list() {
+    CLI::App& command = add("list", "List the packs that ship, or a pack's tables, rules and revisions",
+                            list_command, "  tariffc list my-pack\n  tariffc list --format json");
+    command.add_option("PACK", options_.pack, "A pack's folder, or the name of one that ships")
+        ->type_name("");
+    add_format(command, {"text", "json"});
+  }
+
+  void add_init() {
+    add("init", "Start a pack, with an example, a sample file and a CI workflow", init_command,
+        "  tariffc init my-pack")
+        .add_option("DIR", options_.pack, "Its folder. No file there is replaced")
+        ->required()
+        ->type_name("");
+  }
+
+  void add_fmt() {
+    CLI::App& command =
+        add("fmt", "Lay rule files out in the canonical way", fmt_command,
+            "  tariffc fmt my-pack\n  tariffc fmt --check rules\n  tariffc fmt - < draft.tariff");
+    command.add_option("PATH", options_.paths, "Rule files, folders of them, or - for standard input")
+        ->required()
+        ->type_name("");
+    command.add_flag("--check", options_.check, "Change nothing, and list the files that would change");
+  }
+
+  void add_lsp() {
+    add("lsp", "Serve an editor, by the Language Server Protocol", lsp_command, "  tariffc lsp --stdio")
+        .add_flag("--stdio")
+        ->description("Talk over standard input and output, which is also the default");
+  }
+
+  void add_completion() {
+    const auto complete = [this](const Options& options, const Console& console, Jit& /*jit*/) {
+      console.out(options.line.empty() ? completion_script(options.shell)
+                                       : complete_line(usage(), options.line));
+      return Status::well;
+    };
+    CLI::App& command = add("completion", "Print a shell's script for completing these commands", complete,
+                            "  tariffc completion bash > ~/.local/share/bash-completion/completions/tariffc\n"
+                            "  tariffc completion fish > ~/.config/fish/completions/tariffc.fish");
+    one_of({"bash", "zsh", "fish"}, command.add_option("SHELL", options_.shell, "bash, zsh or fish"))
+        ->required()
+        ->type_name("");
+    command.add_option("--line", options_.line, "What the script asks")->group("");
+  }
+
   CLI::App app_{"tariffc: exact, dated rules for electricity tariffs", "tariffc"};
   Options options_;
   std::map<const CLI::App*, Command> commands_;
+  std::map<const CLI::Option*, std::vector<std::string>> choices_;
 };
 
 }  // namespace

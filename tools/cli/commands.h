@@ -15,5 +15,11 @@ Status diff_command(const Options& options, const Console& console, Jit& jit);
 Status reconcile_command(const Options& options, const Console& console, Jit& jit);
 Status replay_command(const Options& options, const Console& console, Jit& jit);
 Status plan_command(const Options& options, const Console& console, Jit& jit);
+Status doc_command(const Options& options, const Console& console, Jit& jit);
+Status list_command(const Options& options, const Console& console, Jit& jit);
+Status template_command(const Options& options, const Console& console, Jit& jit);
+Status init_command(const Options& options, const Console& console, Jit& jit);
+Status fmt_command(const Options& options, const Console& console, Jit& jit);
+Status lsp_command(const Options& options, const Console& console, Jit& jit);
 
 }  // namespace tariffc::cli

@@ -38,6 +38,11 @@ struct Options {
   std::string junit;
   bool mutate = false;
   bool coverage = false;
+
+  std::string template_table;
+  bool check = false;
+  std::string shell;
+  std::string line;
 };
 
 /// Throws a `Refusal` for a wrong call.

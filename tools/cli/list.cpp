@@ -1,0 +1,131 @@
+#include <fmt/core.h>
+
+#include "runtime/messages/wording.h"
+#include "runtime/time/stamp.h"
+#include "tools/audit/excerpt.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/packs.h"
+#include "tools/cli/reports.h"
+#include "tools/report/terms.h"
+
+namespace tariffc::cli {
+namespace {
+
+Json or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json or_null(const std::optional<Date>& date) { return date ? Json(format_date(*date)) : Json(); }
+
+Json json_of(const Program& program, const Revision& revision) {
+  return {
+      {"name", revision.name},
+      {"title", or_null(revision.title)},
+      {"proposed", revision.proposed},
+      {"effective", or_null(revision.effective)},
+      {"issued", or_null(revision.issued)},
+      {"review_by", or_null(revision.review_by)},
+      {"assumed", or_null(revision.assumed)},
+      {"builds_on", or_null(revision.builds_on == none ? "" : program.revisions[revision.builds_on].name)}};
+}
+
+Json json_of(const Program& program, const std::vector<ColumnId>& columns) {
+  Json all = Json::array();
+  for (const ColumnId id : columns) {
+    const Column& column = program.columns[id];
+    Type type = column.type;
+    type.optional = false;
+    Json versions = Json::array();
+    for (const Version& version : column.versions) {
+      if (!version.span.known()) continue;
+      versions.push_back({{"from", or_null(audit::start_of(program, version))},
+                          {"citation", or_null(version.citation)},
+                          {"repealed", version.formula == none}});
+    }
+    all.push_back({{"name", column.name},
+                   {"role", report::role_name(program, id)},
+                   {"type", report::type_name(program, type)},
+                   {"optional", column.type.optional},
+                   {"default", column.fallback ? Json(report::default_of(program, column)) : Json()},
+                   {"doc", or_null(column.doc)},
+                   {"versions", versions}});
+  }
+  return all;
+}
+
+report::Grid grid_of(const Program& program, const std::vector<ColumnId>& columns) {
+  report::Grid grid{"llll"};
+  for (const ColumnId id : columns) {
+    const Column& column = program.columns[id];
+    std::string remark = column.fallback ? "default " + report::default_of(program, column) : "";
+    for (const Version& version : column.versions) {
+      if (!column.is_dated()) break;
+      remark += fmt::format("{}{}from {}", remark.empty() ? "" : ", ",
+                            version.formula == none ? "repealed " : "", audit::start_of(program, version));
+    }
+    grid.rows.push_back({std::string(report::role_name(program, id)), column.name,
+                         column.role == Role::check ? "" : report::type_name(program, column.type), remark});
+  }
+  return grid;
+}
+
+Status list_pack(const Program& program, const Options& options, const Console& console) {
+  report::Document document{program.title.empty() ? program.name : program.name + ": " + program.title,
+                            {report::Paragraph{"Time zone: " + program.zone.name()}}};
+  Json revisions = Json::array();
+  report::Grid standings{"lll"};
+  for (const Revision& each : program.revisions) {
+    revisions.push_back(json_of(program, each));
+    standings.rows.push_back({each.name, report::describe_standing(program, each), each.title});
+  }
+  const auto add_section = [&](std::string heading, std::string badge, report::Grid grid) {
+    document.blocks.emplace_back(report::Heading{std::move(heading), 1, std::move(badge)});
+    document.blocks.emplace_back(std::move(grid));
+  };
+  if (!standings.rows.empty()) add_section("Revisions", "", standings);
+  const std::vector<ColumnId> parameters = report::own_parameters(program);
+  if (!parameters.empty()) add_section("Parameters", "", grid_of(program, parameters));
+  Json tables = Json::array();
+  for (const Table& table : program.tables) {
+    if (table.name.empty()) continue;
+    const std::string source = table.source == none ? "" : program.tables[table.source].name;
+    tables.push_back({{"name", table.name},
+                      {"from", or_null(source)},
+                      {"doc", or_null(table.doc)},
+                      {"columns", json_of(program, table.columns)}});
+    add_section(fmt::format("Table {}{}", table.name, source.empty() ? "" : ", from " + source),
+                report::describe_rows(program, table), grid_of(program, table.columns));
+  }
+  deliver(document,
+          {{"name", program.name},
+           {"title", or_null(program.title)},
+           {"time_zone", program.zone.name()},
+           {"revisions", revisions},
+           {"parameters", json_of(program, parameters)},
+           {"tables", tables}},
+          options, console);
+  return Status::well;
+}
+
+Status list_shipped(const Options& options, const Console& console) {
+  Json packs = Json::array();
+  report::Grid grid{"ll"};
+  for (const std::filesystem::path& folder : shipped_packs()) {
+    PackFiles files = files_on_disk(folder);
+    files.rule_files.clear();  // The title is in pack.toml.
+    const std::string title = parse_pack(files).pack.program.title;
+    packs.push_back(
+        {{"name", folder.filename().string()}, {"title", or_null(title)}, {"path", folder.string()}});
+    grid.rows.push_back({folder.filename(), title});
+  }
+  deliver({grid.rows.empty() ? "No packs are installed with this program." : "The packs that ship:", {grid}},
+          {{"packs", packs}}, options, console);
+  return Status::well;
+}
+
+}  // namespace
+
+Status list_command(const Options& options, const Console& console, Jit& /*jit*/) {
+  if (options.pack.empty()) return list_shipped(options, console);
+  return with_pack(options.pack, console,
+                   [&](const Pack& pack) { return list_pack(pack.program, options, console); });
+}
+
+}  // namespace tariffc::cli

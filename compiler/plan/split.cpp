@@ -1,0 +1,240 @@
+// An input table and all that derive from it are a family, which is either divided or whole in every part.
+// Anything may read a whole family. A divided one may be read only from a row of the same part.
+#include "compiler/plan/split.h"
+
+#include <fmt/core.h>
+
+#include "runtime/messages/wording.h"
+#include "runtime/program/date_functions.h"
+#include "runtime/run/needs.h"
+
+namespace tariffc {
+namespace {
+
+/// The key of an input table that `id` is, or is a copy of; else `none`.
+ColumnId input_key(const Program& program, ColumnId id) {
+  for (; id != none && program.columns[id].role == Role::key; id = program.columns[id].source) {
+    if (program.tables[program.columns[id].table].source == none) return id;
+  }
+  return none;
+}
+
+/// What can be proved about the periods that rows and times lie in.
+class Periods {
+ public:
+  Periods(const Program& program, Grain period) : program_(program), period_(period) {}
+
+  /// Whether each row lies in one period, and is made from rows of that period alone.
+  bool hold(TableId id) const {
+    const Table& table = program_.tables[id];
+    const bool is_short =
+        table.timing == Timing::instants || (table.timing == Timing::regular && table.grain.fits_in(period_));
+    return is_short && table.derivation == Derivation::groups && (table.source == none || hold(table.source));
+  }
+
+  /// Whether a reduction takes only rows of its own row's period.
+  bool confine(const Column& column) const {
+    const Reduction& reduction = column.reduction;
+    if (!hold(column.table) || !hold(program_.columns[reduction.argument].table)) return false;
+    for (size_t i = 0; i < reduction.probe.size(); ++i) {
+      if (is_within(reduction.probe[i]) && is_within(reduction.partition[i])) return true;
+    }
+    if (reduction.instant != none) return is_within(reduction.instant);
+    return reduction.extent == Extent::overlapping;
+  }
+
+ private:
+  /// Whether a column is a time or a date in the period in which its row starts.
+  bool is_within(ColumnId id) const {
+    const Column& column = program_.columns[id];
+    if (column.role == Role::start) return true;
+    if (!column.has_formula() || column.is_dated() || column.recurrence != none) return false;
+    return column.versions.size() == 1 && column.versions[0].formula != none &&
+           is_within(program_.nodes[column.versions[0].formula]);
+  }
+
+  bool is_within(const Node& node) const {
+    if (node.op == Op::column) return is_within(node.detail);
+    if (node.op != Op::date_function || !is_within(program_.nodes[node.operands[0]])) return false;
+    const auto constant = [&](size_t index) {
+      const Node& operand = program_.nodes[node.operands[index]];
+      return operand.op == Op::constant ? to_int64(operand.constant) : std::nullopt;
+    };
+    const std::string_view name = date_functions()[node.detail].name;
+    if (name == "date_of") return period_.is_whole_days();
+    if (name == "local_time") return constant(1) == 0;
+    if (name != " period start") return false;
+    const auto seconds = constant(1);
+    const auto months = constant(2);
+    return seconds && months && Grain{*seconds, *months}.fits_in(period_);
+  }
+
+  const Program& program_;
+  Grain period_;
+};
+
+class Divider {
+ public:
+  Divider(const Program& program, const Schedule& schedule, const Output& output, const Split& split)
+      : program_(program),
+        output_(output),
+        split_(split),
+        needs_(program, schedule, {output}),
+        main_(program.root_of(output.table)) {
+    if (split.period) periods_.emplace(program, *split.period);
+    for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
+      if (needs_.needs(id) && program.columns[id].role == Role::reduction && !schedule.reads(id).empty())
+        reductions_.push_back(id);
+    }
+  }
+
+  /// Starts from dividing all that might be, and gives up one family at a time.
+  Division divide(std::set<TableId> whole) {
+    const std::vector<ColumnId> keys = main_keys();
+    for (;;) {
+      divided_ = {{main_, keys}};
+      while (spread(whole)) {
+      }
+      auto breach = find_breach();
+      if (!breach) break;
+      if (breach->family == main_) refuse(breach->cause, breach->span);
+      whole.insert(breach->family);
+    }
+    Division division{divided_};
+    for (TableId id = 0; id < std::ssize(program_.tables); ++id) {
+      if (program_.tables[id].source == none && needs_.needs_table(id) && !divided_.contains(id))
+        division.whole.push_back(id);
+    }
+    return division;
+  }
+
+ private:
+  /// Why a family cannot be divided.
+  struct Breach {
+    TableId family;
+    std::string cause;
+    Span span;
+  };
+
+  [[noreturn]] void refuse(const std::string& cause, Span span) const {
+    std::vector<std::string> ways;
+    for (const ColumnId key : split_.keys) ways.push_back("`" + program_.columns[key].name + "`");
+    if (split_.period) ways.push_back(describe(*split_.period));
+    throw Refusal(
+        error(Code::usage, fmt::format("`{}` cannot be split by {}: {}", program_.tables[output_.table].name,
+                                       list_words(ways), cause))
+            .at(span));
+  }
+
+  std::vector<ColumnId> main_keys() const {
+    std::vector<ColumnId> keys;
+    for (const ColumnId key : split_.keys) {
+      if (keys.emplace_back(input_key(program_, key)) != none) continue;
+      refuse(fmt::format("`{}` is not a key of `{}`, which its rows come from", program_.columns[key].name,
+                         program_.tables[main_].name),
+             program_.columns[key].span);
+    }
+    return keys;
+  }
+
+  TableId table_read_by(ColumnId id) const {
+    return program_.columns[program_.columns[id].reduction.argument].table;
+  }
+
+  /// The input keys that a reduction requires to equal `key` of its own row.
+  std::vector<ColumnId> keys_matched(ColumnId id, ColumnId key) const {
+    const Reduction& reduction = program_.columns[id].reduction;
+    std::vector<ColumnId> matched;
+    for (size_t i = 0; i < reduction.probe.size(); ++i) {
+      if (input_key(program_, reduction.probe[i]) == key)
+        matched.push_back(input_key(program_, reduction.partition[i]));
+    }
+    std::erase(matched, none);
+    return matched;
+  }
+
+  /// Divides one more family, by the keys that a divided one reads it by. False if there is none.
+  bool spread(const std::set<TableId>& whole) {
+    for (const ColumnId id : reductions_) {
+      const auto outer = divided_.find(program_.root_of(program_.columns[id].table));
+      const TableId inner = program_.root_of(table_read_by(id));
+      if (outer == divided_.end() || divided_.contains(inner) || whole.contains(inner)) continue;
+      std::vector<ColumnId> keys;
+      for (const ColumnId key : outer->second) {
+        if (const std::vector<ColumnId> matched = keys_matched(id, key); !matched.empty())
+          keys.push_back(matched[0]);
+      }
+      if (keys.size() == split_.keys.size()) return divided_.emplace(inner, std::move(keys)).second;
+    }
+    return false;
+  }
+
+  std::optional<Breach> find_breach() const {
+    if (auto breach = breach_by_table(output_.table)) return breach;
+    for (const ColumnId id : reductions_) {
+      if (auto breach = breach_by_reduction(id)) return breach;
+    }
+    for (TableId id = 0; id < std::ssize(program_.tables); ++id) {
+      if (auto breach = needs_.needs_table(id) ? breach_by_table(id) : std::nullopt) return breach;
+    }
+    return std::nullopt;
+  }
+
+  std::optional<Breach> breach_by_table(TableId id) const {
+    const Table& table = program_.tables[id];
+    const TableId family = program_.root_of(id);
+    if (!divided_.contains(family)) return std::nullopt;
+    for (const ColumnId key : divided_.at(family)) {
+      if (std::ranges::any_of(table.keys, [&](ColumnId own) { return input_key(program_, own) == key; }))
+        continue;
+      return Breach{family,
+                    fmt::format("a row of `{}` can come from rows with any `{}`", table.name,
+                                program_.columns[key].name),
+                    table.span};
+    }
+    if (!periods_ || periods_->hold(id)) return std::nullopt;
+    return Breach{family,
+                  fmt::format("a row of `{}`, or one that it comes from, need not lie in one {}", table.name,
+                              describe(*split_.period)),
+                  table.span};
+  }
+
+  std::optional<Breach> breach_by_reduction(ColumnId id) const {
+    const Column& column = program_.columns[id];
+    const TableId family = program_.root_of(table_read_by(id));
+    if (!divided_.contains(family)) return std::nullopt;
+    const auto reads = [&](const std::string& rows) {
+      return Breach{family,
+                    fmt::format("`{}` can read rows of `{}` {}", program_.full_name(id),
+                                program_.tables[table_read_by(id)].name, rows),
+                    column.span};
+    };
+    const auto outer = divided_.find(program_.root_of(column.table));
+    if (outer == divided_.end()) return reads("in any part");
+    for (size_t i = 0; i < split_.keys.size(); ++i) {
+      const ColumnId key = divided_.at(family)[i];
+      if (std::ranges::count(keys_matched(id, outer->second[i]), key) == 0)
+        return reads(fmt::format("with another `{}`", program_.columns[key].name));
+    }
+    if (periods_ && !periods_->confine(column)) return reads("in another " + describe(*split_.period));
+    return std::nullopt;
+  }
+
+  const Program& program_;
+  const Output& output_;
+  const Split& split_;
+  Needs needs_;
+  TableId main_;  ///< The family of the output.
+  std::optional<Periods> periods_;
+  std::vector<ColumnId> reductions_;
+  std::map<TableId, std::vector<ColumnId>> divided_;
+};
+
+}  // namespace
+
+Division divide(const Program& program, const Schedule& schedule, const Output& output, const Split& split,
+                std::set<TableId> kept_whole) {
+  return Divider(program, schedule, output, split).divide(std::move(kept_whole));
+}
+
+}  // namespace tariffc

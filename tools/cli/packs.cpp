@@ -1,6 +1,8 @@
 #include "tools/cli/packs.h"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
+#include <link.h>
 
 #include <algorithm>
 
@@ -16,9 +18,26 @@ bool is_pack(const fs::path& folder) {
   return fs::exists(folder / manifest_name, ignored);
 }
 
-fs::path shipped_folder() {
+/// The program, the shared library or the Python module that this code is part of.
+fs::path own_file() {
+  Dl_info symbol;
+  link_map* object = nullptr;
+  dladdr1(reinterpret_cast<void*>(&own_file), &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+  // The loader has no name for the program itself.
+  const bool is_program = object == nullptr || *object->l_name == '\0';
   std::error_code ignored;
-  return fs::weakly_canonical(fs::read_symlink("/proc/self/exe", ignored).parent_path() / "packs", ignored);
+  return fs::canonical(is_program ? "/proc/self/exe" : object->l_name, ignored);
+}
+
+/// Found from where the code lies, so that an installation can be moved. In the build folder and in the
+/// Python package, the packs are beside it.
+fs::path shipped_folder() {
+  const fs::path here = own_file().parent_path();
+  std::error_code ignored;
+  for (const char* installed : {TARIFFC_PACKS_FROM_PROGRAM, TARIFFC_PACKS_FROM_LIBRARY}) {
+    if (fs::is_directory(here / installed, ignored)) return fs::canonical(here / installed, ignored);
+  }
+  return fs::weakly_canonical(here / "packs", ignored);
 }
 
 std::vector<fs::path> packs_under(const fs::path& folder) {

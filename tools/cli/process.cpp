@@ -1,0 +1,21 @@
+#include "tools/cli/process.h"
+
+#include <unistd.h>
+
+#include <csignal>
+
+#include "runtime/output/draft.h"
+#include "tools/cli/command_line.h"
+
+namespace tariffc::cli {
+
+int run_process(std::vector<std::string> arguments) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error like a full disk.
+  const Console console{[](std::string_view text) { write_all(STDOUT_FILENO, text, "standard output"); },
+                        [](std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); },
+                        isatty(STDOUT_FILENO) != 0, isatty(STDERR_FILENO) != 0};
+  Jit jit;
+  return static_cast<int>(run_command_line(std::move(arguments), console, jit));
+}
+
+}  // namespace tariffc::cli

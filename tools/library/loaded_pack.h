@@ -1,0 +1,47 @@
+// A pack that a program holds on to: compiled once, along with the text that it was compiled from.
+#pragma once
+
+#include "compiler/pack.h"
+#include "tools/library/tariffc.h"
+
+namespace tariffc::library {
+
+/// All that is needed to compile a pack again, on a machine that lacks its files.
+struct Snapshot {
+  std::filesystem::path folder;
+  std::vector<std::filesystem::path> rule_files;
+  std::map<std::filesystem::path, std::string> texts;  ///< Also of the manifest and of imported files.
+};
+
+class LoadedPack {
+ public:
+  /// Both throw an `api::Error` if the pack does not compile.
+  explicit LoadedPack(const std::filesystem::path& name);
+  explicit LoadedPack(Snapshot snapshot);
+
+  const Snapshot& snapshot() const { return snapshot_; }
+  const Pack& compiled() const { return compiled_; }
+  const Program& program() const { return compiled_.program; }
+
+  std::vector<api::Message> messages(const Diagnostics& diagnostics) const;
+
+  /// Does `work`, and turns what the engine throws into an `api::Error`.
+  template <class Work>
+  auto attempt(Work work) const {
+    try {
+      return work();
+    } catch (const Refusal& refusal) {
+      fail(refusal.diagnostics);
+    } catch (const std::filesystem::filesystem_error& problem) {
+      fail({error(Code::bad_file, problem.code().message()).in({problem.path1()})});
+    }
+  }
+
+ private:
+  [[noreturn]] void fail(const Diagnostics& diagnostics) const;
+
+  Snapshot snapshot_;
+  Pack compiled_;
+};
+
+}  // namespace tariffc::library

@@ -1,0 +1,28 @@
+#include "tools/library/tariffc.h"
+
+#include "tools/cli/version.h"
+#include "tools/library/operations.h"
+
+namespace tariffc::api {
+
+Pack::Pack(const std::filesystem::path& name) : loaded_(std::make_shared<library::LoadedPack>(name)) {}
+
+std::vector<std::string> Pack::tables() const { return loaded_->program().table_names(); }
+
+std::vector<Message> Pack::messages() const { return loaded_->messages(loaded_->compiled().diagnostics); }
+
+Outcome Pack::run(const std::vector<Input>& inputs, const std::vector<Output>& outputs,
+                  const Options& options) const {
+  return library::run(*loaded_, inputs, outputs, options);
+}
+
+std::vector<Verdict> Pack::verify() const { return library::verify(*loaded_); }
+
+Explanation Pack::explain(const std::vector<Input>& inputs, const Question& question,
+                          const Options& options) const {
+  return library::explain(*loaded_, inputs, question, options);
+}
+
+std::string version() { return cli::engine_version(); }
+
+}  // namespace tariffc::api

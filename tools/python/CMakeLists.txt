@@ -1,0 +1,25 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(nanobind CONFIG REQUIRED)
+
+# The engine is linked in, so the package needs no libtariffc. Other modules can have an LLVM of their own.
+nanobind_add_module(tariffc_python NB_SUPPRESS_WARNINGS module.cpp parts.cpp)
+target_link_libraries(tariffc_python PRIVATE tariffc_operations)
+target_link_options(tariffc_python PRIVATE LINKER:--exclude-libs,ALL)
+
+# build/python is the package as a wheel lays it out, with links in place of copies.
+set(package ${PROJECT_BINARY_DIR}/python/tariffc)
+set_target_properties(tariffc_python PROPERTIES OUTPUT_NAME _engine LIBRARY_OUTPUT_DIRECTORY ${package})
+
+if(SKBUILD)
+  install(TARGETS tariffc_python LIBRARY DESTINATION tariffc)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/rules/ DESTINATION tariffc/packs)
+else()
+  file(MAKE_DIRECTORY ${package})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/rules ${package}/packs SYMBOLIC)
+  file(GLOB names CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/tariffc tariffc/*.*)
+  foreach(name ${names})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/tariffc/${name} ${package}/${name} SYMBOLIC)
+  endforeach()
+endif()

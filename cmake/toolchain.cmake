@@ -1,6 +1,7 @@
 # How the project's own code is compiled and linked.
 
 option(TARIFFC_WERROR "Treat compiler warnings as errors" OFF)
+set(TARIFFC_SANITIZER "" CACHE STRING "`address`, with undefined behaviour too, or `thread`. Needs Clang")
 
 # The same objects go into the program and into shared libraries. Hidden names keep calls direct.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
@@ -27,6 +28,16 @@ target_compile_options(tariffc_options INTERFACE
   -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${TARIFFC_WERROR}>:-Werror>)
 # GCC 12 sees overlapping copies in std::string that are not there (GCC bug 105329).
 target_compile_options(tariffc_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+
+if(TARIFFC_SANITIZER)
+  set(sanitizer -fsanitize=${TARIFFC_SANITIZER})
+  if(TARIFFC_SANITIZER STREQUAL "address")
+    # The check of function types reads the bytes before a function, which a kernel does not have.
+    list(APPEND sanitizer -fsanitize=undefined -fno-sanitize=function -fno-sanitize-recover=all)
+  endif()
+  target_compile_options(tariffc_options INTERFACE ${sanitizer} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
+  target_link_options(tariffc_options INTERFACE ${sanitizer})
+endif()
 
 # A library of every .cpp file under the current folder.
 function(tariffc_library name)

@@ -32,5 +32,9 @@ target_include_directories(tariffc_compiler SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_link_libraries(tariffc_compiler
   PUBLIC tariffc_runtime
   PRIVATE tariffc_grammar tomlplusplus::tomlplusplus ${llvm_libraries})
+if(TARIFFC_SANITIZER STREQUAL "address")
+  # LLVM's inline allocators would poison memory that its own libraries then use.
+  set_property(SOURCE codegen/emit.cpp codegen/jit.cpp PROPERTY COMPILE_OPTIONS -fno-sanitize=address,vptr)
+endif()
 # The compiler is never the hot path, and this more than halves its build.
 target_compile_options(tariffc_compiler PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -19,8 +19,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t largest_file = size_t{4} << 20;
-
 std::string read_from_disk(const fs::path& path) {
   const auto refuse = [&](Code code, std::string message) {
     return Refusal(error(code, std::move(message)).in({path}));
@@ -30,7 +28,8 @@ std::string read_from_disk(const fs::path& path) {
   if (problem) throw refuse(Code::bad_file, "cannot read the file: " + problem.message());
   if (fs::canonical(path).extension() != path.extension())
     throw refuse(Code::bad_file, "this is a link to another kind of file, which a pack may not read");
-  if (size > largest_file) throw refuse(Code::limit, "a rule file cannot be larger than 4 MiB; split it");
+  if (size > largest_rule_file)
+    throw refuse(Code::limit, "a rule file cannot be larger than 4 MiB; split it");
   std::string text(size, '\0');
   if (!std::ifstream(path, std::ios::binary).read(text.data(), static_cast<std::streamsize>(size))) {
     throw refuse(Code::bad_file, fmt::format("cannot read the file: {}", std::strerror(errno)));

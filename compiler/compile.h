@@ -20,6 +20,7 @@ struct PackFiles {
 };
 
 inline constexpr std::string_view manifest_name = "pack.toml";
+inline constexpr size_t largest_rule_file = size_t{4} << 20;
 
 /// The `.tariff` files in a folder and below it, leaving out hidden files and other packs.
 PackFiles files_on_disk(const std::filesystem::path& folder);

@@ -1,20 +1,36 @@
 find_package(GTest REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp language/*.cpp property/*.cpp)
+add_library(tariffc_fuzz_targets STATIC fuzz/targets.cpp)
+target_link_libraries(tariffc_fuzz_targets PUBLIC tariffc_compiler PRIVATE ${ZIP_LIBRARY})
+target_compile_options(tariffc_fuzz_targets PRIVATE $<$<CONFIG:Release>:-O1>)
+if(TARIFFC_SANITIZER STREQUAL "address")
+  add_executable(tariffc_fuzzer fuzz/main.cpp)
+  target_link_libraries(tariffc_fuzzer PRIVATE tariffc_fuzz_targets -fsanitize=fuzzer)
+  foreach(target tariffc_runtime tariffc_compiler tariffc_fuzz_targets)
+    target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
+endif()
+
 add_executable(tariffc_tests ${sources})
-target_link_libraries(tariffc_tests PRIVATE tariffc_tools GTest::gtest_main)
+target_link_libraries(tariffc_tests PRIVATE tariffc_tools tariffc_fuzz_targets GTest::gtest_main)
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
 target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 
 add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs* --gtest_brief=1)
 add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
 add_test(NAME property COMMAND tariffc_tests --gtest_filter=Evaluators*:Proofs* --gtest_brief=1)
+# The paths for a processor with no AVX2.
+add_test(NAME baseline_cpu
+  COMMAND tariffc_tests --gtest_filter=Cells*:*Language*:Evaluators.AgreeOnDeep*:Evaluators.AgreeAcross* --gtest_brief=1)
+set_tests_properties(baseline_cpu PROPERTIES ENVIRONMENT TARIFFC_CPU=baseline)
 
 file(GLOB manifests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/rules/*/pack.toml)
 foreach(manifest stdlib/pack.toml ${manifests})
   cmake_path(GET manifest PARENT_PATH pack)
   add_test(NAME ${pack} COMMAND tariffc verify --coverage --mutate ${pack} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+add_test(NAME formatted COMMAND tariffc fmt --check rules stdlib WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
 # `python3` is looked up when the tests run, so that they find the packages in tests/requirements.txt.
 file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)

@@ -20,6 +20,9 @@ class Sorter {
     return !result_.keys.empty();
   }
 
+  /// A table that is only looked up gains nothing from being cut.
+  bool is_worthwhile() const { return is_folded_; }
+
   std::vector<Step> finish(std::vector<ColumnId> kept) {
     result_.kept = std::move(kept);
     result_.overtaking = earlier_.size();
@@ -49,6 +52,7 @@ class Sorter {
   /// Keeps only the keys that a reduction over the table stays within.
   bool narrow(ColumnId column) {
     const Reduction& it = program_.columns[column].reduction;
+    is_folded_ = is_folded_ || (it.extent != Extent::one && it.extent != Extent::holding);
     std::erase_if(result_.keys, [&](ColumnId key) {
       const auto found = std::ranges::find(it.partition, key);
       return found == it.partition.end() ||
@@ -130,6 +134,7 @@ class Sorter {
   std::vector<Step> later_;
   std::set<ColumnId> late_columns_;
   std::set<TableId> late_tables_;
+  bool is_folded_ = false;
 
   // Of the step in hand.
   bool rests_on_table_ = false;
@@ -158,7 +163,8 @@ Plan plan_by_series(const Program& program, const Schedule& schedule, const Need
     const auto first = plan.steps.begin() + static_cast<std::ptrdiff_t>(at);
     const TableId table = std::get<Hold>(*first).table;
     Sorter sorter(program, table);
-    if (!std::all_of(first + 1, plan.steps.end(), [&](const Step& step) { return sorter.take(step); }))
+    if (!std::all_of(first + 1, plan.steps.end(), [&](const Step& step) { return sorter.take(step); }) ||
+        !sorter.is_worthwhile())
       continue;
     std::vector<ColumnId> kept;
     for (const Output& output : outputs) {

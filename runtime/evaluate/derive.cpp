@@ -198,7 +198,7 @@ class Deriver {
 Frame derive_rows(Context& context, TableId table, const Frame& source) {
   if (!context.program.is_plain_roll_up(table)) return Deriver(context, table, source).derive();
   RollUp rows(context, table);
-  rows.absorb(rows.group(source));
+  rows.add(source);
   return rows.finish();
 }
 

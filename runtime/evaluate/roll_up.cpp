@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <numeric>
+#include <ranges>
+#include <utility>
 
 #include "runtime/evaluate/ordering.h"
 #include "runtime/evaluate/row.h"
@@ -15,18 +17,34 @@ size_t tuple_width(const Table& table) { return table.keys.size() + (table.has_t
 }  // namespace
 
 std::vector<RowIndex> sorted_rows(const Context& context, const Frame& frame) {
-  std::vector<std::pair<ColumnId, const Vector*>> keys;
-  for (const ColumnId column : spine_of(context.program.tables[frame.table]))
-    keys.emplace_back(column, &frame[column]);
-  const auto before = [&](RowIndex a, RowIndex b) {
-    for (const auto& [column, vector] : keys) {
-      if (vector->values[a] != vector->values[b]) return context.compare(column, *vector, a, b) < 0;
-    }
-    return false;
-  };
   std::vector<RowIndex> order(frame.size());
   std::iota(order.begin(), order.end(), 0);
-  if (!std::ranges::is_sorted(order, before)) std::ranges::sort(order, before);
+  std::vector<RowIndex> next(frame.size());
+  const Table& table = context.program.tables[frame.table];
+  const std::vector<ColumnId> spine = spine_of(table);
+  // Rows are dealt out by each column in turn, the last first. Only a column's distinct values are compared.
+  for (const ColumnId column : spine | std::views::reverse) {
+    if (column == table.end && table.timing == Timing::regular) continue;
+    const Vector& cells = frame[column];
+    TupleIndex distinct(1);
+    std::vector<uint32_t> numbers(frame.size());
+    std::vector<RowIndex> examples;
+    std::vector<RowIndex> places;
+    for (RowIndex row = 0; row < frame.size(); ++row) {
+      numbers[row] = distinct.add({&cells.values[row], 1});
+      if (numbers[row] == examples.size()) {
+        examples.push_back(row);
+        places.push_back(0);
+      }
+      ++places[numbers[row]];
+    }
+    std::ranges::sort(examples,
+                      [&](RowIndex a, RowIndex b) { return context.compare(column, cells, a, b) < 0; });
+    RowIndex place = 0;
+    for (const RowIndex row : examples) place += std::exchange(places[numbers[row]], place);
+    for (const RowIndex row : order) next[places[numbers[row]]++] = row;
+    order.swap(next);
+  }
   return order;
 }
 
@@ -38,16 +56,19 @@ void refuse_failures(const Context& context, const std::vector<FailureId>& failu
   if (!errors.empty()) throw Refusal(std::move(errors));
 }
 
-RollUp::RollUp(Context& context, TableId table, std::vector<ColumnId> reductions)
-    : context_(&context),
-      table_(table),
-      reductions_(std::move(reductions)),
-      all_{TupleIndex(tuple_width(context.program.tables[table]))} {
-  for (const ColumnId column : reductions_) all_.folders.emplace_back(context, column, 1);
-  all_.totals.resize(reductions_.size());
+RollUp::Groups RollUp::take_groups() {
+  const std::lock_guard lock(mutex_);
+  Groups groups{TupleIndex(tuple_width(context_->program.tables[table_]))};
+  if (idle_.empty()) {
+    for (const ColumnId column : reductions_) groups.totals.emplace_back(*context_, column);
+    return groups;
+  }
+  groups = std::move(idle_.back());
+  idle_.pop_back();
+  return groups;
 }
 
-std::vector<RollUp::Run> RollUp::assign(const Frame& source, Groups& groups) const {
+std::vector<GroupRun> RollUp::assign(const Frame& source, Groups& groups) const {
   const Program& program = context_->program;
   const Table& table = program.tables[table_];
   const int64_t* starts = source.integers(program.tables[source.table].start);
@@ -57,7 +78,7 @@ std::vector<RollUp::Run> RollUp::assign(const Frame& source, Groups& groups) con
   Clock clock(program.zone);
   const bool has_time = table.has_time();
   const size_t rows = source.size();
-  std::vector<Run> runs;
+  std::vector<GroupRun> runs;
   runs.reserve(rows);
   for (size_t row = 0, end = 0; row < rows; row = end) {
     end = row + 1;
@@ -86,70 +107,43 @@ std::vector<RollUp::Run> RollUp::assign(const Frame& source, Groups& groups) con
   return runs;
 }
 
-RollUp::Groups RollUp::group(const Frame& source) const {
-  Groups groups{TupleIndex(tuple_width(context_->program.tables[table_]))};
-  const std::vector<Run> runs = assign(source, groups);
-  for (const ColumnId column : reductions_) {
-    const Vector& cells = source[context_->program.columns[column].reduction.argument];
-    const Folder& folder = groups.folders.emplace_back(*context_, column, cells.scale);
-    std::vector<Total>& totals = groups.totals.emplace_back(groups.index.size());
-    for (const auto [begin, end, group] : runs) folder.add(totals[group], cells, begin, end);
-  }
-  return groups;
-}
-
-void RollUp::absorb(Groups groups) {
-  all_.failures.insert(all_.failures.end(), groups.failures.begin(), groups.failures.end());
-  const bool is_first = all_.index.size() == 0;
-  std::vector<uint32_t> numbers(groups.index.size());
-  for (size_t group = 0; group < numbers.size(); ++group)
-    numbers[group] = all_.index.add(groups.index[group]);
-  for (size_t i = 0; i < reductions_.size(); ++i) {
-    Folder& folder = all_.folders[i];
-    const Folder& theirs = groups.folders[i];
-    const Rational scale = is_first ? theirs.scale() : common_step(folder.scale(), theirs.scale());
-    if (scale != folder.scale()) {
-      const Folder finer(*context_, reductions_[i], scale);
-      for (Total& total : all_.totals[i]) total = finer.adopt(std::move(total), folder);
-      folder = finer;
-    }
-    all_.totals[i].resize(all_.index.size());
-    const bool same_scale = scale == theirs.scale();
-    for (size_t group = 0; group < numbers.size(); ++group) {
-      const Total& total = groups.totals[i][group];
-      folder.merge(all_.totals[i][numbers[group]], same_scale ? total : folder.adopt(total, theirs));
-    }
-  }
+void RollUp::add(const Frame& source) {
+  Groups groups = take_groups();
+  const std::vector<GroupRun> runs = assign(source, groups);
+  for (size_t i = 0; i < reductions_.size(); ++i)
+    groups.totals[i].add(source[context_->program.columns[reductions_[i]].reduction.argument], runs,
+                         groups.index.size());
+  const std::lock_guard lock(mutex_);
+  idle_.push_back(std::move(groups));
 }
 
 Frame RollUp::finish() {
-  refuse_failures(*context_, all_.failures);
+  Groups all = take_groups();
+  for (Groups& some : std::exchange(idle_, {})) {
+    all.failures.insert(all.failures.end(), some.failures.begin(), some.failures.end());
+    std::vector<uint32_t> numbers(some.index.size());
+    for (size_t group = 0; group < numbers.size(); ++group) numbers[group] = all.index.add(some.index[group]);
+    for (size_t i = 0; i < reductions_.size(); ++i)
+      all.totals[i].absorb(std::move(some.totals[i]), numbers, all.index.size());
+  }
+  refuse_failures(*context_, all.failures);
   const Table& table = context_->program.tables[table_];
-  const size_t rows = all_.index.size();
+  const size_t rows = all.index.size();
   const std::vector<ColumnId> spine = spine_of(table);
   Frame frame{table_, std::vector<Origin>(rows)};
   Clock clock(context_->program.zone);
   for (size_t i = 0; i < spine.size(); ++i) {
     Vector& vector = frame.columns[spine[i]] = Vector(rows);
     for (size_t row = 0; row < rows; ++row) {
-      const TupleIndex::Tuple tuple = all_.index[row];
+      const TupleIndex::Tuple tuple = all.index[row];
       vector.values[row] = i < tuple.size() ? tuple[i] : clock.period_at(tuple.back(), table.grain).end;
     }
   }
   const std::vector<RowIndex> order = sorted_rows(*context_, frame);
   frame = frame.gather(order);
   for (size_t row = 0; row < rows; ++row) frame.origins[row] = {row};
-  for (size_t i = 0; i < reductions_.size(); ++i) {
-    Vector results(rows, all_.folders[i].scale());
-    for (size_t row = 0; row < rows; ++row) {
-      if (context_->schedule.in_force(reductions_[i], context_->epoch_of(frame, row))) {
-        all_.folders[i].store(all_.totals[i][order[row]], results, frame, row);
-      } else {
-        results.set_state(row, State::not_in_force);
-      }
-    }
-    frame.columns[reductions_[i]] = std::move(results);
-  }
+  for (size_t i = 0; i < reductions_.size(); ++i)
+    frame.columns[reductions_[i]] = all.totals[i].results(frame, order);
   return frame;
 }
 

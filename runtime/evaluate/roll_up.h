@@ -1,7 +1,9 @@
 // Makes the rows of a roll-up from batches of its source, and can fold their cells on the way.
 #pragma once
 
-#include "runtime/evaluate/total.h"
+#include <mutex>
+
+#include "runtime/evaluate/group_totals.h"
 #include "runtime/tables/tuple_index.h"
 
 namespace tariffc {
@@ -14,38 +16,31 @@ void refuse_failures(const Context& context, const std::vector<FailureId>& failu
 
 class RollUp {
  public:
-  /// The groups of some rows, and a total of each reduction for each.
-  struct Groups {
-    TupleIndex index;
-    std::vector<Folder> folders;
-    std::vector<std::vector<Total>> totals;
-    std::vector<FailureId> failures;
-  };
-
   /// Each of `reductions` rolls up, by a fold that takes its rows in any order.
-  RollUp(Context& context, TableId table, std::vector<ColumnId> reductions = {});
+  RollUp(Context& context, TableId table, std::vector<ColumnId> reductions = {})
+      : context_(&context), table_(table), reductions_(std::move(reductions)) {}
 
-  /// Safe to call from several threads.
-  Groups group(const Frame& source) const;
-  void absorb(Groups groups);
+  /// Safe to call from several threads. Each folds into groups of its own, which meet at the end.
+  void add(const Frame& source);
 
   /// The rows, sorted by keys and time. Throws if some source row fits in no group.
   Frame finish();
 
  private:
-  /// Neighbouring rows of one group.
-  struct Run {
-    RowIndex begin;
-    RowIndex end;
-    uint32_t group;
+  struct Groups {
+    TupleIndex index;
+    std::vector<GroupTotals> totals;  ///< By reduction.
+    std::vector<FailureId> failures;
   };
 
-  std::vector<Run> assign(const Frame& source, Groups& groups) const;
+  Groups take_groups();
+  std::vector<GroupRun> assign(const Frame& source, Groups& groups) const;
 
   Context* context_;
   TableId table_;
   std::vector<ColumnId> reductions_;
-  Groups all_;
+  std::vector<Groups> idle_;
+  std::mutex mutex_;
 };
 
 }  // namespace tariffc

@@ -4,7 +4,6 @@
 #include <deque>
 
 #include "runtime/evaluate/reach.h"
-#include "runtime/evaluate/roll_up.h"
 #include "runtime/execute/plan.h"
 
 namespace tariffc {
@@ -17,8 +16,7 @@ struct Block {
   };
 
   Frame frame;
-  std::vector<RollUp::Groups> groups;  ///< By feed.
-  std::vector<Share> shares;           ///< By outward reduction.
+  std::vector<Share> shares;  ///< By outward reduction.
 };
 
 /// Deals out the rows of another table to the blocks whose series they read.

@@ -72,42 +72,33 @@ void Executor::perform_on(const Reduce& step, HeldTable& rows, Workspace& space)
 }
 
 void Executor::open_feeds(const std::vector<Group>& feeds) {
-  for (const Group& feed : feeds) fed_.try_emplace(feed.table, context_, feed.table, feed.totals);
+  for (const Group& feed : feeds) {
+    fed_.erase(feed.table);
+    fed_.try_emplace(feed.table, context_, feed.table, feed.totals);
+  }
 }
 
-std::vector<RollUp::Groups> Executor::perform_all(const std::vector<BatchStep>& steps,
-                                                  const std::vector<Group>& feeds, HeldTable& rows,
-                                                  Workspace& space) {
+void Executor::perform_all(const std::vector<BatchStep>& steps, const std::vector<Group>& feeds,
+                           HeldTable& rows, Workspace& space) {
   for (const BatchStep& each : steps) std::visit([&](const auto& it) { perform_on(it, rows, space); }, each);
-  std::vector<RollUp::Groups> groups;
-  groups.reserve(feeds.size());
-  for (const Group& feed : feeds) groups.push_back(fed_.at(feed.table).group(rows.frame));
-  return groups;
-}
-
-void Executor::absorb(const std::vector<Group>& feeds, std::vector<RollUp::Groups>& groups) {
-  for (size_t i = 0; i < groups.size(); ++i) fed_.at(feeds[i].table).absorb(std::move(groups[i]));
+  for (const Group& feed : feeds) fed_.at(feed.table).add(rows.frame);
 }
 
 void Executor::perform(const Stream& step) {
   open_feeds(step.feeds);
-  reader_.stream(step.table, [&](Frame& batch) -> InOrder {
+  reader_.stream(step.table, [&](Frame& batch) {
     HeldTable rows{std::move(batch)};
     Workspace space{false};
-    auto groups =
-        std::make_shared<std::vector<RollUp::Groups>>(perform_all(step.steps, step.feeds, rows, space));
+    perform_all(step.steps, step.feeds, rows, space);
     batch = std::move(rows.frame);
-    return [&, groups, deliver = take_batch_({batch, 0, batch.size()})] {
-      absorb(step.feeds, *groups);
-      deliver();
-    };
+    return take_batch_({batch, 0, batch.size()});
   });
 }
 
 void Executor::compute(const BySeries& step, Block& block, std::deque<Dealer>& dealers, bool is_last) {
   HeldTable rows{std::move(block.frame)};
   Workspace space{true};
-  block.groups = perform_all(step.steps, step.feeds, rows, space);
+  perform_all(step.steps, step.feeds, rows, space);
   for (size_t i = 0; i < step.outward.size(); ++i) {
     const Column& column = context_.program.columns[step.outward[i].column];
     std::vector<RowIndex> readers = dealers[i].rows_for(rows.frame);
@@ -125,6 +116,7 @@ void Executor::compute(const BySeries& step, Block& block, std::deque<Dealer>& d
 }
 
 void Executor::take_in_blocks(const BySeries& step, size_t least_rows) {
+  open_feeds(step.feeds);
   std::deque<Dealer> dealers;
   for (const Reduce& each : step.outward)
     dealers.emplace_back(context_, step, each.column,
@@ -155,7 +147,6 @@ void Executor::take_in_blocks(const BySeries& step, size_t least_rows) {
     held_.at(context_.program.columns[column].table).frame.columns[column] = dealers[i].join(blocks, i);
   }
   for (Block& block : blocks) {
-    absorb(step.feeds, block.groups);
     if (!step.kept.empty())
       held_.try_emplace(step.table, HeldTable{{step.table}})
           .first->second.frame.append(std::move(block.frame));
@@ -163,7 +154,6 @@ void Executor::take_in_blocks(const BySeries& step, size_t least_rows) {
 }
 
 void Executor::perform(const BySeries& step) {
-  open_feeds(step.feeds);
   try {
     take_in_blocks(step, reader_.can_read_twice(step.table) ? block_rows_ : SIZE_MAX);
   } catch (const SeriesCutter::CutTooSoon&) {

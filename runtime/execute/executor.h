@@ -1,6 +1,7 @@
 // The batch executor: carries out a plan with native kernels.
 #pragma once
 
+#include "runtime/evaluate/roll_up.h"
 #include "runtime/execute/blocks.h"
 #include "runtime/execute/kernels.h"
 #include "runtime/execute/ranges.h"
@@ -46,10 +47,9 @@ class Executor {
 
   void perform_on(const Compute& step, HeldTable& rows, Workspace& space);
   void perform_on(const Reduce& step, HeldTable& rows, Workspace& space);
-  std::vector<RollUp::Groups> perform_all(const std::vector<BatchStep>& steps,
-                                          const std::vector<Group>& feeds, HeldTable& rows, Workspace& space);
+  void perform_all(const std::vector<BatchStep>& steps, const std::vector<Group>& feeds, HeldTable& rows,
+                   Workspace& space);
   void open_feeds(const std::vector<Group>& feeds);
-  void absorb(const std::vector<Group>& feeds, std::vector<RollUp::Groups>& groups);
 
   Context& context_;
   Reader& reader_;

@@ -96,6 +96,10 @@ Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole, C
   }
   for (const ColumnId input : step.inputs) {
     const Vector& cells = frame[input];
+    if (const Role role = context_.program.columns[input].role; role == Role::start || role == Role::end) {
+      shape.inputs.push_back({1, static_cast<int>(std::bit_width(static_cast<uint64_t>(end_of_time)))});
+      continue;
+    }
     if (context_.program.columns[input].type.kind == Kind::number && has_many_places(cells)) {
       shape.inputs.push_back(spread_out(cells, call.widened[shape.inputs.size()]));
       continue;

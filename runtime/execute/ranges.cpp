@@ -146,21 +146,4 @@ const Ranges& KnownRanges::of(Context& context, ColumnId column, const Frame& ou
   return entry->second;
 }
 
-bool is_always_in_force(const Context& context, ColumnId column, const Frame& frame) {
-  const Schedule& schedule = context.schedule;
-  const int64_t* starts = frame.integers(context.program.tables[frame.table].start);
-  if (context.program.tables[frame.table].start == none)
-    return schedule.in_force(column, schedule.epochs() - 1);
-  for (size_t epoch = 0; epoch < schedule.epochs(); ++epoch) {
-    if (schedule.in_force(column, epoch)) continue;
-    const Instant first = epoch == 0 ? dawn_of_time : schedule.start_of(epoch);
-    const Instant last = epoch + 1 == schedule.epochs() ? end_of_time : schedule.start_of(epoch + 1) - 1;
-    // A start in the epoch makes both differences positive.
-    int64_t signs = -1;
-    for (size_t row = 0; row < frame.size(); ++row) signs &= (starts[row] - first) | (last - starts[row]);
-    if (signs >= 0) return false;
-  }
-  return true;
-}
-
 }  // namespace tariffc

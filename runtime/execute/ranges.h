@@ -32,7 +32,4 @@ class KnownRanges {
   std::map<Key, Ranges> known_;
 };
 
-/// Whether `column` is in force in every row of `frame`.
-bool is_always_in_force(const Context& context, ColumnId column, const Frame& frame);
-
 }  // namespace tariffc

@@ -64,7 +64,7 @@ class Reducer {
     const Vector* cells = has_cells ? &inner_.frame[reduction_.argument] : nullptr;
     Vector results(outer_.size(), has_cells ? cells->scale : 1);
     if (has_cells && reduction_.keep == 0 && cells->denominators.empty() &&
-        is_always_in_force(context_, step_.column, outer_)) {
+        context_.is_always_in_force(step_.column, outer_)) {
       rows_ = fold_short_ranges(context_, reduction_.fold, *cells, ordering_, known, results);
     } else {
       rows_.resize(outer_.size());

@@ -29,6 +29,14 @@ void fold_slice(const Vector& cells, const RowIndex* rows, const Ranges::Places*
   RowIndex reached = 0;
   for (size_t row = begin; row < end; ++row) {
     const Ranges::Places span = spans[row];
+    if (!has_states && span.end - span.begin - 1 < longest_window) [[likely]] {
+      bool overflowed = false;
+      int64_t total = values[rows[fold == Fold::last ? span.end - 1 : span.begin]];
+      for (RowIndex at = span.begin + 1; fold < Fold::first && at < span.end; ++at)
+        total = combine<fold>(total, values[rows[at]], overflowed);
+      totals[row] = total;
+      if (!overflowed) continue;
+    }
     // A long range that shares nothing with those before it has to be read in any case.
     bool gives_up = span.begin > span.end || (span.end - span.begin > longest_window && span.begin < reached);
     reached = std::max(reached, span.end);

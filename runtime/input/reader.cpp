@@ -49,6 +49,7 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
     return [&, part = std::move(*next)](size_t number) mutable {
       Batch batch = part.binding ? decoder.decode(feed.grid_of(part), part.binding)
                                  : Batch{.errors = feed.grid_of(part).errors};
+      sequence.time_rows(batch);
       bool is_sound = false;
       settling.pass(number, [&] { is_sound = settle(part, batch); });
       const InOrder finish = is_sound ? consume(batch.frame) : [] {};

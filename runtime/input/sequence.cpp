@@ -25,12 +25,9 @@ void Sequence::settle(Batch& batch) {
   int64_t* starts = table_.has_time() ? frame.columns[table_.start].values.data() : nullptr;
   int64_t* ends = table_.has_time() ? frame.columns[table_.end].values.data() : nullptr;
   const bool stamps_end = batch.binding->layout.stamps_end;
-  const bool is_simple = watched_.empty() && batch.unusable.empty() && batch.ambiguities.empty() &&
-                         (table_.timing == Timing::instants ||
-                          (table_.timing == Timing::regular && table_.grain.fits_in({seconds_per_hour})));
   auto ambiguity = batch.ambiguities.begin();
 
-  for (size_t row = 0; row < frame.size(); ++row) {
+  for (size_t row = batch.is_timed && watched_.empty() ? cover_runs(batch) : 0; row < frame.size(); ++row) {
     if (!batch.unusable.empty() && batch.unusable[row]) continue;
     keys.read(row);
     const uint32_t series = coverage.series_of(keys.tuple);
@@ -45,7 +42,8 @@ void Sequence::settle(Batch& batch) {
         const bool passed = stamp < reached || (stamp == reached && (is_end || stamps_end));
         if (passed && reached <= ambiguity->later) stamp = ambiguity->later;
       }
-      const auto found = period_of(batch, row, series, {starts[row], ends[row]});
+      const auto found = batch.is_timed ? Period{starts[row], ends[row]}
+                                        : period_of(batch, row, series, {starts[row], ends[row]});
       if (!found) continue;
       period = *found;
       starts[row] = period.start;
@@ -57,10 +55,6 @@ void Sequence::settle(Batch& batch) {
       const bool overlaps = clash.period.start < period.end && period.start < clash.period.end;
       if (!clash.earlier && clash.series == series && overlaps) clash.earlier = frame.origins[row];
     }
-    if (is_simple && row + 1 < frame.size() && keys.are_same(row, row + 1) &&
-        (table_.timing == Timing::instants ||
-         starts[row + 1] - (stamps_end ? table_.grain.seconds : 0) == period.end))
-      row = follow_on(batch, keys, row, series);
   }
   for (const auto& [row, column, cause] : batch.bad_cells) {
     if (!batch.errors.empty()) break;
@@ -71,24 +65,53 @@ void Sequence::settle(Batch& batch) {
   if (const auto grain = batch.binding->layout.split; grain && batch.errors.empty()) split(batch, *grain);
 }
 
-size_t Sequence::follow_on(Batch& batch, const TupleReader& keys, size_t row, uint32_t series) {
+void Sequence::time_rows(Batch& batch) const {
+  const bool is_regular = table_.timing == Timing::regular;
+  if (!batch.unusable.empty() || !batch.ambiguities.empty() || batch.frame.size() == 0 ||
+      (is_regular ? !table_.grain.fits_in({seconds_per_hour}) : table_.timing != Timing::instants))
+    return;
+  const size_t rows = batch.frame.size();
   int64_t* starts = batch.frame.columns[table_.start].values.data();
   int64_t* ends = batch.frame.columns[table_.end].values.data();
-  const bool is_regular = table_.timing == Timing::regular;
   const int64_t length = is_regular ? table_.grain.seconds : 1;
   const int64_t shift = batch.binding->layout.stamps_end ? length : 0;
-  // While the offset holds, the period after a right one is right too.
-  const Instant steady_until =
-      is_regular ? context_.program.zone.stretch_at(starts[row]).period.end - length : end_of_time;
-  const size_t first = row;
-  for (const size_t rows = batch.frame.size(); row + 1 < rows && keys.are_same(first, row + 1); ++row) {
-    const Instant start = starts[row + 1] - shift;
-    const bool follows = is_regular ? start == ends[row] && start < steady_until : start >= earliest_;
-    if (!follows || !coverage.add(series, {start, start + length})) break;
-    starts[row + 1] = start;
-    ends[row + 1] = start + length;
+  const Instant base = starts[0];
+  Period all{base, base};
+  for (size_t row = 1; row < rows; ++row) {
+    if (starts[row] != starts[row - 1] + length && starts[row] != starts[row - 1] &&
+        (starts[row] - base) % length != 0)
+      return;
+    all = {std::min(all.start, starts[row]), std::max(all.end, starts[row])};
   }
-  return row;
+  // The rows share a grid, and it must be the local clock's for as long as they last.
+  for (Instant at = all.start - shift; is_regular && at <= all.end && at < end_of_time;) {
+    const Zone::Stretch& stretch = context_.program.zone.stretch_at(at);
+    if ((base + stretch.offset) % length != 0) return;
+    at = stretch.period.end;
+  }
+  for (size_t row = 0; row < rows; ++row) {
+    starts[row] -= shift;
+    ends[row] = starts[row] + length;
+  }
+  batch.is_timed = true;
+}
+
+size_t Sequence::cover_runs(const Batch& batch) {
+  TupleReader keys(batch.frame, table_.keys);
+  const int64_t* starts = batch.frame.integers(table_.start);
+  const int64_t* ends = batch.frame.integers(table_.end);
+  const size_t rows = batch.frame.size();
+  for (size_t row = 0; row < rows;) {
+    keys.read(row);
+    const uint32_t series = coverage.series_of(keys.tuple);
+    for (const size_t last = keys.end_of_run(row, rows); row < last;) {
+      size_t end = row + 1;
+      while (end < last && starts[end] == ends[end - 1]) ++end;
+      if (starts[row] < earliest_ || !coverage.add(series, {starts[row], ends[end - 1]})) return row;
+      row = end;
+    }
+  }
+  return rows;
 }
 
 std::optional<Period> Sequence::period_of(Batch& batch, size_t row, uint32_t series, Period stamps) {

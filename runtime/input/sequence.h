@@ -21,6 +21,9 @@ class Sequence {
   /// with the first reading's `clashes` as `watched`.
   Sequence(Context& context, TableId table, bool is_settled, std::vector<Clash> watched);
 
+  /// Gives the rows their periods now, if that is plain. Safe to call from several threads.
+  void time_rows(Batch& batch) const;
+
   /// Adds to `batch.errors`.
   void settle(Batch& batch);
 
@@ -30,8 +33,8 @@ class Sequence {
   Diagnostics warnings() const;
 
  private:
-  /// Settles the rows after `row` for as long as they simply carry on its series, and gives the last of them.
-  size_t follow_on(Batch& batch, const TupleReader& keys, size_t row, uint32_t series);
+  /// Covers timed rows, many at a time, and gives the first that needs a closer look.
+  size_t cover_runs(const Batch& batch);
   std::optional<Period> period_of(Batch& batch, size_t row, uint32_t series, Period stamps);
   std::optional<Period> infer_span(Batch& batch, size_t row, uint32_t series, Instant end);
   void report_clash(Batch& batch, size_t row, uint32_t series, Period period);

@@ -104,6 +104,7 @@ void in_pipeline(int threads, std::initializer_list<Turnstile*> stages,
                  const std::function<std::function<void(size_t)>()>& next) {
   Turnstile entrance;
   std::atomic<size_t> numbers = 0;
+  const bool is_nested = is_in_team || threads == 1;
   bool has_ended = false;
   Team team(
       threads,
@@ -111,7 +112,10 @@ void in_pipeline(int threads, std::initializer_list<Turnstile*> stages,
         while (true) {
           const size_t number = numbers++;
           std::function<void(size_t)> work;
+          // The others may be waiting for this item, so making it can use the cores too.
+          is_in_team = is_nested;
           entrance.pass(number, [&] { has_ended = has_ended || !(work = next()); });
+          is_in_team = true;
           if (!work) return;
           if (number > 0) team.recruit();  // A single item is not worth a thread.
           work(number);

@@ -1,40 +1,25 @@
 #include "runtime/output/csv.h"
 
+#include "runtime/machine/buffer.h"
 #include "runtime/output/digits.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc {
 namespace {
 
-/// Text that keeps room after its end, so that short cells need no check of their own.
-class Page {
- public:
-  static constexpr size_t cell_room = 64;
+constexpr size_t tile_rows = 128;
 
-  Page(size_t rows, size_t columns)
-      : room_(columns * cell_room), text_((rows * columns * 12) + room_, '\0') {}
+/// A cell and the comma after it, if they are short. The whole piece is copied, which costs less than a part.
+struct Piece {
+  static constexpr uint8_t too_long = 0;
 
-  char* begin() { return text_.data(); }
+  std::array<char, 31> text;
+  uint8_t size;
 
-  /// Makes room for `more` bytes and a row of short cells, and gives where `end` now is.
-  char* reserve(char* end, size_t more = 0) {
-    const auto size = static_cast<size_t>(end - text_.data());
-    if (size + more + room_ > text_.size()) text_.resize(size + more + room_ + (size / 2));
-    return text_.data() + size;
+  void end_at(char* end) {
+    *end = ',';
+    size = static_cast<uint8_t>(end + 1 - text.data());
   }
-
-  char* put(char* end, std::string_view text) {
-    return std::ranges::copy(text, reserve(end, text.size())).out;
-  }
-
-  std::string finish(const char* end) {
-    text_.resize(static_cast<size_t>(end - text_.data()));
-    return std::move(text_);
-  }
-
- private:
-  size_t room_;
-  std::string text_;
 };
 
 /// Writes the cells of one column, keeping to machine integers wherever they are enough.
@@ -50,9 +35,9 @@ class CellWriter {
         clock_(context.program.zone) {
     static_assert(printed_places == 9);
     const Rational shown = cells_.scale / column_.type.unit.factor * billion;
-    numerator_ = static_cast<uint64_t>(to_int64(shown.get_num()).value_or(0));
-    denominator_ = static_cast<uint64_t>(to_int64(shown.get_den()).value_or(0));
-    is_quick_ = kind_ == Kind::number ? numerator_ != 0 && denominator_ != 0
+    scale_.numerator = static_cast<uint64_t>(to_int64(shown.get_num()).value_or(0));
+    scale_.denominator = static_cast<uint64_t>(to_int64(shown.get_den()).value_or(0));
+    is_quick_ = kind_ == Kind::number ? scale_.numerator != 0 && scale_.denominator != 0
                                       : cells_.scale == 1 && cells_.denominators.empty();
     for (const Version& version : column_.versions) {
       places_ = version.places;
@@ -60,82 +45,116 @@ class CellWriter {
     }
   }
 
-  char* put(Page& page, char* out, size_t row) {
-    if (!is_quick_ || cells_.state(row) != State::present) return put_any(page, out, row);
-    const int64_t value = cells_.values[row];
+  /// Spells rows from `begin` on into every `stride`th piece. A column at a time keeps the loops tight.
+  void fill(Piece* pieces, size_t stride, size_t begin, size_t end) {
+    const int64_t* values = cells_.values.data();
+    const auto each = [&](auto spell_cell) {
+      const State* states = cells_.states.empty() ? nullptr : cells_.states.data();
+      for (size_t row = begin; row < end; ++row, pieces += stride) {
+        if (states == nullptr || states[row] == State::present) {
+          spell_cell(*pieces, row);
+        } else if (states[row] == State::oversize) {
+          pieces->size = Piece::too_long;
+        } else {
+          pieces->end_at(pieces->text.data());
+        }
+      }
+    };
+    const int places = places_vary_ ? common_places(begin, end) : places_;
+    if (!is_quick_ || places > printed_places)
+      return each([](Piece& piece, size_t) { piece.size = Piece::too_long; });
     switch (kind_) {
-      case Kind::number: return put_number(page, out, row);
-      case Kind::boolean:
-        return put_bytes(out, value != 0 ? 0x65757274 : 0x65736C6166, value != 0 ? 4 : 5);  // The two words.
-      case Kind::timestamp: return put_instant(out, value);
-      default: break;
+      case Kind::number: {
+        const int64_t* denominators = cells_.denominators.empty() ? nullptr : cells_.denominators.data();
+        return each([=, scale = scale_](Piece& piece, size_t row) {
+          put_number(piece, values[row], denominators == nullptr ? nullptr : denominators + row, scale,
+                     places);
+        });
+      }
+      case Kind::boolean: {
+        static constexpr std::array<Piece, 2> words{Piece{{"false,"}, 6}, Piece{{"true,"}, 5}};
+        return each([=](Piece& piece, size_t row) { piece = words[values[row] != 0 ? 1 : 0]; });
+      }
+      case Kind::timestamp: return each([&](Piece& piece, size_t row) { put_instant(piece, values[row]); });
+      default: return each([&](Piece& piece, size_t row) { put_remembered(piece, values[row], row); });
     }
-    Spelt& spelt = spelt_[static_cast<uint64_t>(value) % remembered];
-    if (spelt.size == 0 || spelt.value != value) {
-      const std::string text = spell(Value::of(value), row);
-      if (text.size() > spelt.text.size()) return page.put(out, text);
-      spelt = {value, text.size()};
-      text.copy(spelt.text.data(), text.size());
-    }
-    std::memcpy(out, spelt.text.data(), spelt.text.size());
-    return out + spelt.size;
   }
 
- private:
-  static constexpr uint64_t billion = 1'000'000'000;
-  static constexpr size_t remembered = 512;
-
-  struct Spelt {
-    int64_t value = 0;
-    size_t size = 0;
-    std::array<char, 48> text{};
-  };
-
-  int places_in(size_t row) const { return places_vary_ ? context_.places(id_, frame_, row) : places_; }
-
-  std::string spell(const Value& value, size_t row) const {
-    std::string text = context_.show(value, column_.type, places_in(row));
+  /// Any cell that has a value, the slow way.
+  std::string spell(size_t row) const {
+    std::string text = context_.show(cells_.get(row), column_.type, places_in(row));
     if (kind_ == Kind::text) append_csv_text(text, std::exchange(text, {}));
     return text;
   }
 
-  [[gnu::noinline]] char* put_any(Page& page, char* out, size_t row) const {
-    return cells_.has_value(row) ? page.put(out, spell(cells_.get(row), row)) : out;
+ private:
+  static constexpr uint64_t billion = 1'000'000'000;
+  static constexpr size_t remembered = 256;
+
+  /// In billionths of the declared unit; 0 if it is too large.
+  struct Scale {
+    uint64_t numerator = 0;
+    uint64_t denominator = 0;
+  };
+
+  struct Spelt {
+    int64_t value = INT64_MIN;
+    Piece piece{};
+  };
+
+  int places_in(size_t row) const { return places_vary_ ? context_.places(id_, frame_, row) : places_; }
+
+  /// More than `printed_places` if the rows differ.
+  int common_places(size_t begin, size_t end) const {
+    const int places = places_in(begin);
+    for (size_t row = begin + 1; row < end; ++row) {
+      if (places_in(row) != places) return printed_places + 1;
+    }
+    return places;
   }
 
-  char* put_number(Page& page, char* out, size_t row) const {
-    const int64_t value = cells_.values[row];
-    const int places = places_in(row);
-    uint64_t bottom = 0;
-    if (places > printed_places || __builtin_mul_overflow(cells_.denominator(row), denominator_, &bottom))
-      return put_any(page, out, row);
-    Int128 count = (Int128{static_cast<uint64_t>(std::abs(value))} * numerator_) + (bottom / 2);
-    if (bottom != 1) count = count <= UINT64_MAX ? static_cast<uint64_t>(count) / bottom : count / bottom;
-    if (count > UINT64_MAX) return put_any(page, out, row);
+  static void put_number(Piece& piece, int64_t value, const int64_t* denominator, Scale scale, int places) {
+    uint64_t bottom = scale.denominator;
+    piece.size = Piece::too_long;
+    if (denominator != nullptr && __builtin_mul_overflow(*denominator, bottom, &bottom)) return;
+    Int128 count = (Int128{static_cast<uint64_t>(std::abs(value))} * scale.numerator) + (bottom / 2);
+    if (denominator != nullptr || bottom != 1)
+      count = count <= UINT64_MAX ? static_cast<uint64_t>(count) / bottom : count / bottom;
+    if (count > UINT64_MAX) return;
     const auto billionths = static_cast<uint64_t>(count);
-    *out = '-';
-    out += value < 0 && billionths != 0 ? 1 : 0;
-    return put_places(put_whole(out, billionths / billion), billionths % billion, places);
+    piece.text[0] = '-';
+    char* out = piece.text.data() + (static_cast<int>(value < 0) & static_cast<int>(billionths != 0));
+    piece.end_at(put_places(put_whole(out, billionths / billion), billionths % billion, places));
+  }
+
+  static void put_text(Piece& piece, std::string_view text) {
+    piece.size = Piece::too_long;
+    if (text.size() < piece.text.size()) piece.end_at(std::ranges::copy(text, piece.text.data()).out);
+  }
+
+  void put_remembered(Piece& piece, int64_t value, size_t row) {
+    Spelt& spelt = spelt_[static_cast<uint64_t>(value) % remembered];
+    if (std::exchange(spelt.value, value) != value) put_text(spelt.piece, spell(row));
+    piece = spelt.piece;
   }
 
   /// Only the time of day is worked out for each row.
-  char* put_instant(char* out, Instant instant) {
+  void put_instant(Piece& piece, Instant instant) {
     const int64_t offset = clock_.offset_at(instant);
     const Date date = date_of(instant + offset);
     Spelt& day = spelt_[static_cast<uint64_t>(date) % remembered];
-    if (const int64_t key = (date * 2 * seconds_per_day) + offset; day.size == 0 || day.value != key) {
+    if (const int64_t key = (date * 2 * seconds_per_day) + offset; std::exchange(day.value, key) != key) {
       std::string text;
       append_instant(text, instant, offset);
-      day = {key, text.size()};
-      text.copy(day.text.data(), text.size());
+      put_text(day.piece, text);
     }
-    std::memcpy(out, day.text.data(), day.text.size());
-    const auto second = static_cast<uint64_t>(instant + offset - (date * seconds_per_day));
-    const uint64_t pairs = (second / 3600) | ((second / 60 % 60) << 24) | ((second % 60) << 48);
+    piece = day.piece;
+    const auto second = static_cast<uint32_t>(instant + offset - (date * seconds_per_day));
+    const uint64_t pairs =
+        (second / 3600) | (uint64_t{second / 60 % 60} << 24) | (uint64_t{second % 60} << 48);
     const uint64_t tens = ((pairs * 103) >> 10) & 0x000F00000F00000F;
-    put_bytes(out + (day.text[10] == 'T' ? 11 : 12), tens | ((pairs - (10 * tens)) << 8) | 0x30303A30303A3030,
-              8);
-    return out + day.size;
+    put_bytes(piece.text.data() + (day.piece.text[10] == 'T' ? 11 : 12),
+              tens | ((pairs - (10 * tens)) << 8) | 0x30303A30303A3030, 8);
   }
 
   const Context& context_;
@@ -145,8 +164,7 @@ class CellWriter {
   const Frame& frame_;
   const Vector& cells_;
   Clock clock_;
-  uint64_t numerator_ = 0;  ///< Of the scale, in billionths of the declared unit; 0 if it is too large.
-  uint64_t denominator_ = 0;
+  Scale scale_;
   bool is_quick_ = false;
   int places_ = 0;
   bool places_vary_ = false;
@@ -179,17 +197,31 @@ std::string csv_rows(const Context& context, const std::vector<ColumnId>& column
   std::vector<CellWriter> writers;
   writers.reserve(columns.size());
   for (const ColumnId column : columns) writers.emplace_back(context, column, slice.frame);
-  Page page(slice.end - slice.begin, columns.size());
-  char* out = page.begin();
-  for (size_t row = slice.begin; row < slice.end && !writers.empty(); ++row) {
-    out = page.reserve(out);
-    for (CellWriter& writer : writers) {
-      out = writer.put(page, out, row);
-      *out++ = ',';
+  const size_t width = columns.size();
+  std::string out;
+  Buffer<Piece> pieces(tile_rows * width);
+  Buffer<char> tile((pieces.size() + 1) * sizeof(Piece));
+  for (size_t begin = slice.begin; begin < slice.end && width > 0; begin += tile_rows) {
+    const size_t end = std::min(begin + tile_rows, slice.end);
+    for (size_t i = 0; i < width; ++i) writers[i].fill(pieces.data() + i, width, begin, end);
+    char* at = tile.data();
+    const Piece* piece = pieces.data();
+    for (size_t row = begin; row < end; ++row) {
+      for (size_t i = 0; i < width; ++i, ++piece) {
+        if (piece->size == Piece::too_long) [[unlikely]] {
+          out.append(tile.data(), at).append(writers[i].spell(row));
+          at = std::ranges::fill_n(tile.data(), 1, ',');
+        } else {
+          std::memcpy(at, piece, sizeof(Piece));
+          at += piece->size;
+        }
+      }
+      at[-1] = '\n';
     }
-    out[-1] = '\n';
+    out.append(tile.data(), at);
+    if (begin == slice.begin) out.reserve(out.size() * (((slice.end - begin) / tile_rows) + 2));
   }
-  return page.finish(out);
+  return out;
 }
 
 }  // namespace tariffc

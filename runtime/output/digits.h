@@ -1,5 +1,5 @@
-// Whole numbers to decimal text, eight digits at a time. Each function may write 32 bytes, and gives the end
-// of those that count.
+// Whole numbers to decimal text, eight digits at a time. Each function may write up to ten bytes past the end
+// that it gives.
 #pragma once
 
 #include <algorithm>
@@ -40,7 +40,8 @@ inline char* put_whole(char* out, uint64_t value) {
 inline char* put_places(char* out, uint64_t billionths, int least) {
   constexpr uint64_t tenth = 100'000'000;
   const uint64_t digits = eight_digits(billionths % tenth);
-  const int places = std::max(least, billionths == 0 ? 0 : 9 - (std::countl_zero(digits) / 8));
+  const int places = std::max(least, 9 - (std::countl_zero(digits | 1) / 8) - static_cast<int>(digits == 0) -
+                                         static_cast<int>(billionths == 0));
   out[0] = '.';
   out[1] = static_cast<char>('0' + (billionths / tenth));
   put_bytes(out + 2, digits | ascii_zeros, 8);

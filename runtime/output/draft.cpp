@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -59,13 +60,15 @@ void Draft::write(std::string_view text) {
 
 void Draft::read(const std::function<void(std::string_view)>& take) {
   if (file_ < 0) return take(buffer_);
-  std::string piece(size_t{256} << 10, '\0');
-  for (off_t at = 0;;) {
-    const ssize_t count = pread(file_, piece.data(), piece.size(), at);
-    if (count < 0) refuse(folder_);
-    if (count == 0) return;
-    take({piece.data(), static_cast<size_t>(count)});
-    at += count;
+  const off_t size = lseek(file_, 0, SEEK_END);
+  if (size < 0) refuse(folder_);
+  // Mapping the file spares a copy.
+  for (off_t at = 0; at < size; at += memory_bytes) {
+    const size_t count = std::min(memory_bytes, static_cast<size_t>(size - at));
+    void* mapped = mmap(nullptr, count, PROT_READ, MAP_SHARED | MAP_POPULATE, file_, at);
+    if (mapped == MAP_FAILED) refuse(folder_);
+    const std::shared_ptr<void> window(mapped, [count](void* it) { munmap(it, count); });
+    take({static_cast<const char*>(mapped), count});
   }
 }
 

@@ -12,6 +12,21 @@ size_t Context::epoch_of(const Frame& frame, size_t row) const {
   return starts == nullptr ? schedule.epochs() - 1 : schedule.epoch_at(starts[row]);
 }
 
+bool Context::is_always_in_force(ColumnId column, const Frame& frame) const {
+  const int64_t* starts = frame.integers(program.tables[frame.table].start);
+  if (program.tables[frame.table].start == none) return schedule.in_force(column, schedule.epochs() - 1);
+  for (size_t epoch = 0; epoch < schedule.epochs(); ++epoch) {
+    if (schedule.in_force(column, epoch)) continue;
+    const Instant first = epoch == 0 ? dawn_of_time : schedule.start_of(epoch);
+    const Instant last = epoch + 1 == schedule.epochs() ? end_of_time : schedule.start_of(epoch + 1) - 1;
+    // A start in the epoch makes both differences positive.
+    int64_t signs = -1;
+    for (size_t row = 0; row < frame.size(); ++row) signs &= (starts[row] - first) | (last - starts[row]);
+    if (signs >= 0) return false;
+  }
+  return true;
+}
+
 int Context::places(ColumnId column, const Frame& frame, size_t row) const {
   const std::vector<Version>& versions = program.columns[column].versions;
   const int32_t version = versions.empty() ? none : schedule.version(column, epoch_of(frame, row));

@@ -41,6 +41,7 @@ class Context {
   int threads = 1;
 
   size_t epoch_of(const Frame& frame, size_t row) const;
+  bool is_always_in_force(ColumnId column, const Frame& frame) const;
 
   /// The decimal places that a cell shows at least, which depend on the version that computed it.
   int places(ColumnId column, const Frame& frame, size_t row) const;

@@ -26,16 +26,20 @@ bool PeriodSet::add_elsewhere(Period period) {
   if (!bits_ && others_.size() >= next_try_) try_bits(period);
   if (!bits_) return add_run(period);
   Bits& bits = *bits_;
-  if (period.end - period.start != bits.step || (period.start - bits.origin) % bits.step != 0 ||
-      !make_room(period)) {
+  const bool is_single = period.end - period.start == bits.step;
+  const bool has_room = make_room(period.start) && make_room(period.end - 1);
+  const auto first = static_cast<uint64_t>((period.start - bits.origin) / bits.step);
+  const auto count = is_single ? 1 : static_cast<uint64_t>((period.end - period.start) / bits.step);
+  const auto time_of = [&](uint64_t slot) { return bits.origin + (static_cast<int64_t>(slot) * bits.step); };
+  if (!has_room || time_of(first) != period.start || time_of(first + count) != period.end) {
     leave_bits();
     return add_run(period);
   }
-  const auto slot = static_cast<uint64_t>((period.start - bits.origin) / bits.step);
-  uint64_t& word = bits.words[slot / 64];
-  const uint64_t bit = uint64_t{1} << (slot % 64);
-  if ((word & bit) != 0) return false;
-  word |= bit;
+  for (uint64_t slot = first; slot < first + count; ++slot) {
+    if (((bits.words[slot / 64] >> (slot % 64)) & 1) != 0) return false;
+  }
+  for (uint64_t slot = first; slot < first + count; ++slot)
+    bits.words[slot / 64] |= uint64_t{1} << (slot % 64);
   ++bits.count;
   run_ = {period.end, period.end};
   return true;
@@ -107,11 +111,11 @@ void PeriodSet::try_bits(Period period) {
   next_start_ = dawn_of_time;
 }
 
-bool PeriodSet::make_room(Period period) {
+inline bool PeriodSet::make_room(Instant instant) {
   Bits& bits = *bits_;
   const int64_t size = std::ssize(bits.words);
-  if (period.start >= bits.origin && period.start < bits.origin + (size * 64 * bits.step)) return true;
-  const int64_t word = floor_divide(period.start - bits.origin, 64 * bits.step);
+  if (instant >= bits.origin && instant < bits.origin + (size * 64 * bits.step)) return true;
+  const int64_t word = floor_divide(instant - bits.origin, 64 * bits.step);
   const int64_t more = std::max(word < 0 ? -word : word + 1 - size, size / 4);
   if (!is_affordable((size + more) * 32, bits.count)) return false;
   bits.words.insert(word < 0 ? bits.words.begin() : bits.words.end(), static_cast<size_t>(more), 0);

@@ -52,7 +52,7 @@ class PeriodSet {
   bool add_run(Period period);
   void shelve(Run run);
   void try_bits(Period period);
-  bool make_room(Period period);
+  bool make_room(Instant instant);
   void leave_bits();
 
   Run run_;

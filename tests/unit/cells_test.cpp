@@ -73,8 +73,8 @@ TEST(Cells, RememberedDaysAgreeWithThePlainParser) {
   size_t recalled = 0;
   for (size_t row = 0; row < texts.size(); ++row) {
     const Readings expected = stamps.read(grid.at(row, 0), "", std::nullopt, false);
-    if (const auto found = days.find(grid.at(row, 0))) {
-      ASSERT_EQ(std::pair(1, *found), std::pair(expected.count, expected.first)) << texts[row];
+    if (Instant found = 0; days.find(grid.at(row, 0), found)) {
+      ASSERT_EQ(std::pair(1, found), std::pair(expected.count, expected.first)) << texts[row];
       ++recalled;
     } else if (expected.count > 0) {
       days.add(grid.at(row, 0), expected.first, zone);

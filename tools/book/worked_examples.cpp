@@ -1,10 +1,10 @@
 #include "tools/book/worked_examples.h"
 
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
+#include "runtime/machine/threads.h"
 #include "tools/book/mathml.h"
 #include "tools/report/document.h"
 #include "tools/verify/example.h"
@@ -112,7 +112,7 @@ std::map<Span, WorkedExample> work_examples(const Contents& contents) {
   const std::vector<Example>& examples = contents.pack.examples;
   std::map<Span, WorkedExample> worked;
   for (const Example& example : examples) worked[example.span];
-  tbb::parallel_for(size_t{0}, examples.size(), [&](size_t i) {
+  in_parallel(core_count(), examples.size(), [&](size_t i) {
     const Span title = examples[i].span;
     worked.at(title) =
         work(contents, *std::ranges::lower_bound(contents.entries, title, {}, &Entry::name), examples[i]);

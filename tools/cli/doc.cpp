@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
-#include "runtime/output/draft.h"
 #include "tools/book/book.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/packs.h"
+#include "tools/cli/reports.h"
 
 namespace tariffc::cli {
 namespace {
@@ -18,7 +18,7 @@ Status write_book(const Pack& pack, const Options& options, const Console& conso
   if (options.html.empty()) {
     console.out(book.html);
   } else {
-    write_file(options.html, book.html);
+    write_report(options.html, book.html, options);
   }
   if (book.failed_examples == 0) return Status::well;
   console.report({warning(Code::example_failed, fmt::format("the book marks {} as failing",

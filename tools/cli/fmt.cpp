@@ -7,6 +7,7 @@
 #include <iostream>
 #include <set>
 
+#include "compiler/compile.h"
 #include "compiler/format/format.h"
 #include "runtime/messages/wording.h"
 #include "runtime/output/draft.h"
@@ -18,7 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-constexpr size_t largest_file = size_t{4} << 20;
 
 std::vector<fs::path> rule_files_under(const fs::path& folder) {
   std::vector<fs::path> found;
@@ -55,9 +55,9 @@ std::vector<fs::path> rule_files(const std::vector<std::string>& paths) {
 
 std::string read_rules(std::istream& file, const std::string& name) {
   std::string text;
-  for (std::array<char, 65536> piece{}; file && text.size() <= largest_file;)
+  for (std::array<char, 65536> piece{}; file && text.size() <= largest_rule_file;)
     text.append(piece.data(), static_cast<size_t>(file.read(piece.data(), piece.size()).gcount()));
-  if (text.size() > largest_file)
+  if (text.size() > largest_rule_file)
     throw Refusal(error(Code::limit, "a rule file cannot be larger than 4 MiB; split it").in({name}));
   if (!file.eof())
     throw Refusal(

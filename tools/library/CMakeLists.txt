@@ -2,7 +2,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/tariffc.cpp)
 add_library(tariffc_operations STATIC ${sources})
-target_link_libraries(tariffc_operations PUBLIC tariffc_tools PRIVATE TBB::tbb)
+target_link_libraries(tariffc_operations PUBLIC tariffc_tools)
 # This lets the compiler round a double without a call.
 target_compile_options(tariffc_operations PRIVATE -fno-math-errno)
 # Only the conversions to and from Arrow see every row.

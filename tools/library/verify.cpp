@@ -1,5 +1,4 @@
-#include <tbb/parallel_for.h>
-
+#include "runtime/machine/threads.h"
 #include "tools/library/operations.h"
 #include "tools/library/request.h"
 #include "tools/verify/example.h"
@@ -10,7 +9,7 @@ std::vector<api::Verdict> verify(const LoadedPack& pack) {
   const std::vector<Example>& examples = pack.compiled().examples;
   std::vector<api::Verdict> verdicts(examples.size());
   pack.attempt([&] {
-    tbb::parallel_for(size_t{0}, examples.size(), [&](size_t i) {
+    in_parallel(core_count(), examples.size(), [&](size_t i) {
       Verdict verdict = verify_example(pack.program(), examples[i], &native_engine());
       verdicts[i] = {examples[i].title, examples[i].citation, pack.messages(verdict.failures),
                      std::move(verdict.misprints)};

@@ -63,7 +63,16 @@ std::vector<Use> manifest_uses(const Program& program) {
     if (path[0] != "layouts" || path[2] != "table" || table == none) continue;
     add(path[3], program.tables[table].span);
     for (const Path& other : settings) {
-      if (other.size() != 5 || other[0] != path[0] || other[1] != path[1] || other[2] != "columns") continue;
+      // A heading can name the key that runs across the columns.
+      if (const size_t open = other.back().find('{');
+          other.size() > 3 && other[0] == path[0] && other[1] == path[1] && open != std::string_view::npos) {
+        const std::string_view name = other.back().substr(open + 1, other.back().find('}', open) - open - 1);
+        if (const ColumnId column = name.empty() ? none : program.find_column(table, name); column != none)
+          add(name, program.columns[column].span);
+      }
+      if (other.size() != 5 || other[0] != path[0] || other[1] != path[1] ||
+          std::ranges::count(std::array{"columns", "constants", "title", "file_name"}, other[2]) == 0)
+        continue;
       if (const ColumnId column = program.find_column(table, other[3]); column != none)
         add(other[3], program.columns[column].span);
     }

@@ -103,8 +103,8 @@ class Decoder::Work {
     const Cells texts = texts_;
     int64_t* const values = cells_->values.data();
     for (size_t row = 0; row < texts.size; ++row) {
-      if (const std::optional<int64_t> known = recall(texts[row])) {
-        values[row] = *known;
+      if (int64_t known = 0; recall(texts[row], known)) [[likely]] {
+        values[row] = known;
       } else if (const std::string_view text = trim(texts[row]); text.empty()) {
         store_empty(row);
       } else {
@@ -117,7 +117,7 @@ class Decoder::Work {
   template <class Read>
   void decode_each_text_once(Read read) {
     KnownTexts known;
-    for_each_cell([&](std::string_view text) { return known.find(text); },
+    for_each_cell([&](std::string_view text, int64_t& value) { return known.find(text, value); },
                   [&](size_t row, std::string_view text) {
                     const std::optional<int64_t> value = read(row, text);
                     if (!value) return;
@@ -303,16 +303,16 @@ class Decoder::Work {
     const bool by_date = column_->type.kind == Kind::date;
     const bool stands_alone =
         !by_date && !binding_.fields.contains(aid::zone) && !binding_.fields.contains(aid::repeated);
-    const auto days = std::make_unique<KnownDays>();
+    KnownDays& days = decoder_.days_for(id_, batch_.binding);
     for_each_cell(
-        [&](std::string_view text) { return days->find(text); },
+        [&](std::string_view text, int64_t& value) { return days.find(text, value); },
         [&](size_t row, std::string_view text) {
           std::optional<bool> is_repeat;
           if (time != none && !read_repeat_flag(row, is_repeat)) return;
           const Readings readings = stamps_.read(text, aid_text(aid::zone, row), is_repeat, ends);
           if (readings.count == 0) return reject(row, Code::bad_time, stamps_.problem, stamps_.hint);
           cells_->values[row] = readings.first;
-          if (stands_alone) days->add(text, readings.first, layout.zone ? *layout.zone : program_.zone);
+          if (stands_alone) days.add(text, readings.first, layout.zone ? *layout.zone : program_.zone);
           if (by_date && program_.zone.midnight(program_.zone.date_at(readings.first)) != readings.first) {
             return reject(row, Code::bad_time,
                           fmt::format("is not the start of a day in {}", program_.zone.name()));
@@ -357,6 +357,13 @@ Decoder::Decoder(Context& context, const Needs& needs, TableId table, const Requ
       inputs_(context.program.columns_of(table, Role::input)),
       places_(inputs_.size()) {
   std::erase_if(inputs_, [&](ColumnId id) { return !needs.needs(id); });
+}
+
+KnownDays& Decoder::days_for(ColumnId column, const std::shared_ptr<const Binding>& binding) {
+  const std::lock_guard lock(mutex_);
+  auto& [their_binding, days] = days_[{std::this_thread::get_id(), column}];
+  if (std::exchange(their_binding, binding) != binding) days = std::make_unique<KnownDays>();
+  return *days;
 }
 
 Batch Decoder::decode(Grid grid, std::shared_ptr<const Binding> binding) {

@@ -3,7 +3,9 @@
 
 #include <atomic>
 #include <memory>
+#include <thread>
 
+#include "runtime/input/cells/stamps.h"
 #include "runtime/input/layouts/binding.h"
 #include "runtime/tables/context.h"
 
@@ -30,6 +32,7 @@ struct Batch {
   std::vector<Ambiguity> ambiguities;  ///< In the order of their rows.
   std::vector<BadCell> bad_cells;      ///< Only if the run keeps going; otherwise they are `errors`.
   std::vector<bool> unusable;          ///< By row: a key or time could not be read. Empty if none.
+  bool is_timed = false;               ///< The rows have their periods already.
   Diagnostics errors;
   std::optional<Diagnostic> guessed_encoding;
 };
@@ -44,6 +47,9 @@ class Decoder {
  private:
   class Work;
 
+  /// Those that this thread has met in this column of this file.
+  KnownDays& days_for(ColumnId column, const std::shared_ptr<const Binding>& binding);
+
   Context& context_;
   TableId table_;
   bool keep_going_;
@@ -51,6 +57,10 @@ class Decoder {
   std::vector<ColumnId> inputs_;
   /// The decimal places seen so far in each input, so that batches agree on a scale and share a kernel.
   std::vector<std::atomic<int>> places_;
+  std::map<std::pair<std::thread::id, ColumnId>,
+           std::pair<std::shared_ptr<const Binding>, std::unique_ptr<KnownDays>>>
+      days_;
+  std::mutex mutex_;
 };
 
 }  // namespace tariffc

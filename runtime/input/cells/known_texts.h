@@ -1,8 +1,8 @@
 // Remembers the numbers of the texts in a column, so that few cells need the shared table of texts.
 #pragma once
 
+#include <cstdint>
 #include <cstring>
-#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -11,13 +11,15 @@ namespace tariffc {
 /// Texts must stay where they are, and 16 bytes from the start of each must be readable.
 class KnownTexts {
  public:
-  std::optional<int64_t> find(std::string_view text) const {
-    const Entry& entry = entries_[slot_of(head_of(text), text)];
-    return entry.text.empty() ? std::nullopt : std::optional(entry.number);
+  bool find(std::string_view text, int64_t& number) {
+    const Head head = head_of(text);
+    if (!is(last_, head, text)) last_ = entries_[slot_of(head, text)];
+    number = last_.number;
+    return !last_.text.empty();
   }
 
   void add(std::string_view text, int64_t number) {
-    if (++count_ * 4 > entries_.size()) {
+    if (++count_ * 8 > entries_.size()) {
       std::vector<Entry> old(entries_.size() * 4);
       old.swap(entries_);
       for (const Entry& entry : old) {
@@ -37,15 +39,22 @@ class KnownTexts {
     int64_t number = 0;
   };
 
-  static uint64_t word_at(const char* at, size_t size) {
+  static uint64_t word_at(const char* at) {
     uint64_t word = 0;
     std::memcpy(&word, at, sizeof(word));
-    return size >= sizeof(word) ? word : word & ((uint64_t{1} << (8 * size)) - 1);
+    return word;
   }
 
   static Head head_of(std::string_view text) {
-    return {word_at(text.data(), text.size()),
-            text.size() > 8 ? word_at(text.data() + 8, text.size() - 8) : 0};
+    static constexpr char masks[33] = "\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF";
+    const char* mask = masks + 16 - std::min<size_t>(text.size(), 16);
+    return {word_at(text.data()) & word_at(mask), word_at(text.data() + 8) & word_at(mask + 8)};
+  }
+
+  static bool is(const Entry& entry, const Head& head, std::string_view text) {
+    return ((entry.head.first ^ head.first) | (entry.head.second ^ head.second) |
+            (entry.text.size() ^ text.size())) == 0 &&
+           (text.size() <= 16 || entry.text == text);
   }
 
   size_t slot_of(const Head& head, std::string_view text) const {
@@ -56,13 +65,12 @@ class KnownTexts {
     for (;; ++hash) {
       const size_t slot = hash & (entries_.size() - 1);
       const Entry& entry = entries_[slot];
-      if (entry.head == head && entry.text.size() == text.size() && (text.size() <= 16 || entry.text == text))
-        return slot;
-      if (entry.text.empty()) return slot;
+      if (is(entry, head, text) || entry.text.empty()) return slot;
     }
   }
 
   std::vector<Entry> entries_ = std::vector<Entry>(16);
+  Entry last_;
   size_t count_ = 0;
 };
 

@@ -9,22 +9,31 @@
 namespace tariffc {
 namespace {
 
-/// The value of up to 24 digits, if they are digits and fit.
-std::optional<uint64_t> digits_of(const char* end, size_t count) {
-  uint64_t value = 0;
+/// The value of up to eight times `words` digits, if they are digits and fit. It has no branch on their
+/// number.
+template <size_t words>
+bool read_digits(const char* end, size_t count, uint64_t& value) {
+  static constexpr auto masks = [] {
+    std::array<uint8_t, 16 * words> bytes{};
+    std::fill(bytes.begin() + (8 * words), bytes.end(), 0xFF);
+    return bytes;
+  }();
   uint64_t others = 0;
-  for (size_t words = (count + 7) / 8; words > 0; --words) {
+  bool fits = true;
+  value = 0;
+  for (size_t i = 0; i < words; ++i) {
     uint64_t word = 0;
-    std::memcpy(&word, end - (8 * words), sizeof(word));
-    word ^= 0x3030303030303030;
-    if (8 * words > count) word &= UINT64_MAX << (8 * ((8 * words) - count));
+    uint64_t mask = 0;
+    std::memcpy(&word, end - (8 * (words - i)), sizeof(word));
+    std::memcpy(&mask, masks.data() + count + (8 * i), sizeof(mask));
+    word = (word ^ 0x3030303030303030) & mask;
     others |= (word + 0x7676767676767676) | word;
-    word = ((word * 10) + (word >> 8)) & 0x00FF00FF00FF00FF;
-    word = ((word * 100) + (word >> 16)) & 0x0000FFFF0000FFFF;
-    if (value >= 10'000'000'000) return std::nullopt;
-    value = (value * 100'000'000) + static_cast<uint32_t>((word * 10000) + (word >> 32));
+    word = ((word * 2561) >> 8) & 0x00FF00FF00FF00FF;
+    word = ((word * 6553601) >> 16) & 0x0000FFFF0000FFFF;
+    fits = value < 10'000'000'000;
+    value = (value * 100'000'000) + ((word * 42949672960001) >> 32);
   }
-  return (others & 0x8080808080808080) == 0 ? std::optional(value) : std::nullopt;
+  return fits && (others & 0x8080808080808080) == 0;
 }
 
 }  // namespace
@@ -46,7 +55,7 @@ bool NumberCells::store_digits(size_t row, int64_t digits, int places) {
   const auto distance = static_cast<size_t>(std::abs(places - places_));
   if (distance >= powers_of_ten.size()) return false;
   if (places > places_) {
-    cells_.denominators.resize(cells_.values.size(), 1);
+    if (cells_.denominators.empty()) cells_.denominators.resize(cells_.values.size(), 1);
     cells_.denominators[row] = powers_of_ten[distance];
     largest_denominator_ = std::max(largest_denominator_, powers_of_ten[distance]);
   } else if (__builtin_mul_overflow(digits, powers_of_ten[distance], &digits)) {
@@ -64,22 +73,26 @@ bool NumberCells::store(size_t row, std::string_view text, char decimal_mark) {
   text.remove_prefix(negative ? 1 : 0);
   int exponent = 0;
   if (const size_t mark = text.size() - 4; text.size() > 4 && (text[mark] | ' ') == 'e') {
-    const auto size = digits_of(text.end(), 2);
-    if (!size || (text[mark + 1] != '-' && text[mark + 1] != '+')) return false;
-    exponent = static_cast<int>(*size) * (text[mark + 1] == '-' ? -1 : 1);
+    uint64_t size = 0;
+    if (!read_digits<1>(text.end(), 2, size) || (text[mark + 1] != '-' && text[mark + 1] != '+'))
+      return false;
+    exponent = static_cast<int>(size) * (text[mark + 1] == '-' ? -1 : 1);
     text.remove_suffix(4);
   }
   const size_t point = std::min(text.find(decimal_mark), text.size());
   const size_t places = text.size() - std::min(point + 1, text.size());
   if (point + places == 0 || point > most_digits || places > most_digits) return false;
-  const auto whole = digits_of(text.data() + point, point);
-  const auto part = digits_of(text.end(), places);
+  uint64_t whole = 0;
+  uint64_t part = 0;
   int64_t digits = 0;
-  if (!whole || !part) return false;
-  if (*whole != 0 &&
-      (places >= powers_of_ten.size() || __builtin_mul_overflow(*whole, powers_of_ten[places], &digits)))
+  if (!(point <= 8 ? read_digits<1>(text.data() + point, point, whole)
+                   : read_digits<3>(text.data() + point, point, whole)) ||
+      !read_digits<3>(text.end(), places, part))
     return false;
-  if (__builtin_add_overflow(digits, *part, &digits)) return false;
+  if (places >= powers_of_ten.size() ? whole != 0
+                                     : __builtin_mul_overflow(whole, powers_of_ten[places], &digits))
+    return false;
+  if (__builtin_add_overflow(digits, part, &digits)) return false;
   return store_digits(row, negative ? -digits : digits, static_cast<int>(places) - exponent);
 }
 

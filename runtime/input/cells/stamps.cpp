@@ -83,7 +83,8 @@ void KnownDays::add(std::string_view text, Instant instant, const Zone& zone) {
   if (!has_offset &&
       (instant - steady.start < 2 * seconds_per_day || steady.end - instant < 2 * seconds_per_day))
     return;
-  days_[key_of(text).slot()] = {key_of(text), instant - clock};
+  const size_t slot = key_of(text).slot();
+  days_[slot ^ (days_[slot].key == Key{} ? 0 : 1)] = {key_of(text), instant - clock};
 }
 
 }  // namespace tariffc

@@ -41,12 +41,17 @@ class StampCells {
 /// readable.
 class KnownDays {
  public:
-  std::optional<Instant> find(std::string_view text) const {
+  bool find(std::string_view text, Instant& instant) {
     const Key key = key_of(text);
-    const Day& day = days_[key.slot()];
+    if (!(last_.key == key)) {
+      size_t slot = key.slot();
+      slot ^= days_[slot].key == key ? 0 : 1;
+      last_ = days_[slot];
+      if (!(last_.key == key)) return false;
+    }
     const int64_t clock = clock_of(text);
-    if (!(day.key == key) || clock < 0) return std::nullopt;
-    return day.midnight + clock;
+    instant = last_.midnight + clock;
+    return clock >= 0;
   }
 
   /// `instant` is what `text` means in `zone`. A day on which the clocks change is not kept, unless
@@ -55,7 +60,7 @@ class KnownDays {
 
  private:
   static constexpr size_t clock_at = 11;
-  static constexpr int slot_bits = 10;
+  static constexpr int slot_bits = 11;
 
   struct Key {
     uint64_t date = 0;
@@ -65,7 +70,9 @@ class KnownDays {
     size_t slot() const {
       return (((date * 0x9E3779B97F4A7C15) + rest + suffix) * 0xD6E8FEB86659FD93) >> (64 - slot_bits);
     }
-    bool operator==(const Key&) const = default;
+    bool operator==(const Key& other) const {
+      return ((date ^ other.date) | (rest ^ other.rest) | (suffix ^ other.suffix)) == 0;
+    }
   };
 
   struct Day {
@@ -99,7 +106,8 @@ class KnownDays {
     return seconds < seconds_per_day ? static_cast<int64_t>(seconds) : -1;
   }
 
-  std::array<Day, size_t{1} << slot_bits> days_{};
+  std::array<Day, size_t{1} << slot_bits> days_{};  ///< A day is in its slot, or in that slot's twin.
+  Day last_;
 };
 
 }  // namespace tariffc

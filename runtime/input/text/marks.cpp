@@ -1,7 +1,9 @@
 #include "runtime/input/text/marks.h"
 
+#include <array>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 
 #include "runtime/machine/cpu.h"
 
@@ -40,8 +42,34 @@ uint64_t inside_quotes(uint64_t quotes, uint64_t before) {
   return quotes ^ static_cast<uint64_t>(static_cast<int64_t>(before) >> 63);
 }
 
+/// Nothing if there is a quote. It counts in byte-wide lanes, which is quicker than finding marks.
+std::optional<uint64_t> count_unquoted_lines(std::string_view text) {
+  using Lanes [[gnu::vector_size(16)]] = int8_t;
+  constexpr size_t stride = 31 * block_bytes;  // No lane can overflow in so many.
+  uint64_t lines = 0;
+  for (size_t base = 0; base < text.size(); base += stride) {
+    Lanes feeds{};
+    Lanes quotes{};
+    for (size_t block = base; block < std::min(base + stride, text.size()); block += block_bytes) {
+      for (size_t at = 0; at < block_bytes; at += sizeof(Lanes)) {
+        Lanes bytes;
+        std::memcpy(&bytes, text.data() + block + at, sizeof(bytes));
+        feeds -= bytes == '\n';
+        quotes |= bytes == '"';
+      }
+    }
+    if (std::bit_cast<__uint128_t>(quotes) != 0) return std::nullopt;
+    for (const uint64_t half : std::bit_cast<std::array<uint64_t, 2>>(feeds)) {
+      const uint64_t pairs = (half + (half >> 8)) & 0x00FF00FF00FF00FF;
+      lines += (pairs * 0x0001000100010001) >> 48;
+    }
+  }
+  return lines;
+}
+
 template <FindMarks find_marks>
 std::optional<WholeRecords> whole_records(std::string_view text, char delimiter) {
+  if (const auto lines = count_unquoted_lines(text)) return WholeRecords{text.rfind('\n') + 1, *lines};
   WholeRecords whole;
   uint64_t lines = 0;
   uint64_t inside = 0;
@@ -53,13 +81,7 @@ std::optional<WholeRecords> whole_records(std::string_view text, char delimiter)
     if ((marks.quotes & inside & ~((any << 1) | may_open)) != 0) return std::nullopt;
     may_open = any >> 63;
     lines += static_cast<uint64_t>(std::popcount(marks.feeds));
-    if (inside == 0) {
-      // Without a branch, since whether a block has a line feed cannot be foreseen.
-      const size_t end = base + block_bytes - static_cast<size_t>(std::countl_zero(marks.feeds | 1));
-      const uint64_t has_feed = -static_cast<uint64_t>(marks.feeds != 0);
-      whole = {whole.bytes + ((end - whole.bytes) & has_feed),
-               whole.lines + ((lines - whole.lines) & has_feed)};
-    } else if (const uint64_t ends = marks.feeds & ~inside; ends != 0) {
+    if (const uint64_t ends = marks.feeds & ~inside; ends != 0) {
       const int last = 63 - std::countl_zero(ends);
       whole = {base + static_cast<size_t>(last) + 1,
                lines - static_cast<uint64_t>(std::popcount(marks.feeds >> last >> 1))};

@@ -1,11 +1,10 @@
 #include "tools/library/arrow/input.h"
 
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
 
 #include <cstring>
 
+#include "runtime/machine/threads.h"
 #include "runtime/messages/wording.h"
 #include "tools/library/arrow/spelling.h"
 
@@ -108,15 +107,12 @@ class Transcript {
     }
     if (has_ended_) return false;
     const int64_t begin = row_;
-    row_ = std::min(batch_.length, begin + (block_rows * 2 * tbb::this_task_arena::max_concurrency()));
+    row_ = std::min(batch_.length, begin + (block_rows * 2 * core_count()));
     blocks_.resize(static_cast<size_t>((row_ - begin + block_rows - 1) / block_rows));
     block_ = 0;
-    // The reader waits for this thread, so it must not take up other work meanwhile.
-    tbb::this_task_arena::isolate([&] {
-      tbb::parallel_for(int64_t{0}, std::ssize(blocks_), [&](int64_t i) {
-        const int64_t first = begin + (i * block_rows);
-        transcribe(blocks_[i], first, std::min(first + block_rows, row_));
-      });
+    in_parallel(core_count(), blocks_.size(), [&](size_t i) {
+      const int64_t first = begin + (static_cast<int64_t>(i) * block_rows);
+      transcribe(blocks_[i], first, std::min(first + block_rows, row_));
     });
     return true;
   }

@@ -1,0 +1,45 @@
+// One reduction's totals for each group of a roll-up. A sum of plain integers takes eight bytes a group.
+#pragma once
+
+#include "runtime/evaluate/total.h"
+
+namespace tariffc {
+
+/// Neighbouring rows of one group.
+struct GroupRun {
+  RowIndex begin;
+  RowIndex end;
+  uint32_t group;
+};
+
+class GroupTotals {
+ public:
+  GroupTotals(Context& context, ColumnId column);
+
+  /// The runs' groups are less than `groups`.
+  void add(const Vector& cells, std::span<const GroupRun> runs, size_t groups);
+
+  /// Group `n` of `other` is group `numbers[n]` here.
+  void absorb(GroupTotals other, std::span<const uint32_t> numbers, size_t groups);
+
+  /// Row `n` of `rows` is group `order[n]`.
+  Vector results(const Frame& rows, std::span<const RowIndex> order) const;
+
+ private:
+  static constexpr int64_t unseen = INT64_MIN;
+
+  void grow(size_t groups);
+  void refine(const Rational& scale);
+  Total& rest_of(uint32_t group);
+  Total total_of(uint32_t group) const;
+  void add_sum(uint32_t group, Int128 steps);
+
+  Context* context_;
+  ColumnId column_;
+  bool is_sum_;
+  Folder folder_;
+  std::vector<int64_t> sums_;
+  std::vector<Total> rest_;  ///< What `sums_` cannot hold. Only as long as it has to be.
+};
+
+}  // namespace tariffc

@@ -118,6 +118,7 @@ class Divider {
 
   [[noreturn]] void refuse(const std::string& cause, Span span) const {
     std::vector<std::string> ways;
+    ways.reserve(split_.keys.size() + 1);
     for (const ColumnId key : split_.keys) ways.push_back("`" + program_.columns[key].name + "`");
     if (split_.period) ways.push_back(describe(*split_.period));
     throw Refusal(

@@ -248,6 +248,13 @@ class Inputs(Tables):
             days = self.pack.run({"hours": rows}, "days").to_pandas("days")
             self.assertEqual(list(days["energy"]), [Decimal("2.5")] * 2)
 
+    def test_pandas_times_of_mixed_kinds_keep_their_meaning(self):
+        starts = [dt.date(2024, 1, 1), dt.datetime(2024, 1, 1, 7), dt.datetime(2024, 1, 1, 9, tzinfo=dt.UTC)]
+        for first in 0, 1:
+            frame = pd.DataFrame({"unit": "A", "start": starts[first:], "energy": 1})
+            hours = self.pack.run({"hours": frame}, "hours")["hours"]
+            self.assertEqual([each.hour for each in hours["start"].to_pylist()], [0, 7, 4][first:])
+
     def test_polars_both_ways(self):
         frame = pl.DataFrame(
             {"k": [1, 2], "x": [Decimal("1.005"), Decimal("-2.675")], "word": ["a word of some length", None]}

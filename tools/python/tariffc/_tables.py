@@ -5,6 +5,7 @@ PyArrow and pandas are imported only when they are needed, so that the command s
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -45,7 +46,7 @@ def sources_of(inputs: Inputs) -> list[Source]:
             else:
                 name = f"<{table} {number}>" if len(several) > 1 else f"<{table}>"
             stream = stream_of(table, rows)
-            sources.append((table, name, name if stream is None else stream.__arrow_c_stream__()))
+            sources.append((table, name, name if stream is None else stream.__arrow_c_stream__(None)))
     return sources
 
 
@@ -99,11 +100,14 @@ def _from_series(series: pd.Series[Any]) -> pa.Array[Any] | pa.ChunkedArray[Any]
 
     if isinstance(series.dtype, pd.PeriodDtype):
         series = series.dt.start_time
-    try:
-        cells: pa.Array[Any] | pa.ChunkedArray[Any] = pa.array(series, from_pandas=True)
-    except (pa.ArrowException, OverflowError, TypeError):
-        # The reader then judges each cell as it would in a file.
-        cells = pa.array(series.astype("string"), from_pandas=True)
+    cells: pa.Array[Any] | pa.ChunkedArray[Any]
+    with contextlib.suppress(pa.ArrowException, OverflowError, TypeError):
+        cells = pa.array(series, from_pandas=True)
+        # Among objects, PyArrow makes every time like the first, and drops a zone or a time of day to do so.
+        if series.dtype != object or not pa.types.is_temporal(cells.type):
+            return cells
+    # The reader then judges each cell as it would in a file.
+    cells = pa.array(series.astype("string"), from_pandas=True)
     return cells
 
 

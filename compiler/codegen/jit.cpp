@@ -93,6 +93,11 @@ class Jit::Session {
       symbols[jit_->mangleAndIntern(codegen::date_function_symbol(i))] = {
           orc::ExecutorAddr::fromPtr(date_functions()[i].call), llvm::JITSymbolFlags::Callable};
     }
+    // LLVM divides 128-bit integers by this call. A library that was loaded by `dlopen`, as Python's modules
+    // are, does not make libgcc's own one global.
+    symbols[jit_->mangleAndIntern("__udivti3")] = {
+        orc::ExecutorAddr::fromPtr(+[](__uint128_t a, __uint128_t b) { return a / b; }),
+        llvm::JITSymbolFlags::Callable};
     require(jit_->getMainJITDylib().define(orc::absoluteSymbols(std::move(symbols))));
   }
 

@@ -16,7 +16,7 @@ using Assumptions = std::vector<std::optional<VectorShape>>;
 
 /// Two bits short of a machine type, so that a sum still fits it.
 int most_bits(const Shape& shape) {
-  return std::ranges::any_of(shape.inputs, [](const VectorShape& input) { return input.bits > 63; }) ? 254
+  return std::ranges::any_of(shape.inputs, [](const VectorShape& input) { return input.bits > 63; }) ? 382
                                                                                                      : 126;
 }
 

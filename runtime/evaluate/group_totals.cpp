@@ -70,6 +70,11 @@ void GroupTotals::add(const Vector& cells, std::span<const GroupRun> runs, size_
   const int64_t* values = cells.values.data();
   const State* states = cells.states.empty() ? nullptr : cells.states.data();
   for (const auto [begin, end, group] : runs) {
+    if (int64_t sum = 0; end - begin == 1 && states == nullptr && sums_[group] != unseen &&
+                         !__builtin_add_overflow(sums_[group], values[begin], &sum) && sum != unseen) {
+      sums_[group] = sum;
+      continue;
+    }
     Int128 steps = 0;
     bool is_seen = states == nullptr;
     for (size_t row = begin; row < end; ++row) {

@@ -10,9 +10,20 @@
 namespace tariffc {
 namespace {
 
-/// The first position in [begin, end) where `before` is false.
+/// The first position in [begin, end) where `before` is false. It is soonest found near `guess`.
 template <class Predicate>
-RowIndex first_not(RowIndex begin, RowIndex end, Predicate before) {
+RowIndex first_not(RowIndex begin, RowIndex end, RowIndex guess, Predicate before) {
+  if (guess >= begin && guess < end && (guess == begin || before(guess - 1))) {
+    begin = guess;
+    for (RowIndex step = 1; step < end - begin; step *= 2) {
+      if (before(begin + step - 1)) {
+        begin += step;
+      } else {
+        end = begin + step - 1;
+        break;
+      }
+    }
+  }
   const auto positions = std::views::iota(begin, end);
   return begin + static_cast<RowIndex>(std::ranges::partition_point(positions, before) - positions.begin());
 }
@@ -102,10 +113,11 @@ Range Reach::in_time(size_t row, const Partition& partition) {
   if (starts_ == nullptr) return {partition.begin, partition.end};
   const Period period = wanted(row);
   Range range;
-  range.begin = first_not(partition.begin, partition.end,
-                          [&](RowIndex at) { return ordering_.latest_end[at] <= period.start; });
-  range.end =
-      first_not(range.begin, partition.end, [&](RowIndex at) { return period_at(at).start < period.end; });
+  range.begin = last_begin_ = first_not(partition.begin, partition.end, last_begin_, [&](RowIndex at) {
+    return ordering_.latest_end[at] <= period.start;
+  });
+  range.end = first_not(range.begin, partition.end, range.begin,
+                        [&](RowIndex at) { return period_at(at).start < period.end; });
   for (RowIndex at = range.begin; at < range.end; ++at) {
     const Period other = period_at(at);
     if (other.end <= period.start) {
@@ -150,9 +162,10 @@ Range Reach::span_window(size_t row, const Partition& partition) {
   const Instant close = reduction_.extent == Extent::last_span ? outer_ends_[row] : outer_starts_[row];
   const Instant open = step_back(context_.program.zone, close, reduction_.span);
   Range range;
-  range.begin =
-      first_not(partition.begin, partition.end, [&](RowIndex at) { return period_at(at).start < open; });
-  range.end = first_not(range.begin, partition.end, [&](RowIndex at) { return period_at(at).start < close; });
+  range.begin = last_begin_ = first_not(partition.begin, partition.end, last_begin_,
+                                        [&](RowIndex at) { return period_at(at).start < open; });
+  range.end = first_not(range.begin, partition.end, range.begin,
+                        [&](RowIndex at) { return period_at(at).start < close; });
   if (reduction_.refuses_gaps) {
     const RowIndex after_gap = ordering_.unbroken_from[ordering_.position_of[row]];
     if (after_gap > partition.begin &&

@@ -61,6 +61,7 @@ class Reach {
   const int64_t* outer_ends_;
   const int64_t* starts_;
   const int64_t* ends_;
+  RowIndex last_begin_ = 0;
   bool may_nest_;  ///< Whether a short row can end before a long one that started earlier.
 };
 

@@ -7,7 +7,7 @@
 namespace tariffc {
 namespace {
 
-constexpr size_t tile_rows = 128;
+constexpr size_t tile_rows = Digits::capacity;
 
 /// A cell and the comma after it, if they are short. The whole piece is copied, which costs less than a part.
 struct Piece {
@@ -65,10 +65,15 @@ class CellWriter {
       return each([](Piece& piece, size_t) { piece.size = Piece::too_long; });
     switch (kind_) {
       case Kind::number: {
-        const int64_t* denominators = cells_.denominators.empty() ? nullptr : cells_.denominators.data();
-        return each([=, scale = scale_](Piece& piece, size_t row) {
-          put_number(piece, values[row], denominators == nullptr ? nullptr : denominators + row, scale,
-                     places);
+        const std::array<uint64_t, tile_rows> counts = billionths(begin, end);
+        Digits digits;
+        digits.find(counts);
+        return each([&](Piece& piece, size_t row) {
+          const uint64_t count = counts[row - begin];
+          piece.text[0] = '-';
+          char* out = piece.text.data() + (static_cast<int>(values[row] < 0) & static_cast<int>(count != 0));
+          piece.end_at(digits.put(out, row - begin, places));
+          if (count >= Digits::limit) piece.size = Piece::too_long;
         });
       }
       case Kind::boolean: {
@@ -113,18 +118,23 @@ class CellWriter {
     return places;
   }
 
-  static void put_number(Piece& piece, int64_t value, const int64_t* denominator, Scale scale, int places) {
-    uint64_t bottom = scale.denominator;
-    piece.size = Piece::too_long;
-    if (denominator != nullptr && __builtin_mul_overflow(*denominator, bottom, &bottom)) return;
-    Int128 count = (Int128{static_cast<uint64_t>(std::abs(value))} * scale.numerator) + (bottom / 2);
-    if (denominator != nullptr || bottom != 1)
-      count = count <= UINT64_MAX ? static_cast<uint64_t>(count) / bottom : count / bottom;
-    if (count > UINT64_MAX) return;
-    const auto billionths = static_cast<uint64_t>(count);
-    piece.text[0] = '-';
-    char* out = piece.text.data() + (static_cast<int>(value < 0) & static_cast<int>(billionths != 0));
-    piece.end_at(put_places(put_whole(out, billionths / billion), billionths % billion, places));
+  /// The sizes of some figures, rounded; `Digits::limit` for any that is too large.
+  std::array<uint64_t, tile_rows> billionths(size_t begin, size_t end) const {
+    std::array<uint64_t, tile_rows> counts{};
+    const auto [numerator, denominator] = scale_;
+    const int64_t* values = cells_.values.data();
+    const int64_t* denominators = cells_.denominators.empty() ? nullptr : cells_.denominators.data();
+    for (size_t row = begin; row < end; ++row) {
+      uint64_t bottom = denominator;
+      const bool overflows =
+          denominators != nullptr && __builtin_mul_overflow(denominators[row], denominator, &bottom);
+      __uint128_t count =
+          (__uint128_t{static_cast<uint64_t>(std::abs(values[row]))} * numerator) + (bottom / 2);
+      if (!overflows && (denominators != nullptr || denominator != 1))
+        count = count <= UINT64_MAX ? static_cast<uint64_t>(count) / bottom : count / bottom;
+      counts[row - begin] = overflows || count > Digits::limit ? Digits::limit : static_cast<uint64_t>(count);
+    }
+    return counts;
   }
 
   static void put_text(Piece& piece, std::string_view text) {

@@ -1,8 +1,7 @@
-// Whole numbers to decimal text, eight digits at a time. Each function may write up to ten bytes past the end
-// that it gives.
+// Numbers to decimal text, many at a time.
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -11,41 +10,44 @@ namespace tariffc {
 
 static_assert(std::endian::native == std::endian::little);
 
-inline constexpr uint64_t ascii_zeros = 0x3030303030303030;
-
-/// The eight digits of a value below 10^8, as bytes from 0 to 9, the first lowest.
-inline uint64_t eight_digits(uint64_t value) {
-  const uint64_t fours = (value / 10000) | ((value % 10000) << 32);
-  const uint64_t hundreds = ((fours * 10486) >> 20) & 0x0000007F0000007F;
-  const uint64_t twos = ((fours - (100 * hundreds)) << 16) | hundreds;
-  const uint64_t tens = ((twos * 103) >> 10) & 0x000F000F000F000F;
-  return ((twos - (10 * tens)) << 8) | tens;
-}
-
 inline char* put_bytes(char* out, uint64_t word, int count) {
   std::memcpy(out, &word, sizeof(word));
   return out + count;
 }
 
-inline char* put_whole(char* out, uint64_t value) {
-  constexpr uint64_t limit = 100'000'000;
-  if (value >= limit) [[unlikely]]
-    return put_bytes(put_whole(out, value / limit), eight_digits(value % limit) | ascii_zeros, 8);
-  const uint64_t digits = eight_digits(value);
-  const int zeros = std::countr_zero(digits | (uint64_t{1} << 56)) / 8;
-  return put_bytes(out, (digits | ascii_zeros) >> (8 * zeros), 8 - zeros);
-}
+/// Each step of finding digits is a loop over all the figures, which the compiler turns into vector code.
+class Digits {
+ public:
+  static constexpr size_t capacity = 128;
 
-/// The point and places of `billionths`, without trailing zeros but with `least` places at least.
-inline char* put_places(char* out, uint64_t billionths, int least) {
-  constexpr uint64_t tenth = 100'000'000;
-  const uint64_t digits = eight_digits(billionths % tenth);
-  const int places = std::max(least, 9 - (std::countl_zero(digits | 1) / 8) - static_cast<int>(digits == 0) -
-                                         static_cast<int>(billionths == 0));
-  out[0] = '.';
-  out[1] = static_cast<char>('0' + (billionths / tenth));
-  put_bytes(out + 2, digits | ascii_zeros, 8);
-  return out + places + (places > 0 ? 1 : 0);
-}
+  /// Figures are counts of 10^-9, less than this.
+  static constexpr uint64_t limit = 100'000'000'000'000'000;
+
+  void find(const std::array<uint64_t, capacity>& billionths);
+
+  /// Drops trailing zeros down to `least` places. It may write 18 bytes, and gives the end of those that
+  /// count.
+  char* put(char* out, size_t figure, int least) const {
+    constexpr uint64_t zeros = 0x3030303030303030;
+    uint64_t whole = 0;
+    uint64_t rest = 0;
+    std::memcpy(&whole, &pairs_[8 * figure], sizeof(whole));
+    std::memcpy(&rest, &pairs_[(8 * figure) + 4], sizeof(rest));
+    const int leading = std::countr_zero(whole | (uint64_t{1} << 56)) / 8;
+    out = put_bytes(out, (whole | zeros) >> (8 * leading), 8 - leading);
+    const int needed = 9 - (std::countl_zero(rest | 1) / 8) - static_cast<int>(rest == 0) -
+                       static_cast<int>((rest | tenths_[figure]) == 0);
+    const int places = needed > least ? needed : least;
+    out[0] = '.';
+    out[1] = static_cast<char>('0' + tenths_[figure]);
+    put_bytes(out + 2, rest | zeros, 8);
+    return out + places + static_cast<int>(places > 0);
+  }
+
+ private:
+  std::array<uint8_t, capacity> tenths_;
+  std::array<uint16_t, 8 * capacity>
+      pairs_;  ///< A byte for each of eight digits before the point, and of eight after the tenths.
+};
 
 }  // namespace tariffc

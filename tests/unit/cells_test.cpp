@@ -85,13 +85,20 @@ TEST(Cells, RememberedDaysAgreeWithThePlainParser) {
 
 TEST(Cells, DigitsAgreeWithThePlainWriter) {
   std::mt19937_64 random(3);
-  for (int trial = 0; trial < 30'000; ++trial) {
-    const uint64_t step = powers_of_ten[random() % 12];
-    const uint64_t count = (random() >> (random() % 64)) / step * step;
-    const int least = static_cast<int>(random() % 10);
-    std::array<char, 64> text{};
-    char* end = put_places(put_whole(text.data(), count / 1'000'000'000), count % 1'000'000'000, least);
-    ASSERT_EQ(std::string(text.data(), end), format_decimal(Rational(count) / 1'000'000'000, least));
+  for (int trial = 0; trial < 200; ++trial) {
+    std::array<uint64_t, Digits::capacity> counts{};
+    for (uint64_t& count : counts) {
+      const uint64_t step = powers_of_ten[random() % 12];
+      count = (random() >> (random() % 64)) % Digits::limit / step * step;
+    }
+    Digits digits;
+    digits.find(counts);
+    for (size_t i = 0; i < counts.size(); ++i) {
+      const int least = static_cast<int>(random() % 10);
+      std::array<char, 18> text{};
+      ASSERT_EQ(std::string(text.data(), digits.put(text.data(), i, least)),
+                format_decimal(Rational(counts[i]) / 1'000'000'000, least));
+    }
   }
 }
 

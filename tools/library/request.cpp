@@ -1,6 +1,5 @@
 #include "tools/library/request.h"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include "compiler/codegen/jit.h"
@@ -72,14 +71,9 @@ Request request_of(const Program& program, const std::vector<api::Input>& inputs
   return request;
 }
 
-void expose_libgcc() { dlopen("libgcc_s.so.1", RTLD_LAZY | RTLD_GLOBAL); }
-
 const NativeEngine& native_engine() {
   // Never destroyed: a thread of the host program may still be in a kernel when the process exits.
-  static const NativeEngine* const engine = [] {
-    expose_libgcc();
-    return new NativeEngine((new Jit)->engine());
-  }();
+  static const NativeEngine* const engine = new NativeEngine((new Jit)->engine());
   return *engine;
 }
 

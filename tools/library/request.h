@@ -16,11 +16,6 @@ Output output_of(const Program& program, const std::string& table, const std::ve
 Request request_of(const Program& program, const std::vector<api::Input>& inputs, std::vector<Output> outputs,
                    const api::Options& options);
 
-/// Kernels divide 128-bit integers by calls to libgcc, which LLVM looks for among the process's global
-/// symbols. A library that was loaded by `dlopen`, as Python's modules are, must put it there before any
-/// kernel is made.
-void expose_libgcc();
-
 /// The one that all packs of the process share.
 const NativeEngine& native_engine();
 

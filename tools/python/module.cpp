@@ -217,7 +217,6 @@ void bind(nb::module_& module) {
   module.def("run_process", [](const std::vector<nb::bytes>& words) {
     Names arguments;
     for (const nb::bytes& word : words) arguments.emplace_back(word.c_str(), word.size());
-    library::expose_libgcc();
     return without_gil([&] { return cli::run_process(std::move(arguments)); });
   });
   nb::class_<api::Options>(module, "Options")

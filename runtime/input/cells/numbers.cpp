@@ -3,6 +3,7 @@
 #include <bit>
 #include <charconv>
 #include <cstring>
+#include <utility>
 
 #include "runtime/numbers/decimal.h"
 
@@ -116,7 +117,11 @@ void NumberCells::store_value(size_t row, const Rational& value) {
   const Rational figure = value / unit_;
   const auto places = decimal_places(figure);
   const auto digits = places ? to_int64(Rational(figure * power_of_ten(*places))) : std::nullopt;
-  if (!digits || !store_digits(row, *digits, *places)) cells_.set(row, Value::of(value));
+  if (digits && store_digits(row, *digits, *places)) return;
+  // Any other denominator would take the whole batch off the path for decimals.
+  std::vector<int64_t> denominators = std::exchange(cells_.denominators, {});
+  cells_.set(row, Value::of(value));
+  cells_.denominators = std::move(denominators);
 }
 
 }  // namespace tariffc

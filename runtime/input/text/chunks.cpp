@@ -8,7 +8,6 @@ namespace tariffc {
 namespace {
 
 constexpr size_t chunk_bytes = size_t{512} << 10;  // With its parsed form, this stays near a core.
-                           << 10;  // With its parsed form, this stays in a core's cache.
 constexpr size_t longest_record = size_t{16} << 20;
 constexpr size_t npos = std::string_view::npos;
 

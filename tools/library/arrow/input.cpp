@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstring>
+#include <memory>
 
 #include "runtime/machine/threads.h"
 #include "runtime/messages/wording.h"

@@ -1,0 +1,110 @@
+#include "tools/audit/question.h"
+
+#include <fmt/core.h>
+
+#include "runtime/input/cells/stamps.h"
+#include "runtime/messages/wording.h"
+#include "runtime/numbers/decimal.h"
+#include "tools/audit/selection.h"
+
+namespace tariffc::audit {
+namespace {
+
+[[noreturn]] void refuse(std::string message, std::string advice = {}) {
+  throw Refusal(error(Code::usage, std::move(message)).note(std::move(advice)));
+}
+
+int64_t value_of(const Program& program, const Column& column, Kind kind, const std::string& text) {
+  const Layout plain;
+  StampCells stamps(program.zone, plain);
+  std::optional<int64_t> value;
+  if (kind == Kind::boolean && (text == "true" || text == "false")) value = text == "true" ? 1 : 0;
+  if (const auto decimal = parse_decimal(text); kind == Kind::number && decimal)
+    value = to_int64(decimal->value());
+  if (kind == Kind::date) value = stamps.read_date(text);
+  if (kind == Kind::timestamp) {
+    const Readings readings = stamps.read(text, "", std::nullopt, false);
+    if (readings.count == 2)
+      refuse(fmt::format("{} happened twice", in_quotes(text)), "give the time its offset");
+    if (readings.count == 1) value = readings.first;
+  }
+  if (!value) refuse(fmt::format("{} is not a value of `{}`", in_quotes(text), column.name), stamps.hint);
+  return *value;
+}
+
+Selection wanted_row(const Program& program, TableId id, const Question& question) {
+  const Table& table = program.tables[id];
+  std::vector<ColumnId> identity = table.keys;
+  if (table.has_time()) identity.push_back(table.times[0]);
+  Selection wanted;
+  for (const auto& [name, text] : question.row) {
+    const ColumnId key = program.find_column(id, name);
+    if (std::ranges::count(identity, key) == 0) {
+      refuse(fmt::format("`{}` is not a key or the time of `{}`", name, table.name),
+             suggest(name, program.names_of(identity), "keys and time"));
+    }
+    const Column& column = program.columns[key];
+    if (column.role != Role::key) {
+      const Instant moment = value_of(program, column, Kind::timestamp, text);
+      wanted.period = {moment, moment + 1};
+    } else if (column.type.kind == Kind::text) {
+      wanted.keys[key] = {0, text};
+    } else {
+      wanted.keys[key] = {value_of(program, column, column.type.kind, text), ""};
+    }
+  }
+  return wanted;
+}
+
+RowIndex only_row(Context& context, const Frame& frame, const Selection& wanted, const Question& question) {
+  const std::string& table = context.program.tables[frame.table].name;
+  const std::vector<RowIndex> rows = wanted.rows_of(context, frame);
+  if (rows.size() > 1) {
+    refuse(fmt::format("{} rows of `{}` fit", rows.size(), table),
+           fmt::format("give each key and the time{}; the first is {}", question.how_to_name_a_row,
+                       context.name_row(frame, rows[0])));
+  }
+  if (!rows.empty()) return rows[0];
+  std::vector<std::string> settings;
+  settings.reserve(question.row.size());
+  for (const auto& [name, text] : question.row) settings.push_back(fmt::format("{}={}", name, text));
+  refuse(fmt::format("`{}` has no row{}{}", table, settings.empty() ? "" : " for ", list_words(settings)));
+}
+
+report::Tree tree_of(const Step& step) {
+  report::Tree tree{step.name, step.value};
+  for (const std::string& remark :
+       {step.row, std::string(step.is_approximate ? "approximate" : ""), step.version, step.source}) {
+    if (!remark.empty()) tree.remark += (tree.remark.empty() ? "" : "; ") + remark;
+  }
+  for (const std::string& code : {step.formula, step.filled}) {
+    if (!code.empty()) tree.code.push_back(code);
+  }
+  tree.notes = step.notes;
+  for (const Step& each : step.steps) tree.children.push_back(tree_of(each));
+  return tree;
+}
+
+}  // namespace
+
+void ask(const Program& program, const Question& question, Request& request, Answer& answer) {
+  const TableId table = program.columns[question.column].table;
+  const Selection wanted = wanted_row(program, table, question);
+  const Schedule schedule(program, request.dating);
+  request.select = [selections = select_rows(program, Needs(program, schedule, request.outputs), table,
+                                             wanted)](Context& context, const Frame& batch) {
+    return (selections.contains(batch.table) ? selections.at(batch.table) : Selection{})
+        .rows_of(context, batch);
+  };
+  request.inspect = [&question, &answer, table, wanted](Context& context, Reference& reference) {
+    const RowIndex row = only_row(context, reference.table(table).frame, wanted, question);
+    answer = {derive(context, reference, question.column, row, question.depth),
+              reference.row(table, row).cell(question.column).is_failed()};
+  };
+}
+
+report::Document document_of(const Step& step) {
+  return {fmt::format("How `{}` comes to be {}", step.name, step.value), {tree_of(step)}};
+}
+
+}  // namespace tariffc::audit

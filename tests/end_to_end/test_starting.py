@@ -89,7 +89,7 @@ class Completion(Case):
     # What is typed before Tab, and the line that results.
     LINES = {
         "tariffc reco": "tariffc reconcile",
-        "tariffc run cai": "tariffc run caiso-bcr",
+        "tariffc run caiso-b": "tariffc run caiso-bcr",
         "tariffc run my-": "tariffc run my-pack/",
         "tariffc run my-pack --keep": "tariffc run my-pack --keep-going",
         "tariffc run my-pack --engine r": "tariffc run my-pack --engine reference",

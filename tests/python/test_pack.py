@@ -164,7 +164,7 @@ class Packs(Case):
         self.assertIn(("t.a", "3", "<t>:2"), [(step.name, step.value, step.source) for step in cell.steps])
         for text, rule, row in [
             ("2 rows of `t` fit", "t.ratio", {}),
-            ("no row for k y", "t.ratio", {"k": "y"}),
+            ("no row for k=y", "t.ratio", {"k": "y"}),
             ("not a key or the time", "t.ratio", {"a": 1}),
             ("not a value of `day`", "t.ratio", {"day": "soon"}),
             ("TABLE.RULE", "ratio", {}),

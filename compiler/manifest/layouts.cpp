@@ -56,6 +56,7 @@ class LayoutReader {
     if (!encoding.empty() && (encoding.find('/') != std::string::npos || to_utf8("a,\n", encoding) != "a,\n"))
       refuse("encoding", in_quotes(encoding) + " is not a code page",
              R"(write one like "windows-1252"; UTF-8 and UTF-16 need no setting)");
+    if (const toml::node* node = section_.get("files")) layout_.files = settings_.texts(*node, "`files`");
     if (const toml::node* node = section_.get("headings"))
       layout_.absent_headings = settings_.texts(*node, "`headings`");
   }
@@ -239,6 +240,7 @@ class LayoutReader {
 std::optional<Layout> read_layout(const Program& program, Settings& settings, const toml::key& name,
                                   const toml::table& section) {
   settings.allow_only(section, {"table",
+                                "files",
                                 "columns",
                                 "headings",
                                 "constants",

@@ -42,10 +42,8 @@ class Sorter {
 
   bool reads_late(const Reduce& step) const {
     const Reduction& it = program_.columns[step.column].reduction;
-    const auto reads_late_source = [&](ColumnId id) { return is_late(program_.columns[id].source); };
     return is_late(step.column) || is_late(it.argument) || is_late(it.instant) || any_late(it.partition) ||
-           any_late(it.probe) || any_late(step.pairs.inputs) ||
-           std::ranges::any_of(it.captures, reads_late_source) ||
+           any_late(it.probe) || any_late(step.pairs.inputs) || any_late(it.captures) ||
            std::ranges::any_of(it.order, [&](const SortKey& key) { return is_late(key.column); });
   }
 
@@ -64,15 +62,19 @@ class Sorter {
                                [&](ColumnId id) { return program_.columns[id].role == Role::key; });
   }
 
-  bool take_one(const Hold&) {
-    rests_on_table_ = false;
+  /// Making a table's rows can end the run, so those steps keep their order among themselves.
+  bool follows_late_rows() const { return !late_tables_.empty(); }
+
+  bool take_one(const Hold& step) {
+    rests_on_table_ = follows_late_rows();
+    if (rests_on_table_) late_tables_.insert(step.table);
     return true;
   }
 
   bool take_one(const Group& step) {
     const TableId source = program_.tables[step.table].source;
-    rests_on_table_ = source == result_.table || late_tables_.contains(source) ||
-                      any_late(program_.row_sources(step.table));
+    rests_on_table_ =
+        source == result_.table || follows_late_rows() || any_late(program_.row_sources(step.table));
     if (rests_on_table_) late_tables_.insert(step.table);
     if (source != result_.table) return true;
     result_.feeds.push_back(step);
@@ -112,7 +114,7 @@ class Sorter {
   }
 
   bool take_one(const Stream& step) {
-    rests_on_table_ = false;
+    rests_on_table_ = follows_late_rows();
     for (const BatchStep& each : step.steps) {
       const auto* reduce = std::get_if<Reduce>(&each);
       if (reduce != nullptr && table_of(program_.columns[reduce->column].reduction.argument) == result_.table)

@@ -102,9 +102,9 @@ class Expander {
     choose(whole, sheets, "sheets");
     const auto namesake = std::ranges::find(sheets, normalize_heading(table_name_), normalize_heading);
     if (namesake != sheets.end() && !table_name_.empty()) {
-      // A table that was written out goes on in `NAME (2)` when a sheet is full.
+      // A table that was written out goes on in `NAME, part 2` when a sheet is full.
       std::erase_if(sheets, [name = *namesake](const std::string& sheet) {
-        return sheet != name && !sheet.starts_with(name + " (");
+        return sheet != name && !sheet.starts_with(name + ", part ");
       });
     }
     for (const std::string& sheet : sheets) {
@@ -141,6 +141,10 @@ std::vector<std::string> files_at(const std::string& path) {
 bool Input::can_be_read_twice() const {
   std::error_code ignored;
   return text || (!stream && name != "-" && fs::is_regular_file(name, ignored));
+}
+
+std::string Input::file_name() const {
+  return fs::path(member.empty() || is_sheet ? name : member).filename();
 }
 
 std::vector<Input> expand(TableId table, const std::string& path, const std::string& table_name) {

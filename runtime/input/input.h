@@ -29,6 +29,7 @@ struct Input {
   bool is_first_part = true;
 
   bool can_be_read_twice() const;
+  std::string file_name() const;  ///< Without its folder or archive.
   std::string shown() const { return member.empty() ? name : name + ":" + member; }
 };
 

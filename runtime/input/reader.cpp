@@ -8,14 +8,17 @@
 #include "runtime/machine/threads.h"
 
 namespace tariffc {
+namespace {
 
-void Reader::note(const Diagnostic& notice) {
-  const bool is_known = std::ranges::any_of(warnings, [&](const Diagnostic& known) {
+void add_once(Diagnostics& notices, const Diagnostic& notice) {
+  const bool is_known = std::ranges::any_of(notices, [&](const Diagnostic& known) {
     return known.code == notice.code && (known.message == notice.message || notice.code == Code::encoding) &&
            (notice.severity != Severity::note || known.data.file == notice.data.file);
   });
-  if (!is_known) warnings.push_back(notice);
+  if (!is_known) notices.push_back(notice);
 }
+
+}  // namespace
 
 Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& consume,
                          const std::function<void()>& afterwards) {
@@ -23,6 +26,8 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
   Decoder decoder(context_, needs_, table, request_);
   Diagnostics errors;
   std::atomic<bool> enough = false;
+  std::shared_ptr<const Binding> filtered;
+  Diagnostics notices;
   uint64_t rows_read = 0;
   uint64_t bytes = bytes_;
 
@@ -35,8 +40,9 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
       errors.push_back(std::move(batch.errors[i]));
     enough = errors.size() >= listed_errors;
     if (!errors.empty() || !consume) return false;
-    for (const Diagnostic& each : part.notices) note(each);
-    if (batch.guessed_encoding) note(*batch.guessed_encoding);
+    for (const Diagnostic& each : part.notices) add_once(notices, each);
+    if (batch.guessed_encoding) add_once(notices, *batch.guessed_encoding);
+    if (batch.binding && !batch.binding->filters.empty()) filtered = batch.binding;
     rows_read += batch.frame.size();
     if (request_.progress) request_.progress(bytes += part.bytes);
     return batch.binding != nullptr;
@@ -57,6 +63,11 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
       afterwards();
     };
   });
+  if (filtered && rows_read == 0)
+    add_once(notices, warning(Code::missing_rows,
+                              fmt::format("layout `{}` leaves no row to read", filtered->layout.name))
+                          .in({filtered->file}));
+  std::ranges::move(notices, std::back_inserter(warnings));
   rows += rows_read;
   bytes_ = bytes;
   return errors;

@@ -35,7 +35,6 @@ class Reader {
  private:
   Diagnostics pass(TableId table, Sequence& sequence, const Consumer& consume,
                    const std::function<void()>& afterwards);
-  void note(const Diagnostic& notice);
   void close_onward_rows(Frame& frame);
 
   Context& context_;

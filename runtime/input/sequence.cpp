@@ -40,7 +40,14 @@ void Sequence::settle(Batch& batch) {
         int64_t& stamp = is_end ? ends[row] : starts[row];
         const Instant reached = is_end && !stamps_end ? starts[row] : coverage.last_end(series);
         const bool passed = stamp < reached || (stamp == reached && (is_end || stamps_end));
-        if (passed && reached <= ambiguity->later) stamp = ambiguity->later;
+        if (passed) stamp = ambiguity->later;
+        if (reached > ambiguity->later) {
+          report(batch, row,
+                 error(Code::bad_time, "the row is in the repeated hour, but comes after a later one")
+                     .note(fmt::format(
+                         "layout `{}` tells that hour by order, so its rows must come oldest first",
+                         batch.binding->layout.name)));
+        }
       }
       const auto found = batch.is_timed ? Period{starts[row], ends[row]}
                                         : period_of(batch, row, series, {starts[row], ends[row]});
@@ -200,7 +207,9 @@ void Sequence::report_clash(Batch& batch, size_t row, uint32_t series, Period pe
     if (const Period day = zone.period_at(period.start, {seconds_per_day});
         day.end - day.start != seconds_per_day)
       clash.notes.emplace_back(
-          "the clocks changed that day: set `repeated_hour` or `repeated_hour_column` in the layout");
+          day.end - day.start > seconds_per_day
+              ? "the clocks went back that day: set `repeated_hour` or `repeated_hour_column` in the layout"
+              : R"(the clocks went forward that day: leave the skipped hour out, or set `repeated_hour = "counted"` or `time_zone` in the layout)");
   }
   clashes.push_back({series, period});
   report(batch, row, std::move(clash));

@@ -1,8 +1,10 @@
 #include "runtime/input/source.h"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "runtime/input/cells/figures.h"
 #include "runtime/input/layouts/sections.h"
@@ -19,8 +21,14 @@ constexpr size_t largest_report_chunks = 512;
 Source::Source(const Program& program, const Needs& needs, const Input& input, size_t number)
     : program_(program), input_(input), chunks_(input) {
   for (const Layout& layout : program.layouts) {
-    if (layout.table == input.table && !input.is_example) layouts_.push_back(&layout);
+    const auto is_its_name = [&](const std::string& pattern) {
+      return fnmatch(pattern.c_str(), input.file_name().c_str(), FNM_CASEFOLD) == 0;
+    };
+    if (layout.table == input.table && !input.is_example &&
+        (layout.files.empty() || std::ranges::any_of(layout.files, is_its_name)))
+      layouts_.push_back(&layout);
   }
+  if (is_claimed()) std::erase_if(layouts_, [](const Layout* layout) { return layout->files.empty(); });
   if (auto first = chunks_.next()) ahead_.push_back(std::move(*first));
   Diagnostics notices;
   const Choice choice = ahead_.empty() ? Choice{}
@@ -42,8 +50,9 @@ Source::Source(const Program& program, const Needs& needs, const Input& input, s
     ahead_.front().first_line = choice.next_line;
   }
   DecimalMark& mark = binding->layout.decimal_mark;
-  if (input.is_sheet) mark = DecimalMark::point;
-  if (mark == DecimalMark::unknown && !input.is_example) mark = find_decimal_mark();
+  // A workbook's numbers come with points, whatever its texts have.
+  if (input.is_sheet) mark = mark == DecimalMark::comma ? DecimalMark::unknown : DecimalMark::point;
+  if (mark == DecimalMark::unknown && !input.is_example && !input.is_sheet) mark = find_decimal_mark();
 }
 
 std::optional<Chunk> Source::next() {
@@ -57,7 +66,12 @@ bool Source::is_report() const {
   if (std::ranges::none_of(layouts_, &Layout::has_record_types)) return false;
   Chunk copy = ahead_.front();
   Records record(copy, chunks_.delimiter());
-  return record.next() && (record[0] == "C" || record[0] == "H");
+  // Only a short title may stand above it, since further down `C` could be a key.
+  for (int row = 0; row <= most_title_rows && record.next(); ++row) {
+    if (record[0] == "C" || record[0] == "H") return true;
+    if (record.filled > 1) break;
+  }
+  return false;
 }
 
 Source::Choice Source::choose_report_section(Diagnostics& notices) {
@@ -67,7 +81,7 @@ Source::Choice Source::choose_report_section(Diagnostics& notices) {
           error(Code::limit, "a report with record types can be 256 MiB long").in({input_.shown()}));
     ahead_.push_back(std::move(*chunk));
   }
-  const Report report = survey_report(ahead_, chunks_.delimiter(), input_);
+  const Report report = survey_report(program_, ahead_, chunks_.delimiter(), input_);
   notices = report.notices;
   Choice best;
   std::optional<Refusal> refusal;
@@ -85,46 +99,68 @@ Source::Choice Source::choose_report_section(Diagnostics& notices) {
   return best;
 }
 
+bool Source::is_claimed() const {
+  return std::ranges::any_of(layouts_, [](const Layout* layout) { return !layout->files.empty(); });
+}
+
+Source::Choice Source::choose_layout(const Candidate& candidate) const {
+  Choice best{fit_of(program_, input_, plain_, candidate), &plain_, candidate};
+  for (const Layout* layout : layouts_) {
+    if (layout->has_record_types || !layout->absent_headings.empty()) continue;
+    const Fit fit = fit_of(program_, input_, *layout, candidate);
+    // A layout wins a tie with the columns' own names, since it may have been written for its settings alone.
+    const bool beats_plain =
+        best.layout == &plain_ && (is_claimed() || (fit == best.fit && fit.tells_rows_apart));
+    if (fit > best.fit || beats_plain) {
+      best = {fit, layout, candidate};
+    } else if (fit == best.fit && fit.is_good()) {
+      best.rival = layout;
+    }
+  }
+  return best;
+}
+
 Source::Choice Source::choose_headings() const {
   Choice best;
   Chunk copy = ahead_.front();
   Candidate candidate;
   std::optional<Headings> first;
-  size_t first_width = 0;
   Records record(copy, chunks_.delimiter());
+  const std::vector<ColumnId> inputs = program_.columns_of(input_.table, Role::input);
+  const bool needs_figures = std::ranges::any_of(inputs, [&](ColumnId id) {
+    return !program_.columns[id].fallback && !program_.columns[id].type.optional;
+  });
   // With nothing to know its headings by, a file has no title.
-  const bool may_have_title = !input_.is_example && !(program_.identity_of(input_.table).empty() &&
-                                                      program_.columns_of(input_.table, Role::input).empty());
-  for (int row = 0; row <= (may_have_title ? most_title_rows : 0) && !best.fit.is_good() && record.next();
-       ++row) {
-    if (!record.problem.empty() &&
-        (!may_have_title || record.bytes_used() == copy.size() || record.filled > most_columns) &&
-        best.fit.columns == 0)
-      throw Refusal(
-          error(record.filled > most_columns ? Code::limit : Code::bad_row, std::string(record.problem))
-              .in({input_.shown(), record.line}));
-    if (!record.problem.empty()) continue;
-    candidate.headings = {record.texts(), record.line, chunks_.delimiter(), input_.is_sheet};
-    if (!first) std::tie(first, first_width) = std::pair(candidate.headings, record.cells.size());
-    const auto consider = [&](const Layout& layout) {
-      const Fit fit = fit_of(program_, input_, layout, candidate);
-      // A layout wins a tie with the columns' own names, since it may have been written for its settings
-      // alone.
-      const bool wins_tie = fit == best.fit && fit.tells_rows_apart && best.layout == &plain_ &&
-                            best.next_line == record.next_line();
-      if (best.layout == nullptr || fit > best.fit || wins_tie)
-        best = {fit, &layout, candidate, record.bytes_used(), record.next_line()};
-    };
-    consider(plain_);
-    for (const Layout* layout : layouts_) {
-      if (!layout->has_record_types && layout->absent_headings.empty()) consider(*layout);
+  const bool may_have_title =
+      !input_.is_example && !(program_.identity_of(input_.table).empty() && inputs.empty());
+  for (int row = 0; row <= (may_have_title ? most_title_rows : 0) && record.next(); ++row) {
+    if (!record.problem.empty()) {
+      const bool is_too_wide = record.filled > most_columns;
+      if (best.fit.columns > 0 || (may_have_title && record.bytes_used() < copy.size() && !is_too_wide))
+        continue;
+      throw Refusal(error(is_too_wide ? Code::limit : Code::bad_row, std::string(record.problem))
+                        .in({input_.shown(), record.line}));
     }
+    candidate.headings = {record.texts(),  record.line, chunks_.delimiter(),
+                          input_.is_sheet, {},          record.cells.size()};
+    if (!first) first = candidate.headings;
+    if (Choice here = choose_layout(candidate); best.layout == nullptr || here.fit > best.fit) {
+      best = std::move(here);
+      best.bytes_used = record.bytes_used();
+      best.next_line = record.next_line();
+    }
+    if (best.fit.is_good() && (best.fit.inputs > 0 || !needs_figures)) break;
     std::ranges::move(candidate.headings.names, std::back_inserter(candidate.titles));
+  }
+  if (best.rival != nullptr) {
+    refuse_file(input_.shown(),
+                fmt::format("layouts `{}` and `{}` fit the file alike", best.layout->name, best.rival->name),
+                R"(say which files each is for, as in `files = "prices_*.csv"`)");
   }
   for (const Layout* layout : layouts_) {
     const size_t width = layout->absent_headings.size();
-    if (best.fit.columns > 0 || !first || width < first->names.size() ||
-        (width > first_width && !input_.is_sheet))
+    if (best.fit.is_good() || !first || width < first->names.size() ||
+        (width > first->padded_width && !input_.is_sheet))
       continue;
     first->names = layout->absent_headings;
     return {fit_of(program_, input_, *layout, {*first}), layout, {*first}};
@@ -144,15 +180,21 @@ DecimalMark Source::find_decimal_mark() const {
       std::ranges::remove_copy(field.positions, std::back_inserter(positions), Field::absent);
   }
   const Grid grid = split(ahead_.front(), binding->headings, 0, binding->file);
-  for (size_t row = 0; row < std::min(grid.rows(), sampled_rows); ++row) {
-    for (const size_t position : positions) {
-      const std::string_view cell = trim(grid.at(row, position));
-      const DecimalMark mark =
-          cell.find_first_of(".,") == std::string_view::npos ? DecimalMark::unknown : mark_shown_by(cell);
-      if (mark != DecimalMark::unknown) return mark;
+  const auto mark_in = [&](const std::vector<size_t>& columns) {
+    for (size_t row = 0; row < std::min(grid.rows(), sampled_rows); ++row) {
+      for (const size_t position : columns) {
+        const std::string_view cell = trim(grid.at(row, position));
+        const DecimalMark mark =
+            cell.find_first_of(".,") == std::string_view::npos ? DecimalMark::unknown : mark_shown_by(cell);
+        if (mark != DecimalMark::unknown) return mark;
+      }
     }
-  }
-  return has_commas ? DecimalMark::point : DecimalMark::unknown;
+    return has_commas ? DecimalMark::point : DecimalMark::unknown;
+  };
+  if (const DecimalMark mark = mark_in(positions); mark != DecimalMark::unknown) return mark;
+  positions.resize(grid.width);
+  std::iota(positions.begin(), positions.end(), 0);
+  return mark_in(positions);
 }
 
 }  // namespace tariffc

@@ -25,8 +25,12 @@ class Source {
     Candidate candidate;
     size_t bytes_used = 0;  ///< Of the first chunk, by the headings and what is above them.
     uint64_t next_line = 0;
+    const Layout* rival = nullptr;  ///< Fits just as well.
   };
 
+  /// Whether some layout names this file as one of its own.
+  bool is_claimed() const;
+  Choice choose_layout(const Candidate& candidate) const;
   Choice choose_headings() const;
   Choice choose_report_section(Diagnostics& notices);
   bool is_report() const;

@@ -89,7 +89,7 @@ class Workbook::Writer {
   }
 
   void add_sheet() {
-    const std::string suffix = ++sheets_ == 1 ? "" : fmt::format(" ({})", sheets_);
+    const std::string suffix = ++sheets_ == 1 ? "" : fmt::format(", part {}", sheets_);
     const std::string name = name_.substr(0, longest_sheet_name - suffix.size()) + suffix;
     // Excel keeps the name `History` for itself.
     sheet_ = workbook_add_worksheet(book_, lower_case(name) == "history" ? "history_" : name.c_str());

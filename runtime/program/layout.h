@@ -48,6 +48,7 @@ struct Layout {
 
   std::string name;  ///< Empty for the plain layout, in which headings are the columns' own names.
   int32_t table = -1;
+  std::vector<std::string> files;  ///< If any, patterns of the names of the only files that it is for.
   std::map<FieldId, std::vector<std::string>> headings;  ///< The names that a field goes by.
   std::map<FieldId, Standby> standbys;
   std::vector<Filter> filters;

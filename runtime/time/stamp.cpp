@@ -70,6 +70,13 @@ class Scanner {
   bool sound_ = true;
 };
 
+/// Two digits need a stated order, and are read as Excel reads them: from 1930 to 2029.
+int64_t scan_year(Scanner& in, DateOrder order) {
+  const int64_t year = in.number(order == DateOrder::year_first ? 4 : 2, 4);
+  in.require(in.last_width() != 3);
+  return in.last_width() == 4 ? year : year + (year < 30 ? 2000 : 1900);
+}
+
 std::optional<Date> scan_date(Scanner& in, DateOrder order) {
   if (const int64_t month = in.month_name(); month != 0) {
     in.require(in.take(" "));
@@ -87,7 +94,7 @@ std::optional<Date> scan_date(Scanner& in, DateOrder order) {
   if (const int64_t month = named.month_name(); month != 0) {
     in = named;
     in.require(!spaced || in.take("-") || in.take(" "));
-    return make_date(in.number(4, 4), month, first);
+    return make_date(scan_year(in, order), month, first);
   }
   std::string_view separator = "-";
   for (const std::string_view other : {"/", "."}) {
@@ -98,17 +105,18 @@ std::optional<Date> scan_date(Scanner& in, DateOrder order) {
   if (year_leads && in.done() && separator == "-") return make_date(first, second, 1);
   in.require(in.take(separator));
   if (year_leads) return make_date(first, second, in.number(1, 2));
-  const int64_t year = in.number(4, 4);
+  const int64_t year = scan_year(in, order);
   if (order == DateOrder::year_first) return std::nullopt;
   return order == DateOrder::month_first ? make_date(year, first, second) : make_date(year, second, first);
 }
 
 int64_t scan_clock(Scanner& in) {
   int64_t hour = in.number(1, 2);
-  in.require(in.take(":"));
-  const int64_t minute = in.number(2, 2);
+  const bool has_minutes = in.take(":");
+  const int64_t minute = has_minutes ? in.number(2, 2) : 0;
   const int64_t second = in.take(":") ? in.number(2, 2) : 0;
-  if (in.take(".")) in.skip('0');  // Time is kept in whole seconds, so any other fraction is refused.
+  if (has_minutes && in.take("."))
+    in.skip('0');  // Time is kept in whole seconds, so any other fraction is refused.
   in.skip(' ');
   const bool afternoon = in.take("PM") || in.take("pm");
   if (afternoon || in.take("AM") || in.take("am")) {

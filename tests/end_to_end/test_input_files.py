@@ -138,3 +138,26 @@ class InputFiles(Case):
             "share,,", "share,Spare,Spare"
         )
         self.assertEqual(self.read(padded + ",,,,,,,\n" + "\ufeff" + padded.splitlines()[0]).stdout, EXPECTED)
+
+    def test_more_that_could_be_misread(self):
+        for content, message in [
+            (
+                "name,start,load,cost,note\nA,2020-01-01,1,900.5,\nB,2020-01-01,1,1,200.50,\n",
+                "thousands comma",
+            ),
+            ("name;start;load;cost\nA;2020-01-01;1.200;5\n", "decimal point or a thousands point"),
+        ]:
+            self.assertIn(message, self.read(content, status=2).stderr)
+        for content, figures in [
+            ("name;start;load;cost;other\nA;2020-01-01;1.200;5;3,5\n", ",1200,5,"),
+            ("name,start,Load (KW),Cost (USD)\nA,2020-01-01,1,200,\nB,2020-01-01,500, $-   ,\n", ",0.5,0,"),
+        ]:
+            self.assertIn(figures, self.read(content).stdout)
+        self.assertIn("Share (of zone)", self.read(CLEAN.replace("share", "Share (of zone)")).stderr)
+
+    def test_line_numbers_with_two_returns(self):
+        for pad in range(4):
+            rows = "".join(f"{n},2020-01-01,1,{'x' if n == 5000 else 1}\r\r\n" for n in range(10**3, 5001))
+            self.assertIn(
+                "t.csv:4002", self.read(f"name,start,load,cost{' ' * pad}\r\r\n{rows}", status=2).stderr
+            )

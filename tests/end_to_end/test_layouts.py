@@ -46,6 +46,8 @@ class Layouts(Case):
             "1.csv:3", self.tariffc("explain", "pack", *inputs, "--rule", "t.b", "--row", "node=X").stdout
         )
         self.assertIn("`b` is given by no row", self.messages(first))
+        self.pack(PRICES.replace("b: $/MWh", "b: $/MWh optional"), MEASURES)
+        self.assertIn("not read are `bb`", self.messages(head + "X,2020-01-01,a,1\nX,2020-01-01,bb,2\n", 0))
         whole = head + "X,2020-01-01,a,1\nX,2020-01-01,b,2\n"
         self.assertIn("duplicate-row", self.messages(whole + "X,2020-01-01,a,5\n"))
         self.assertRegex(self.messages(whole.replace(",2\n", ",?\n")), r"t\.csv:3(:|, column )4")
@@ -114,6 +116,7 @@ class Layouts(Case):
         layout = 'records = "C/H/D/T"\n'
         for section, figure in ("1", "1.5"), ('"second"', "7"):
             self.pack(ONE, f"{layout}section = {section}")
+            self.assertEqual(self.lines("sep=,\n" + REPORT), self.lines(REPORT))
             self.assertEqual(self.lines(REPORT), [f"2020-01-01T00:00:00-05:00 {figure}"])
         self.assertIn("may have been cut short", self.messages(REPORT.removesuffix("T,2 lines\n")))
         self.assertIn("counts 3 rows, but the report has 2", self.messages(REPORT.replace("T,2", "T,3"), 0))
@@ -133,3 +136,45 @@ class Layouts(Case):
         ]:
             self.pack(ONE, layout)
             self.assertIn(message, self.tariffc("check", "pack", status=2).stderr)
+
+    def test_order_tells_the_repeated_hour_only_if_it_is_oldest_first(self):
+        self.pack(ONE, 'repeated_hour = "by order"')
+        text = "start,a\n" + "".join(f"2024-11-03 0{hour}:00,1\n" for hour in (2, 1, 1, 0))
+        self.assertIn("must come oldest first", self.messages(text))
+
+    def test_a_listed_heading_does_not_excuse_a_unit_that_it_leaves_out(self):
+        text = "start,Demand (kWh)\n2020-01-01,500\n"
+        self.pack(ONE, 'columns.a = "Demand"')
+        self.assertIn("unit-mismatch", self.messages(text))
+        self.pack(ONE, 'columns.a = "Demand (kWh)"')
+        self.assertEqual(self.lines(text), ["2020-01-01T00:00:00-05:00 500"])
+
+    def test_filters(self):
+        self.pack(ONE, 'only.zone = "Québec"\nskip.start = "End of Report"')
+        text = "start,zone,a\n2020-01-01,QuéBEC,1\n2020-01-01,West,2\nEnd of Report\n"
+        self.assertEqual(self.lines(text.encode("cp1252")), ["2020-01-01T00:00:00-05:00 1"])
+        self.assertIn("leaves no row", self.messages(text.replace("Qué", "East"), 0))
+
+    def test_two_layouts_that_fit_alike(self):
+        other = '[layouts.other]\ntable = "t"\ndates = "day/month/year"\n'
+        text = "start,a\n1/2/24 03,1\n"
+        self.pack(ONE, f'dates = "month/day/year"\n{other}')
+        self.assertIn("fit the file alike", self.messages(text))
+        self.pack(ONE, f'dates = "month/day/year"\n{other}files = "1.*"')
+        self.assertEqual(
+            self.lines(text, text), ["2024-01-02T03:00:00-05:00 1", "2024-02-01T03:00:00-05:00 1"]
+        )
+
+    def test_a_zone_column_is_for_the_rows_own_stamp(self):
+        self.pack(ONE.replace("every hour", "until end"), 'zone_column = "Zone"')
+        self.assertEqual(
+            self.lines("start,end,Zone,a\n2024-11-03 00:00,2024-11-03 06:00,EDT,1\n"),
+            ["2024-11-03T00:00:00-04:00 2024-11-03T06:00:00-05:00 1"],
+        )
+
+    def test_rows_that_only_look_like_headings_or_units(self):
+        self.pack(ONE, 'headings = ["start", "a"]\ndecimal_mark = ","')
+        for text in "Start;2020-01-01\nstart;a\n2020-01-01;1,5\n", "2020-01-01;1,5\n":
+            self.assertEqual(self.lines(text), ["2020-01-01T00:00:00-05:00 1.5"])
+        self.pack(ONE, 'records = "C/H/D/T"')
+        self.assertEqual(self.lines("H,start,a\nH,start,price\nD,2020-01-01,30\nT\n"), [])

@@ -66,7 +66,7 @@ class Pitfalls(Case):
 
     def test_two_spellings(self):
         self.pack(HOURLY, BY_HOUR, "UTC")
-        for label in "1", "01", "01:00", "HE 1":
+        for label in "1", "01", "1.0", "01:00", "HE 1":
             self.assertEqual(
                 self.starts(self.hours("2020-01-05", [label, "24:00"])), ["05 00:00", "05 23:00"]
             )

@@ -1,6 +1,7 @@
 """Workbooks in and out, with openpyxl as the other party."""
 
 import io
+import re
 import subprocess
 import zipfile
 from datetime import date, datetime, time
@@ -105,7 +106,9 @@ class Workbooks(Case):
         self.assertEqual(names(result), ["May", "June"])
         self.assertIn("t.xlsx:Notes", result.stderr)
         self.assertEqual(names(self.read(workbook(**sheets), ":June")), ["June"])
-        self.assertEqual(names(self.read(workbook(**sheets, T=sheets["May"]))), ["May"])
+        self.assertEqual(
+            names(self.read(workbook(**sheets, T=sheets["May"], **{"T (2)": sheets["June"]}))), ["May"]
+        )
         self.assertIn("did you mean `June`?", self.read(workbook(**sheets), ":Jnue", 2).stderr)
         misspelt = workbook(**sheets, July=[["name", "start", "lode"]])
         self.assertIn("t.xlsx:July:1", self.read(misspelt, status=2).stderr)
@@ -153,3 +156,23 @@ class Workbooks(Case):
         self.assertEqual(
             self.table("pack", "t", t=self.write("t.xlsx", content)), self.table("pack", "t", t="t.csv")
         )
+
+    def test_cells_with_no_value_of_their_own(self):
+        rows = [[*HEADINGS, "share"], ["A", "2020-01-01", 1, 5], ["B", "2020-01-01", 1]]
+        merged = workbook(Data=rows)
+        merged["Data"].merge_cells("D2:D3")
+        self.assertIn("#MERGED!", self.read(merged, status=2).stderr)
+        self.assertIn(
+            "no value of its own",
+            self.read(workbook(Data=[HEADINGS, ["#REF!", "2020-01-01", 1]]), status=2).stderr,
+        )
+        # Some writers store a 0 for every formula, and ask Excel to work them out.
+        workbook(Data=[HEADINGS, ["A", "2020-01-01", "=2+3"]]).save(self.folder / "plain.xlsx")
+        with (
+            zipfile.ZipFile(self.folder / "plain.xlsx") as old,
+            zipfile.ZipFile(self.folder / "t.xlsx", "w") as new,
+        ):
+            for name in old.namelist():
+                new.writestr(name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", old.read(name)))
+            self.assertIn(b"</f><v>0</v>", new.read("xl/worksheets/sheet1.xml"))
+        self.assertIn("#NOT CALCULATED", self.tariffc("run", "pack", "--input", "t=t.xlsx", status=2).stderr)

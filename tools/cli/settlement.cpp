@@ -43,7 +43,7 @@ Settlement::Settlement(const Program& program, const Options& options, const std
   } else {
     request.outputs.push_back(chosen_output(program, options));
   }
-  const std::string extension = "." + (options.format.empty() ? "csv" : options.format);
+  const std::string extension = json_ ? ".json" : options.format == "xlsx" ? ".xlsx" : ".csv";
   for (const Output& output : request.outputs) {
     File& file = files.emplace_back(program.tables[output.table].name + extension, folder);
     if (options.format == "xlsx") file.workbook.emplace(program, output.table, output.columns, folder);

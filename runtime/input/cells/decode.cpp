@@ -171,10 +171,15 @@ class Decoder::Work {
     return {context_.input_names[origin.input()], origin.line(), column};
   }
 
+  /// Where semicolons separate the cells, `1.200` may well be a whole number.
+  bool doubts_points() const {
+    return binding_.layout.decimal_mark == DecimalMark::unknown && binding_.headings.delimiter == ';';
+  }
+
   void decode_numbers(std::atomic<int>& shared_places) {
     const auto headed = binding_.units.find(id_);
     const Unit& unit = headed == binding_.units.end() ? column_->type.unit : headed->second;
-    const char mark = binding_.layout.decimal_mark == DecimalMark::comma ? ',' : '.';
+    const char mark = doubts_points() ? '\0' : binding_.layout.decimal_mark == DecimalMark::comma ? ',' : '.';
     NumberCells numbers(*cells_, unit.factor, shared_places.load());
     for (const RowIndex row : read_short_figures(texts_, mark, numbers.places(), cells_->values.data())) {
       if (numbers.store(row, texts_[row], mark)) continue;
@@ -193,7 +198,10 @@ class Decoder::Work {
 
   void store_dressed(NumberCells& numbers, const Unit& unit, size_t row, std::string_view text) {
     const DecimalMark mark = binding_.layout.decimal_mark;
-    if (const auto value = read_figure(text, unit, mark)) return numbers.store_value(row, *value);
+    const bool is_doubtful = doubts_points() && text.find('.') != std::string_view::npos &&
+                             mark_shown_by(text) == DecimalMark::unknown;
+    if (const auto value = read_figure(text, unit, mark); value && !is_doubtful)
+      return numbers.store_value(row, *value);
     if (says_no_value(text)) {
       if (column_->type.optional) return cells_->set_state(row, State::missing);
       return reject(row, Code::empty_cell, "has no value",
@@ -201,9 +209,12 @@ class Decoder::Work {
     }
     if (read_figure(text, unit, DecimalMark::comma) || read_figure(text, unit, DecimalMark::point)) {
       return reject(row, Code::bad_value,
-                    mark == DecimalMark::unknown ? "could have a decimal comma or a thousands comma"
-                                                 : "does not have the file's decimal mark",
-                    R"(set `decimal_mark = ","` or `"."` in a layout in pack.toml)");
+                    is_doubtful                    ? "could have a decimal point or a thousands point"
+                    : mark == DecimalMark::unknown ? "could have a decimal comma or a thousands comma"
+                                                   : "does not have the file's decimal mark",
+                    binding_.headings.is_sheet
+                        ? "the cell is text: make it a number"
+                        : R"(set `decimal_mark = ","` or `"."` in a layout in pack.toml)");
     }
     if (text.size() > max_decimal_digits || is_past_the_largest_exponent(text))
       return reject(row, Code::limit, "has more than 1000 digits, or an exponent past 1000");
@@ -234,6 +245,11 @@ class Decoder::Work {
   std::optional<int64_t> number_of_text(size_t row, std::string_view text) {
     if (text.size() > longest_text) {
       reject(row, Code::limit, "is longer than 64 KiB");
+      return std::nullopt;
+    }
+    if (binding_.headings.is_sheet && text.starts_with('#') &&
+        (text.ends_with('!') || text == "#N/A" || text == "#NAME?")) {
+      reject(row, Code::bad_value, "stands for a cell that has no value of its own");
       return std::nullopt;
     }
     if (binding_.headings.is_sheet && text.find('\r') != std::string_view::npos) {
@@ -300,6 +316,8 @@ class Decoder::Work {
   void decode_stamps(ColumnId time) {
     const Layout& layout = binding_.layout;
     const bool ends = time != none && (layout.stamps_end || program_.columns[time].role == Role::end);
+    // A zone or a flag is that of the row's own stamp. For its other times it only settles a doubt.
+    const bool is_own = time != none && (layout.stamps_end || !ends);
     const bool by_date = column_->type.kind == Kind::date;
     const bool stands_alone =
         !by_date && !binding_.fields.contains(aid::zone) && !binding_.fields.contains(aid::repeated);
@@ -309,7 +327,10 @@ class Decoder::Work {
         [&](size_t row, std::string_view text) {
           std::optional<bool> is_repeat;
           if (time != none && !read_repeat_flag(row, is_repeat)) return;
-          const Readings readings = stamps_.read(text, aid_text(aid::zone, row), is_repeat, ends);
+          Readings readings = stamps_.read(text, is_own ? aid_text(aid::zone, row) : "",
+                                           is_own ? is_repeat : std::nullopt, ends);
+          if (readings.count == 2 && !is_own)
+            readings = stamps_.read(text, aid_text(aid::zone, row), is_repeat, ends);
           if (readings.count == 0) return reject(row, Code::bad_time, stamps_.problem, stamps_.hint);
           cells_->values[row] = readings.first;
           if (stands_alone) days.add(text, readings.first, layout.zone ? *layout.zone : program_.zone);

@@ -61,6 +61,8 @@ DecimalMark mark_shown_by(std::string_view text) {
 
 std::optional<Rational> read_figure(std::string_view text, const Unit& unit, DecimalMark mark) {
   const Undressed figure = undress(text);
+  if (figure.is_money && figure.digits == "-" && unit.dimension.contains("$"))
+    return 0;  // As accountants write it.
   if (figure.minus_signs > 1 || (figure.is_percent && !unit.dimension.empty()) ||
       (figure.is_money && !unit.dimension.contains("$")))
     return std::nullopt;

@@ -15,10 +15,11 @@ struct Hour {
   bool is_marked = false;  ///< As the second passing.
 };
 
-/// Reads `2`, `02`, `HE 2`, `02:00`, `02:00:00`, `02X` and `2*`.
+/// Reads `2`, `02`, `2.0`, `HE 2`, `02:00`, `02:00:00`, `02X` and `2*`.
 std::optional<Hour> parse_hour(std::string_view text) {
   Hour hour;
   if (text.starts_with("HE") || text.starts_with("HB")) text = trim(text.substr(2));
+  if (text.ends_with(".0")) text.remove_suffix(2);
   hour.is_marked = text.ends_with('X') || text.ends_with('x') || text.ends_with('*');
   if (hour.is_marked) text = trim(text.substr(0, text.size() - 1));
   for (int64_t unit = seconds_per_hour; unit > 0; unit /= 60) {

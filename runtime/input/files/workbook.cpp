@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <cstring>
 #include <filesystem>
+#include <set>
 
 #include "runtime/input/files/cell_format.h"
 #include "runtime/input/files/xml.h"
@@ -23,6 +25,17 @@ std::optional<uint64_t> whole_number(std::string_view text, int base = 10) {
   uint64_t number = 0;
   const auto [end, problem] = std::from_chars(text.begin(), text.end(), number, base);
   return problem == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
+}
+
+bool is_true(std::string_view text) { return text == "1" || text == "true"; }
+
+/// The row and column of a name such as `B7`, each 0 if it has none.
+std::pair<uint64_t, uint64_t> place_named(std::string_view name) {
+  uint64_t column = 0;
+  size_t at = 0;
+  for (; at < std::min<size_t>(name.size(), 4) && name[at] >= 'A' && name[at] <= 'Z'; ++at)
+    column = (column * 26) + static_cast<uint64_t>(name[at] - 'A' + 1);
+  return {whole_number(name.substr(at)).value_or(0), column};
 }
 
 /// Undoes `_x000D_`, which is how a workbook spells characters that XML cannot hold.
@@ -65,7 +78,8 @@ class Book {
     });
     read(workbook_part, [&](const Element& element) {
       if (element.name == "workbookPr" && !element["date1904"].empty())
-        counts_from_1904 = element["date1904"] == "1" || element["date1904"] == "true";
+        counts_from_1904 = is_true(element["date1904"]);
+      if (element.name == "calcPr") awaits_calculation = is_true(element["fullCalcOnLoad"]);
       const auto part = worksheets.find(element["id"]);
       if (element.name != "sheet" || part == worksheets.end()) return;
       if (!parts.emplace(element["name"], hold(part->second)).second) refuse("two sheets have one name");
@@ -105,6 +119,29 @@ class Book {
         });
   }
 
+  /// A sheet lists its merged cells last, so this reads it once more if it has any.
+  void read_merges(const std::string& part) {
+    constexpr std::string_view tag = "mergeCell";
+    uint64_t ignored = 0;
+    const ReadBytes more = archive.read(part, ignored);
+    std::string window(tag.size() + piece_bytes, ' ');
+    for (size_t count = 0; memmem(window.data(), tag.size() + count, tag.data(), tag.size()) == nullptr;) {
+      std::memmove(window.data(), window.data() + count, tag.size());
+      count = more(window.data() + tag.size(), piece_bytes);
+      if (count == 0) return;
+    }
+    read(part, [&](const Element& element) {
+      if (element.name != tag) return;
+      const std::string_view range = element["ref"];
+      const auto [top, column] = place_named(range.substr(0, range.find(':')));
+      const uint64_t bottom = std::min(place_named(range.substr(range.find(':') + 1)).first, most_rows);
+      for (uint64_t row = bottom; row > top && column > 0 && column <= most_sheet_columns; --row) {
+        hold("");
+        merged.emplace(row, column);
+      }
+    });
+  }
+
   [[noreturn]] void refuse(std::string_view cause) const {
     refuse_file(archive.name(), fmt::format("the workbook is damaged: {}", cause));
   }
@@ -115,6 +152,8 @@ class Book {
   std::vector<std::string> strings;
   std::vector<CellFormat> formats;
   bool counts_from_1904 = false;
+  bool awaits_calculation = false;
+  std::set<std::pair<uint64_t, uint64_t>> merged;  ///< Rows and columns that a cell above reaches down over.
 
  private:
   void read(const std::string& part, XmlReader::OnStart on_start, XmlReader::OnEnd on_end = {}) const {
@@ -142,6 +181,7 @@ class Sheet {
     if (!book_.parts.contains(name)) book_.refuse("a sheet has gone");
     book_.read_strings();
     book_.read_formats();
+    book_.read_merges(book_.parts[name]);
     xml_.emplace(
         archive.read(book_.parts[name], consumed), archive.name() + ":" + name,
         [this](const Element& element) { start(element); },
@@ -172,10 +212,7 @@ class Sheet {
   }
 
   void start_cell(const Element& element) {
-    uint64_t column = 0;
-    for (const char letter : element["r"].substr(0, 4)) {
-      if (letter >= 'A' && letter <= 'Z') column = (column * 26) + static_cast<uint64_t>(letter - 'A' + 1);
-    }
+    uint64_t column = place_named(element["r"]).second;
     if (column == 0) column = column_ + 1;
     if (column <= column_ || column > most_sheet_columns) book_.refuse("its cells are out of order");
     column_ = column;
@@ -189,8 +226,14 @@ class Sheet {
 
   void end(std::string_view element, std::string_view text) {
     if (element == "v") stored_ = text;
-    if (element == "c") write(content());
-    if (element == "row") out_ += '\n';
+    if (const std::string cell = element == "c" ? content() : ""; !cell.empty()) {
+      mark_merged_before(column_);
+      write(column_, cell);
+    }
+    if (element == "row") {
+      if (written_column_ > 0) mark_merged_before(most_sheet_columns + 1);
+      out_ += '\n';
+    }
     string_.end(element, text);
     limit_expansion(book_.archive.name(), book_.archive.packed_size(),
                     written_ + out_.size() + string_.text.size());
@@ -198,9 +241,10 @@ class Sheet {
 
   std::string content() {
     if (type_ == "inlineStr") return std::move(string_.text);
-    // Some programs store a formula without working it out. That is not an empty cell.
-    if (!stored_ || (stored_->empty() && type_ != "str")) return has_formula_ ? "#NOT CALCULATED" : "";
-    if (type_ == "b") return *stored_ == "0" ? "false" : "true";
+    // Some programs store a formula without working it out, or with a 0 to be replaced.
+    if (has_formula_ && book_.awaits_calculation && stored_ == "0") stored_.reset();
+    if (!stored_ || (stored_->empty() && type_ != "str")) return has_formula_ ? "#NOT CALCULATED!" : "";
+    if (type_ == "b") return is_true(*stored_) ? "true" : "false";
     if (type_.empty() || type_ == "n") return format_.spell(trim(*stored_), book_.counts_from_1904);
     if (type_ != "s") {
       append_unescaped(string_.text, *stored_);
@@ -211,11 +255,17 @@ class Sheet {
     return book_.strings[*index];
   }
 
-  void write(std::string_view text) {
-    if (text.empty()) return;
-    if (column_ <= written_column_) book_.refuse("its cells are out of order");
-    out_.append(column_ - std::max<uint64_t>(written_column_, 1), ',');
-    written_column_ = column_;
+  /// Whether a merged cell's value is meant once or for each row cannot be told, and it is not empty.
+  void mark_merged_before(uint64_t column) {
+    for (auto place = book_.merged.upper_bound({row_, written_column_});
+         place != book_.merged.end() && *place < std::pair(row_, column); ++place)
+      write(place->second, "#MERGED!");
+  }
+
+  void write(uint64_t column, std::string_view text) {
+    if (column <= written_column_) book_.refuse("its cells are out of order");
+    out_.append(column - std::max<uint64_t>(written_column_, 1), ',');
+    written_column_ = column;
     if (text.find_first_of(",\"\r\n") == std::string_view::npos) {
       out_ += text;
       return;

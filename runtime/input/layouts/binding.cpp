@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <set>
 
 #include "runtime/input/layouts/headings.h"
@@ -16,6 +15,12 @@ using From = Layout::Standby::From;
 
 bool is_pattern(const std::string& name) { return name.find(pattern_slot) != std::string::npos; }
 
+std::vector<std::string> decoded_names(const Candidate& candidate, const Layout& layout) {
+  std::vector<std::string> names = candidate.headings.names;
+  for (std::string& name : names) name = decoded(name, layout);
+  return names;
+}
+
 class Binder {
  public:
   Binder(const Program& program, const Input& input, const Layout& layout, const Candidate& candidate)
@@ -24,7 +29,7 @@ class Binder {
         table_(program.tables[input.table]),
         layout_(layout),
         candidate_(candidate),
-        names_(candidate.headings.names),
+        names_(decoded_names(candidate, layout)),
         index_(program, names_, candidate.units) {
     wanted_ = table_.keys;
     const bool ends_alone = layout.stamps_end && table_.timing == Timing::spans;
@@ -42,7 +47,10 @@ class Binder {
     for (const FieldId id : wanted_) {
       const auto field = fields_.find(id);
       if (field == fields_.end()) fit.tells_rows_apart = fit.tells_rows_apart && is_input(id);
-      if (field != fields_.end() && !field->second.positions.empty()) ++fit.columns;
+      if (field != fields_.end() && !field->second.positions.empty()) {
+        ++fit.columns;
+        fit.inputs += is_input(id) || id == aid::value ? 1 : 0;
+      }
     }
     for (const Layout::Filter& filter : layout_.filters)
       fit.tells_rows_apart = fit.tells_rows_apart && !index_.find({filter.heading}).empty();
@@ -66,6 +74,8 @@ class Binder {
       const std::vector<size_t> found = index_.find({filter.heading});
       if (found.empty()) errors_.push_back(missing({filter.heading}));
       if (found.size() > 1) errors_.push_back(twice(filter.heading, found));
+      for (size_t i = 0; i < filter.values.size() && !filter.keeps && found == std::vector<size_t>{0}; ++i)
+        binding.headings.footers.push_back(lower_case(filter.values[i]));
       binding.filters.push_back(found.empty() ? 0 : found[0]);
     }
     if (layout_.across && labels_.empty() && errors_.empty()) errors_.push_back(missing(patterns_));
@@ -148,11 +158,9 @@ class Binder {
   std::vector<std::string> values_of(ColumnId id, const Layout::Standby& standby) const {
     if (standby.from == From::constant) return {standby.pattern};
     const Kind kind = program_.columns[id].type.kind;
-    const std::string file =
-        std::filesystem::path(input_.member.empty() || input_.is_sheet ? input_.name : input_.member)
-            .filename();
     std::vector<std::string> values;
-    for (const std::string& text : standby.from == From::title ? candidate_.titles : std::vector{file}) {
+    for (const std::string& text :
+         standby.from == From::title ? candidate_.titles : std::vector{input_.file_name()}) {
       auto value = fill_of(standby.pattern, text);
       if (value && (kind == Kind::date || kind == Kind::timestamp)) {
         value = value->substr(0, value->find(' ', 64));
@@ -185,7 +193,7 @@ class Binder {
     }
   }
 
-  /// A layout that lists a heading has said that it fits, whatever its unit seems to be.
+  /// A layout that lists a heading with its unit has said that it fits, whatever that unit seems to be.
   void take_unit(Binding& binding, ColumnId id, size_t position) {
     const Column& column = program_.columns[id];
     const std::optional<Unit>& unit = index_.entries[position].unit;
@@ -196,23 +204,31 @@ class Binder {
           error(Code::unit_mismatch, fmt::format("the headings for `{}` are in different units", column.name))
               .in(here(position + 1)));
     }
-    if (!unit || fits || layout_.headings.contains(id)) return;
+    const auto states_unit = [](const std::string& name) {
+      return name.ends_with(')') || name.ends_with(']') || name.ends_with('%');
+    };
+    if (!unit || fits ||
+        std::ranges::any_of(names_of(fields_[id].measures.empty() ? id : aid::value), states_unit))
+      return;
     errors_.push_back(
         error(Code::unit_mismatch,
               fmt::format("the heading {} is in {}, but `{}` is {}", in_quotes(names_[position]), unit->name,
                           column.name,
                           column.type.unit.name.empty() ? "a plain number" : "in " + column.type.unit.name))
             .in(here(position + 1))
-            .note("if the figures are right as they are, list the heading in a layout in pack.toml"));
+            .note("if the figures are right as they are, list the heading with its unit in a layout in "
+                  "pack.toml"));
   }
 
   void note_near_miss(ColumnId id, Binding& binding) const {
     const std::string name = normalize_heading(names_of(id)[0]);
     for (size_t position = 0; position < names_.size(); ++position) {
       const std::string& spare = index_.entries[position].normalized[1];
-      if (taken_.contains(position) || std::abs(std::ssize(spare) - std::ssize(name)) > 3 ||
-          name.size() < 4 || !closest(name, {spare}))
-        continue;
+      const bool has_other_unit =
+          normalize_heading(names_[position].substr(0, names_[position].find_first_of("(["))) == name;
+      const bool is_close =
+          std::abs(std::ssize(spare) - std::ssize(name)) <= 3 && name.size() >= 4 && closest(name, {spare});
+      if (taken_.contains(position) || (!has_other_unit && !is_close)) continue;
       binding.near_misses.push_back(
           warning(Code::missing_column, fmt::format("the file has no column `{}`, but has one headed {}",
                                                     program_.columns[id].name, in_quotes(names_[position])))
@@ -263,7 +279,7 @@ class Binder {
   const Table& table_;
   const Layout& layout_;
   const Candidate& candidate_;
-  const std::vector<std::string>& names_;
+  std::vector<std::string> names_;
   HeadingIndex index_;
   std::vector<FieldId> wanted_;
   std::map<FieldId, Field> fields_;

@@ -46,6 +46,7 @@ struct Candidate {
 struct Fit {
   bool tells_rows_apart = false;
   size_t columns = 0;
+  size_t inputs = 0;  ///< Among those.
 
   bool is_good() const { return tells_rows_apart && columns > 0; }
   auto operator<=>(const Fit&) const = default;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/input/files/bytes.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -14,11 +15,13 @@ std::optional<Unit> unit_named(const Program& program, std::string_view name) {
   for (size_t at = 0; at <= name.size();) {
     const size_t end = std::min(name.find_first_of("/*-", at), name.size());
     const std::string part(trim(name.substr(at, end - at)));
-    // Publishers write `kWH` and `MWHR`, but `mW` is not `MW`.
-    auto known = program.units.find(part);
-    if (const std::string lower = lower_case(part);
-        known == program.units.end() && (lower.ends_with("wh") || lower.ends_with("whr"))) {
-      known = program.units.find(part.substr(0, lower.rfind("wh")) + "Wh");
+    // Publishers write `KW` and `MWHR`, but `mW` is not `MW`.
+    auto known = program.units.find(part == "USD" ? "$" : part);
+    if (std::string lower = lower_case(part);
+        known == program.units.end() && lower.size() > 1 && !part.starts_with("mW")) {
+      if (lower.ends_with("whr")) lower.pop_back();
+      known =
+          std::ranges::find(program.units, lower, [](const auto& each) { return lower_case(each.first); });
     }
     if (known == program.units.end()) return std::nullopt;
     unit.factor *= power(known->second.factor, sign);
@@ -40,6 +43,13 @@ std::optional<std::string_view> fill_of(std::string_view pattern, std::string_vi
   return trim(text.substr(before.size(), text.size() - before.size() - after.size()));
 }
 
+std::string decoded(std::string_view text, const Layout& layout) {
+  const auto converted = is_utf8(text)
+                             ? std::nullopt
+                             : to_utf8(text, layout.encoding.empty() ? "windows-1252" : layout.encoding);
+  return converted.value_or(std::string(text));
+}
+
 HeadingIndex::HeadingIndex(const Program& program, const std::vector<std::string>& names,
                            const std::vector<std::string>& stated_units) {
   for (std::string_view name : names) {
@@ -51,9 +61,12 @@ HeadingIndex::HeadingIndex(const Program& program, const std::vector<std::string
     } else if (name.ends_with('%')) {
       entry.unit = unit_named(program, "%");
     }
-    if (!entry.unit && entries.size() < stated_units.size())
+    std::string whole(name);
+    if (!entry.unit && entries.size() < stated_units.size()) {
       entry.unit = unit_named(program, stated_units[entries.size()]);
-    entry.normalized = {normalize_heading(name), normalize_heading(entry.bare)};
+      if (entry.unit) whole += entry.unit->name;
+    }
+    entry.normalized = {normalize_heading(whole), normalize_heading(entry.bare)};
     entries.push_back(std::move(entry));
   }
 }

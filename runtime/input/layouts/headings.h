@@ -13,6 +13,9 @@ std::optional<Unit> unit_named(const Program& program, std::string_view name);
 /// What `text` has in the slot of `pattern`, ignoring case. Nothing if it does not fit.
 std::optional<std::string_view> fill_of(std::string_view pattern, std::string_view text);
 
+/// `text` as UTF-8, if it is in the layout's code page.
+std::string decoded(std::string_view text, const Layout& layout);
+
 class HeadingIndex {
  public:
   /// `stated_units` are those of a second row of headings.

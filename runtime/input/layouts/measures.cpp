@@ -99,7 +99,7 @@ Diagnostics Measures::unseen(const Needs& needs) const {
   std::set<size_t> seen;
   for (const auto& [name, positions] : positions_) {
     seen.insert(positions.begin(), positions.end());
-    names.push_back(name);
+    if (positions.empty()) names.push_back(name);
   }
   Diagnostics warnings;
   for (const auto& [id, field] : binding->fields) {
@@ -109,7 +109,7 @@ Diagnostics Measures::unseen(const Needs& needs) const {
     warnings.push_back(
         warning(Code::missing_column, fmt::format("no row has a measure for `{}`", program_.columns[id].name))
             .in({binding->file})
-            .note("the measures are " + list_names(names)));
+            .note("the measures that are not read are " + list_names(names)));
   }
   return warnings;
 }

@@ -22,7 +22,7 @@ class Measures {
   /// Some of the gathered rows, or nothing once all have been given.
   std::optional<Grid> next();
 
-  /// Warnings of measures that no row gave.
+  /// Warnings of measures that no row gave, if some other measure could be meant.
   Diagnostics unseen(const Needs& needs) const;
 
   /// That of the first file.

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "runtime/input/cells/hours.h"
+#include "runtime/input/layouts/headings.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -67,8 +68,8 @@ class Reshaper {
   bool passes_filters(size_t row) const {
     for (size_t i = 0; i < binding_.filters.size(); ++i) {
       const Layout::Filter& filter = binding_.layout.filters[i];
-      if ((std::ranges::count(filter.values, trim(from_.at(row, binding_.filters[i]))) > 0) != filter.keeps)
-        return false;
+      const std::string cell = lower_case(decoded(trim(from_.at(row, binding_.filters[i])), binding_.layout));
+      if ((std::ranges::count(filter.values, cell, lower_case) > 0) != filter.keeps) return false;
     }
     return true;
   }

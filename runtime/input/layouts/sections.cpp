@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
+#include "runtime/input/layouts/headings.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -14,13 +16,15 @@ constexpr size_t most_title_bytes = size_t{64} << 10;
 
 class Surveyor {
  public:
-  Surveyor(char delimiter, const Input& input) : delimiter_(delimiter), input_(input) {}
+  Surveyor(const Program& program, char delimiter, const Input& input)
+      : program_(program), delimiter_(delimiter), input_(input) {}
 
   void take(const Records& record) {
     const std::string_view type = record[0];
     if (!record.problem.empty()) refuse(record, std::string(record.problem));
     if (last_type_ == "T")
       refuse(record, "the report goes on after its trailer", "give each report as a file of its own");
+    if (last_type_.empty() && type != "C" && type != "H") return;
     if (type == "C") {
       take_comment(record);
     } else if (type == "H") {
@@ -53,18 +57,26 @@ class Surveyor {
     comment_ = record[1];
   }
 
-  /// A second row of headings, as long as the first, gives their units.
+  /// A second row of headings gives their units, unless it starts as they do and names none.
+  bool gives_units(const Records& record, const Candidate& above) const {
+    if (!above.units.empty() || record.filled > above.headings.names.size()) return false;
+    return record.filled < 2 || record[1] != above.headings.names[1] ||
+           std::ranges::any_of(
+               record.texts(1),
+               [&](const std::string& text) { return unit_named(program_, text).has_value(); });
+  }
+
   void take_headings(const Records& record) {
     std::vector<Report::Section>& sections = report_.sections;
-    if (last_type_ == "H" && sections.back().candidate.units.empty() &&
-        record.filled <= sections.back().candidate.headings.names.size()) {
+    if (last_type_ == "H" && gives_units(record, sections.back().candidate)) {
       sections.back().candidate.units = record.texts();
       return;
     }
     if (sections.size() == most_sections)
       throw Refusal(error(Code::limit, "a report can have 100 sections").in({input_.shown(), record.line}));
     if (!sections.empty()) sections.back().candidate.headings.section_end = record.line;
-    Headings headings{record.texts(), record.line, delimiter_, input_.is_sheet, UINT64_MAX};
+    Headings headings{record.texts(),  record.line, delimiter_,
+                      input_.is_sheet, UINT64_MAX,  record.cells.size()};
     headings.names[0].clear();
     sections.push_back({last_type_ == "C" ? comment_ : "", {std::move(headings), titles_}});
   }
@@ -84,6 +96,7 @@ class Surveyor {
         error(Code::bad_row, std::move(message)).in({input_.shown(), record.line}).note(std::move(note)));
   }
 
+  const Program& program_;
   char delimiter_;
   const Input& input_;
   Report report_;
@@ -96,8 +109,9 @@ class Surveyor {
 
 }  // namespace
 
-Report survey_report(const std::deque<Chunk>& chunks, char delimiter, const Input& input) {
-  Surveyor surveyor(delimiter, input);
+Report survey_report(const Program& program, const std::deque<Chunk>& chunks, char delimiter,
+                     const Input& input) {
+  Surveyor surveyor(program, delimiter, input);
   for (Chunk copy : chunks) {
     for (Records record(copy, delimiter); record.next();) surveyor.take(record);
   }

@@ -19,7 +19,8 @@ struct Report {
 };
 
 /// Throws a `Refusal` if a row has no type, or the report does not end with its trailer.
-Report survey_report(const std::deque<Chunk>& chunks, char delimiter, const Input& input);
+Report survey_report(const Program& program, const std::deque<Chunk>& chunks, char delimiter,
+                     const Input& input);
 
 /// The section that a layout names, or else the one that fits it best. Throws if several fit alike.
 const Report::Section& choose_section(const Program& program, const Input& input, const Layout& layout,

@@ -18,7 +18,8 @@ bool opens_quoted_cell(std::string_view text, size_t at, char delimiter) {
 }
 
 /// The separator that the most lines in a row have the same number of, outside quotes. Title rows
-/// and decimal commas do not agree with the headings in that way.
+/// and decimal commas do not agree with the headings in that way. A comma loses a tie, since it has other
+/// uses.
 char find_delimiter(std::string_view text) {
   constexpr size_t most_lines = 100;
   std::pair<size_t, size_t> best;
@@ -33,7 +34,7 @@ char find_delimiter(std::string_view text) {
       if (text[at] != '\n' && at + 1 < text.size()) continue;
       ++lines;
       if (count > 0) run = {count == run.second ? run.first + 1 : 1, count};
-      if (run > best) std::tie(best, found) = std::pair(run, choice);
+      if (run >= best && run.first > 0) std::tie(best, found) = std::pair(run, choice);
       count = 0;
     }
   }
@@ -77,7 +78,12 @@ void ChunkReader::inspect_start(Chunk& chunk) {
   const std::string_view start = chunk.text();
   if (start.find('\0') != npos) refuse(Code::bad_file, "the file has zero bytes in it, so it is not text");
   const std::string_view sample = start.substr(0, piece_bytes);
-  lines_end_in_return_ = std::ranges::count(sample, '\r') > 2 * std::ranges::count(sample, '\n');
+  // Returns before a line feed are part of it, however many there are.
+  std::ptrdiff_t lone_returns = 0;
+  for (size_t at = 1; at < sample.size(); ++at)
+    lone_returns += sample[at - 1] == '\r' && sample[at] != '\r' && sample[at] != '\n' ? 1 : 0;
+  const std::ptrdiff_t feeds = std::ranges::count(sample, '\n');
+  lines_end_in_return_ = lone_returns > 2 * feeds || (feeds == 0 && sample.ends_with('\r'));
   if (lines_end_in_return_) std::replace(chunk.data(), chunk.data() + chunk.size(), '\r', '\n');
   if (constexpr std::string_view mark = "\xEF\xBB\xBF"; start.starts_with(mark))
     chunk.remove_prefix(mark.size());

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -82,11 +84,29 @@ bool split_regular(Grid& grid, const Headings& headings, size_t input) {
   return !has_row_to_leave_out(grid, headings);
 }
 
+/// Whether two neighbours could be one figure, cut at a thousands comma that had no quotes around it.
+bool may_have_slipped(const Records& record) {
+  constexpr std::string_view digits = "0123456789";
+  for (size_t i = 1; i < record.filled; ++i) {
+    const std::string_view head =
+        record[i - 1].substr(std::min(record[i - 1].find_first_not_of("-$("), record[i - 1].size()));
+    const std::string_view tail = record[i];
+    if (!head.empty() && head.size() <= 3 && head.find_first_not_of(digits) == std::string_view::npos &&
+        std::min(tail.find_first_not_of(digits), tail.size()) == 3)
+      return true;
+  }
+  return false;
+}
+
 void split_carefully(Grid& grid, const Headings& headings, size_t input, const std::string& file) {
+  // Empty cells at the end of a row are padding, unless they are what a slip has pushed out.
+  std::vector<std::pair<size_t, uint64_t>> suspects;
+  size_t fewest_cells = SIZE_MAX;
   for (Records record(grid.chunk, headings.delimiter); record.next();) {
     if (headings.section_end &&
         (record[0] != "D" || record.line < headings.line || record.line >= *headings.section_end))
       continue;
+    if (std::ranges::count(headings.footers, lower_case(record[0])) > 0) continue;
     std::string problem(record.problem);
     if (headings.is_sheet) {
       size_t blanks = 0;
@@ -102,6 +122,10 @@ void split_carefully(Grid& grid, const Headings& headings, size_t input, const s
         grid.errors.push_back(error(record.filled > most_columns ? Code::limit : Code::bad_row, problem)
                                   .in({file, record.line}));
     } else if (!repeats(headings, [&](size_t i) { return record[i]; })) {
+      fewest_cells = std::min(fewest_cells, record.cells.size());
+      if (record.cells.size() > std::max(grid.width, headings.padded_width) && headings.delimiter == ',' &&
+          may_have_slipped(record))
+        suspects.emplace_back(record.cells.size(), record.line);
       grid.origins.push_back(Origin::of(input, record.line));
       for (size_t i = 0; i < grid.width; ++i) grid.add(record.cells[i]);
     }
@@ -112,6 +136,13 @@ void split_carefully(Grid& grid, const Headings& headings, size_t input, const s
                                 .note("save it as CSV"));
       return;
     }
+  }
+  for (const auto& [cells, line] : suspects) {
+    if (cells == fewest_cells || grid.errors.size() >= listed_errors) continue;
+    grid.errors.push_back(error(Code::bad_row, fmt::format("the row has {}, but others have {}",
+                                                           counted(cells, "cell"), fewest_cells))
+                              .in({file, line})
+                              .note("a figure with a thousands comma needs quotation marks"));
   }
 }
 

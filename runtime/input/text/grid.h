@@ -40,6 +40,7 @@ struct Grid {
 
   size_t rows() const { return origins.size(); }
   Cells column(size_t position) const {
+    if (befores.empty()) return {};
     return {chunk.text().data(), befores.data() + position,
             (ends.empty() ? befores.data() + 1 : ends.data()) + position, width, rows()};
   }
@@ -63,6 +64,9 @@ struct Headings {
 
   /// In a file with record types, the rows are the `D` records from `line` up to this one.
   std::optional<uint64_t> section_end;
+
+  size_t padded_width = 0;           ///< With the empty cells that follow the last name.
+  std::vector<std::string> footers;  ///< A row of any width that starts with one of these is passed over.
 };
 
 /// Blank rows, and rows that repeat the headings, are left out.

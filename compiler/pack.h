@@ -1,8 +1,8 @@
 // A compiled pack: its program, and the examples that hold the program to account.
 #pragma once
 
-#include "runtime/input/input.h"
 #include <set>
+#include "runtime/input/input.h"
 
 #include "runtime/program/schedule.h"
 

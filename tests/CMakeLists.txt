@@ -12,6 +12,10 @@ if(TARIFFC_SANITIZER STREQUAL "address")
   endforeach()
 endif()
 
+# These are built in other ways. This target only gives clang-tidy their options.
+add_library(tariffc_built_apart OBJECT EXCLUDE_FROM_ALL fuzz/main.cpp bench/kernel.cpp)
+target_link_libraries(tariffc_built_apart PRIVATE tariffc_options)
+
 add_executable(tariffc_tests ${sources})
 target_link_libraries(tariffc_tests PRIVATE tariffc_tools tariffc_fuzz_targets GTest::gtest_main)
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")

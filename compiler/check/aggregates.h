@@ -1,4 +1,4 @@
-// The functions that read other rows, each spelt out in the five folds of a `Reduction`.
+// The functions that read other rows, each spelt out in the folds of a `Reduction`.
 #pragma once
 
 #include "compiler/check/scope.h"

@@ -54,7 +54,8 @@ bool can_look_up(const Scope& scope, TableId from, const Expression& mention) {
 }
 
 bool is_span_window(const Expression* over, const Scope& scope) {
-  return over != nullptr && !over->operands.empty() && !scope.checker.source(over->span).ends_with("rows");
+  if (over == nullptr || over->operands.empty()) return false;
+  return over->operands[0].span.end == over->span.end || !scope.checker.source(over->span).ends_with("rows");
 }
 
 void partition_own_table(Rows& rows, const Expression& call) {

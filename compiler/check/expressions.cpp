@@ -224,7 +224,8 @@ Scope assuming(Scope scope, const Expression& condition, bool truth) {
     const auto [known, holds] = pending.back();
     pending.pop_back();
     const std::string& word = known->word.text;
-    if (known->form == Form::call && word == "is_missing" && !holds && known->operands.size() == 1) {
+    if (known->form == Form::call && word == "is_missing" && !holds && known->operands.size() == 1 &&
+        scope.checker.functions.find(word, scope.checker.in_library(known->span)) == nullptr) {
       scope.present.insert(fingerprint(known->operands[0]));
     }
     if (known->form != Form::operation || (word != "not" && word != (holds ? "and" : "or"))) continue;

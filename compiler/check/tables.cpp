@@ -7,7 +7,6 @@
 #include "compiler/check/expressions.h"
 #include "compiler/check/rows.h"
 #include "compiler/check/unknowns.h"
-#include "runtime/input/layouts/binding.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc::checking {

@@ -19,7 +19,7 @@ void in_parallel(int threads, size_t count, const std::function<void(size_t)>& w
 class Turnstile {
  public:
   template <class Work>
-  void pass(size_t number, Work work) {
+  void pass(size_t number, const Work& work) {
     await(number);
     work();
     next_.fetch_add(1);

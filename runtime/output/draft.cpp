@@ -94,6 +94,12 @@ void Draft::publish() {
   staged_.clear();
 }
 
+std::filesystem::path scratch_folder() {
+  std::error_code problem;
+  const std::filesystem::path folder = std::filesystem::temp_directory_path(problem);
+  return problem ? "." : folder;
+}
+
 void write_file(const std::filesystem::path& path, std::string_view text) {
   Draft draft(path.has_parent_path() ? path.parent_path() : ".");
   if (std::error_code ignored; std::filesystem::is_other(path, ignored)) {

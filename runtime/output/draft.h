@@ -38,6 +38,9 @@ class Draft {
   int file_ = -1;
 };
 
+/// The system's folder for temporary files, or the current one if it has none.
+std::filesystem::path scratch_folder();
+
 /// Writes one file whole or not at all.
 void write_file(const std::filesystem::path& path, std::string_view text);
 

@@ -102,7 +102,8 @@ class Layouts(Case):
     def test_values_from_outside_the_rows(self):
         self.pack(
             PRICES,
-            'file_name.node = "{}.csv"\nconstants.b = "2.5"\ntitle.start = "Day: {}"\nhour_beginning = "HB"\n',
+            'file_name.node = "{}.csv"\nconstants.b = "2.5"\n'
+            'title.start = "Day: {}"\nhour_beginning = "HB"\n',
         )
         text = "Printed 2020-02-02\nDay: 2020-01-01 (final)\nHB,a\n0,1\n"
         self.assertEqual(self.lines(text), ["0 2020-01-01T00:00:00-05:00 1 2.5"])

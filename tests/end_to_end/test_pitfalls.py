@@ -73,7 +73,8 @@ class Pitfalls(Case):
         self.assertIn("set `hour_beginning`", self.run_on(self.hours("2020-01-05", [0]), 2).stderr)
 
     def test_end_read_as_start(self):
-        rules = "table t { time start every 5 min }\nrule t.v: number {\n from 2020-01-01 = 1\n from 2020-06-01 = 2\n}"
+        rules = "table t { time start every 5 min }\n"
+        rules += "rule t.v: number {\n from 2020-01-01 = 1\n from 2020-06-01 = 2\n}"
         self.pack(rules, 'stamps = "ending"')
         rows = self.table("pack", "t", t=self.write("t.csv", "start\n2020-06-01 00:00\n2020-06-01 00:05\n"))
         self.assertEqual(

@@ -163,8 +163,7 @@ void Comparison::compare(const Sheet& first, const Sheet& second) {
     std::vector<Totals>& all = totals[group];
     all.resize(sums.size());
     for (size_t i = 0; i < sums.size(); ++i) {
-      all[i] = {all[i].rows + sums[i].rows,
-                all[i].differing + sums[i].differing,
+      all[i] = {all[i].differing + sums[i].differing,
                 {all[i].sums[0] + sums[i].sums[0], all[i].sums[1] + sums[i].sums[1]}};
     }
   }
@@ -218,7 +217,6 @@ void Comparison::compare_column(const Sheet& first, const Sheet& second, size_t 
       least_kept = found.back().size;
     }
   }
-  sums.rows += end - begin;
   for (size_t side = 0; summed && side < 2; ++side) sums.sums[side] += running[side].value();
 }
 

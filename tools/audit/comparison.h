@@ -28,7 +28,6 @@ class Comparison {
 
   /// Sums over the rows that both sides have.
   struct Totals {
-    uint64_t rows = 0;
     uint64_t differing = 0;
     std::array<Rational, 2> sums;
   };

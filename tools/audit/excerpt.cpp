@@ -18,7 +18,11 @@ std::string without_comments(const std::string& source) {
       at = std::min(source.find('\n', at), source.size()) - 1;
       continue;
     }
-    if (source[at] == '"' && (at == 0 || source[at - 1] != '\\')) in_text = !in_text;
+    if (in_text && source[at] == '\\' && at + 1 < source.size()) {
+      text += source[at++];
+    } else if (source[at] == '"') {
+      in_text = !in_text;
+    }
     text += source[at];
   }
   return text;

@@ -1,4 +1,4 @@
-// Quotes a rule's own text in reports.
+// Quotes a rule's own text, for reports, lists and editors.
 #pragma once
 
 #include "runtime/program/program.h"

@@ -5,6 +5,7 @@
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/time/stamp.h"
+#include "tools/report/terms.h"
 
 namespace tariffc::audit {
 namespace {
@@ -36,11 +37,7 @@ Fact type_of(const Program& program, const Column& column) {
   if (places > printed_places) fact.shown += fmt::format(" to {} places", places);
   if (type.optional && column.role == Role::input) fact.shown += " optional";
   if (column.fallback) {
-    const int64_t integer = column.fallback->get_num().get_si();
-    fact.shown +=
-        " default " + (type.kind == Kind::text   ? program.texts[integer]
-                       : type.kind == Kind::date ? format_date(integer)
-                                                 : format_decimal(*column.fallback / type.unit.factor));
+    fact.shown += " default " + report::default_of(program, column);
     if (type.kind != Kind::text) fact.hidden += " " + column.fallback->get_str();
   }
   return fact;

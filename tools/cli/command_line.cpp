@@ -241,6 +241,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         ->required()
         ->type_name("TABLE.RULE");
     command.add_option("--row", options_.row, "A key or the time of the cell's row; repeat for each")
+        ->allow_extra_args(false)
         ->option_text("NAME=VALUE");
     command
         .add_option("--depth", options_.depth, "How many levels of long aggregates and recurrences to open")

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "runtime/time/stamp.h"
+
 namespace tariffc::cli {
 
 std::string dump(const Json& json, int indent) {
@@ -19,6 +21,9 @@ std::string dump(const Json& json, int indent) {
   }
   return safe;
 }
+
+Json or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json or_null(std::optional<Date> date) { return date ? Json(format_date(*date)) : Json(); }
 
 Json to_json(const Diagnostic& diagnostic, const Sources& sources) {
   Json places = Json::array();

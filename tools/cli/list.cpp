@@ -11,9 +11,6 @@
 namespace tariffc::cli {
 namespace {
 
-Json or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
-Json or_null(const std::optional<Date>& date) { return date ? Json(format_date(*date)) : Json(); }
-
 Json json_of(const Program& program, const Revision& revision) {
   return {
       {"name", revision.name},

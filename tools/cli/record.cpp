@@ -34,9 +34,6 @@ std::string digest_of_file(const std::string& path) {
   });
 }
 
-Json or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
-Json or_null(std::optional<Date> date) { return date ? Json(format_date(*date)) : Json(); }
-
 }  // namespace
 
 std::string digest_of_text(std::string_view text) {

@@ -53,7 +53,7 @@ class Replay {
   Replay(const Json& record, fs::path folder) : record_(record), folder_(std::move(folder)) {}
 
   void run(const Program& program, const Options& options, const Console& console, Jit& jit) {
-    Settlement settlement(program, options, fs::temp_directory_path());
+    Settlement settlement(program, options, scratch_folder());
     const Json before = record_of(program, options, settlement.request, {}, {});
     for (const char* part : {"engine", "tzdata"}) {
       if (record_.at(part) != before[part])

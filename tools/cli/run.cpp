@@ -14,10 +14,9 @@ namespace fs = std::filesystem;
 constexpr std::string_view record_name = "run.json";
 
 /// The output folder is not made until there is something to put in it.
-fs::path scratch_folder(const std::string& out) {
+fs::path folder_for_drafts(const std::string& out) {
   std::error_code ignored;
-  fs::path folder = out.empty() ? fs::temp_directory_path(ignored) : fs::absolute(out);
-  if (folder.empty()) return ".";
+  fs::path folder = out.empty() ? scratch_folder() : fs::absolute(out);
   while (!fs::exists(folder, ignored) && folder.has_relative_path()) folder = folder.parent_path();
   if (!fs::is_directory(folder, ignored))
     throw Refusal(error(Code::cannot_write, fmt::format("{} is not a folder", folder.string())));
@@ -107,7 +106,7 @@ Status settle(const Program& program, Options options, const Console& console, J
   if (options.format == "xlsx" && options.out.empty() && console.out_is_terminal)
     throw Refusal(error(Code::usage, "a workbook cannot be shown on a terminal")
                       .note("add `> FILE.xlsx`, or `--out DIR`"));
-  Settlement settlement(program, options, scratch_folder(options.out));
+  Settlement settlement(program, options, folder_for_drafts(options.out));
   if (!options.out.empty()) protect_inputs(settlement, options.out);
   settlement.run(console, jit);
   const Outcome& outcome = settlement.outcome;

@@ -33,12 +33,6 @@ class CsvSink {
   }
 
  private:
-  static std::filesystem::path scratch_folder() {
-    std::error_code problem;
-    const std::filesystem::path folder = std::filesystem::temp_directory_path(problem);
-    return problem ? "." : folder;
-  }
-
   std::string name_;
   std::vector<ColumnId> columns_;
   std::ostream& to_;

@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "compiler/check/check.h"
-#include "runtime/machine/threads.h"
 #include "compiler/syntax/comments.h"
+#include "runtime/machine/threads.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/run/needs.h"
 #include "runtime/time/stamp.h"

@@ -48,7 +48,7 @@ class KnownTexts {
   static Head head_of(std::string_view text) {
     static constexpr char masks[33] = "\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF";
     const char* mask = masks + 16 - std::min<size_t>(text.size(), 16);
-    return {word_at(text.data()) & word_at(mask), word_at(text.data() + 8) & word_at(mask + 8)};
+    return {word_at(text.begin()) & word_at(mask), word_at(text.data() + 8) & word_at(mask + 8)};
   }
 
   static bool is(const Entry& entry, const Head& head, std::string_view text) {

@@ -74,7 +74,8 @@ ReadBytes Archive::read(const std::string& member, uint64_t& consumed) const {
       if (more < 0)
         refuse_file(shown, fmt::format("cannot unpack the file: {}", zip_file_strerror(file.get())));
     }
-    if ((total += count) > stated) refuse_file(shown, "the file is longer than its archive says");
+    total += count;
+    if (total > stated) refuse_file(shown, "the file is longer than its archive says");
     return count;
   };
 }

@@ -49,7 +49,8 @@ class XmlReader::Parser {
     void* buffer = XML_GetBuffer(expat_.get(), piece_bytes);
     if (buffer == nullptr) throw std::bad_alloc();
     const size_t count = read_(static_cast<char*>(buffer), piece_bytes);
-    if ((since_tag_ += count) > longest_token) refuse("a tag or a text is longer than 1 MiB");
+    since_tag_ += count;
+    if (since_tag_ > longest_token) refuse("a tag or a text is longer than 1 MiB");
     const bool is_last = count < piece_bytes;
     const XML_Status status = XML_ParseBuffer(expat_.get(), static_cast<int>(count), is_last ? 1 : 0);
     if (failure_) std::rethrow_exception(failure_);

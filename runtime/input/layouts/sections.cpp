@@ -52,7 +52,8 @@ class Surveyor {
  private:
   void take_comment(const Records& record) {
     for (std::string& text : record.texts(1)) {
-      if ((title_bytes_ += text.size() + 1) <= most_title_bytes) titles_.push_back(std::move(text));
+      title_bytes_ += text.size() + 1;
+      if (title_bytes_ <= most_title_bytes) titles_.push_back(std::move(text));
     }
     comment_ = record[1];
   }

@@ -41,7 +41,7 @@ struct Grid {
   size_t rows() const { return origins.size(); }
   Cells column(size_t position) const {
     if (befores.empty()) return {};
-    return {chunk.text().data(), befores.data() + position,
+    return {chunk.text().begin(), befores.data() + position,
             (ends.empty() ? befores.data() + 1 : ends.data()) + position, width, rows()};
   }
   std::string_view at(size_t row, size_t position) const { return column(position)[row]; }

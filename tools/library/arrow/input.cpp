@@ -14,17 +14,11 @@ namespace {
 
 constexpr int64_t block_rows = 2048;
 
-std::string letters_and_digits(std::string_view text) {
-  std::string result = lower_case(text);
-  std::erase_if(result, [](unsigned char byte) { return byte >= 0x80 || std::isalnum(byte) == 0; });
-  return result;
-}
-
 /// True of every heading that the reader would take for the column, which may have a unit in brackets.
 bool could_head(std::string_view heading, const Column& column) {
-  const std::string name = letters_and_digits(column.name);
-  return letters_and_digits(heading) == name ||
-         letters_and_digits(heading.substr(0, heading.find_last_of("(["))) == name;
+  const std::string name = normalize_heading(column.name);
+  return normalize_heading(heading) == name ||
+         normalize_heading(heading.substr(0, heading.find_last_of("(["))) == name;
 }
 
 class Transcript {

@@ -7,6 +7,11 @@
 namespace tariffc {
 namespace {
 
+/// MPFR keeps constants for each thread, and does not free them when the thread ends.
+struct ThreadCache {
+  ~ThreadCache() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+};
+
 constexpr mpfr_prec_t working_bits = 256;
 constexpr int largest_exponent = 10'000;
 
@@ -18,6 +23,7 @@ std::optional<Rational> exact_root(const Rational& value) {
 }
 
 void apply_in_place(Approximation function, mpfr_ptr number, mpfr_srcptr exponent) {
+  thread_local const ThreadCache cache;
   switch (function) {
     case Approximation::sqrt: mpfr_sqrt(number, number, MPFR_RNDN); break;
     case Approximation::exp: mpfr_exp(number, number, MPFR_RNDN); break;

@@ -107,11 +107,9 @@ std::optional<Chunk> ChunkReader::next() {
   while (!exhausted_) {
     if (rest_.size() > longest_record)
       refuse(Code::limit, "a row is longer than 16 MiB", "look for a quotation mark that is never closed");
-    const size_t wanted =
-        input_.is_example && input_.text
-            ? input_.text->size() + 1
-            : std::min(std::max(chunk_bytes - std::min(chunk_bytes, rest_.size()), rest_.size()),
-                       longest_record + 1 - rest_.size());
+    // The room doubles for a long row, up to the limit. A short text in memory needs only its own.
+    const size_t usual = input_.text ? std::min(chunk_bytes, input_.text->size() + 1) : chunk_bytes;
+    const size_t wanted = std::min(std::max(usual, 2 * rest_.size()), longest_record + 1) - rest_.size();
     Chunk chunk({}, line_);
     chunk.resize(rest_.size() + wanted);
     const size_t count = read_(chunk.data() + rest_.copy(chunk.data(), rest_.size()), wanted);

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -11,6 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("TARIFFC", ROOT / "build" / "tariffc"))
 RULES = ROOT / "rules"
+BROWSER = shutil.which("chromium")
 
 # Publishers' own files, whose terms do not let the project carry them. See docs/development.md.
 SHARED = Path(os.environ.get("TARIFFC_SHARED", ROOT.parent / "shared"))
@@ -42,6 +44,14 @@ class Case(unittest.TestCase):
         result = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, **options)
         self.assertEqual(result.returncode, status, result.stderr)
         return result
+
+    def dom_of(self, page):
+        """A page's markup once Chromium has loaded it."""
+        flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--window-size=1200,900"]
+        flags += ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        flags += [f"--user-data-dir={self.folder}/profile", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+        command = [BROWSER, *flags, "--dump-dom", page.as_uri()]
+        return subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
 
     def table(self, pack, table, *options, status=0, **inputs):
         """The rows of one table, which both evaluators must print alike. An input is a path or a list."""

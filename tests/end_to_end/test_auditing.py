@@ -1,7 +1,6 @@
 """The auditor's tools on the packs that ship, on git history, and in a browser."""
 
 import json
-import os
 import shlex
 import shutil
 import subprocess
@@ -9,11 +8,10 @@ import unittest
 from fractions import Fraction
 from html.parser import HTMLParser
 
-from harness import RULES, SHARED, Case, needs_shared
+from harness import BROWSER, RULES, SHARED, Case, needs_shared
 
 CAISO = RULES / "caiso-bcr"
 SAMPLE = CAISO / "sample" / "intervals.csv"
-BROWSER = shutil.which("chromium")
 PACK = "table t {{ key k: text  input x: $ }}\nrule t.y: $ = {}\n"
 
 
@@ -131,23 +129,13 @@ class Auditing(Case):
         self.pack("3 * x", "new")
         self.write("t.csv", f"k,x\n{key},1\n")
         self.write("theirs.csv", f"k,y\n{key},5\n")
-        flags = [
-            "--headless",
-            "--disable-gpu",
-            "--disable-quic",
-            "--no-first-run",
-            "--disable-background-networking",
-        ]
-        flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={self.folder}/profile"]
-        flags += ["--no-sandbox"] if os.geteuid() == 0 else []
         for command, status, part in (
             (["diff", "pack", "new"], 1, "figure"),
             (["explain", "pack", "--rule=t.y"], 0, "details"),
             (["reconcile", "pack", "--against=t=theirs.csv"], 1, "table"),
         ):
             self.tariffc(*command, "--input=t=t.csv", "--html=page.html", status=status)
-            shown = [BROWSER, *flags, "--dump-dom", (self.folder / "page.html").as_uri()]
-            page = Page(subprocess.run(shown, capture_output=True, text=True, check=True, timeout=120).stdout)
+            page = Page(self.dom_of(self.folder / "page.html"))
             self.assertIn(key, page.text)
             self.assertIn(part, page.tags)
             self.assertFalse(page.tags & {"img", "script", "link", "src", "href", "onerror"})

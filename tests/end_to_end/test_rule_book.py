@@ -2,15 +2,11 @@
 
 import html
 import json
-import os
 import re
-import shutil
-import subprocess
 import unittest
 
-from harness import RULES, Case
+from harness import BROWSER, RULES, Case
 
-BROWSER = shutil.which("chromium")
 MARKUP = "<img src=x onerror=document.write(1)></math></style><script>"
 
 MANIFEST = f"""name = "test"
@@ -85,17 +81,7 @@ class RuleBook(Case):
             document.currentScript.remove();
             document.body.textContent = JSON.stringify({{ {answers} }});
         </script>"""
-        flags = [
-            "--headless",
-            "--disable-gpu",
-            "--disable-quic",
-            "--no-first-run",
-            "--disable-background-networking",
-        ]
-        flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={self.folder}/profile"]
-        flags += ["--window-size=1200,900", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-        shown = [BROWSER, *flags, "--dump-dom", self.write("probe.html", page + probe).as_uri()]
-        dom = subprocess.run(shown, capture_output=True, text=True, check=True, timeout=300).stdout
+        dom = self.dom_of(self.write("probe.html", page + probe))
         return json.loads(html.unescape(re.search("<body>(.*)</body>", dom, re.DOTALL)[1]))
 
     def test_users_text_stays_text(self):

@@ -2,12 +2,14 @@
 
 #include <llvm/Config/llvm-config.h>
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
+#include <llvm/IR/Instructions.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
 #include <llvm/Support/TargetSelect.h>
 #include <llvm/TargetParser/Host.h>
 
 #include <mutex>
+#include <thread>
 #include <unordered_map>
 
 #include "compiler/codegen/emit.h"
@@ -49,6 +51,16 @@ std::string text_of(const llvm::Module& module) {
   return text;
 }
 
+orc::ThreadSafeModule empty_kernel() {
+  auto context = std::make_unique<llvm::LLVMContext>();
+  auto module = std::make_unique<llvm::Module>("empty", *context);
+  llvm::Function* function =
+      llvm::Function::Create(llvm::FunctionType::get(llvm::Type::getVoidTy(*context), false),
+                             llvm::Function::ExternalLinkage, "kernel", *module);
+  llvm::ReturnInst::Create(*context, llvm::BasicBlock::Create(*context, "", function));
+  return {std::move(module), std::move(context)};
+}
+
 }  // namespace
 
 class Jit::Session {
@@ -75,6 +87,17 @@ class Jit::Session {
     module.getModuleUnlocked()->getFunction("kernel")->setName(name);
     require(jit_->addIRModule(std::move(module)));
     return entry = require(jit_->lookup(name)).toPtr<Kernel::Entry>();
+  }
+
+  void warm_up() {
+    if (warming_.joinable()) return;
+    warming_ = std::jthread([this] {
+      try {
+        compile(empty_kernel(), "");
+      } catch (const std::exception&) {
+        return;  // The first real kernel will meet the same trouble, and report it.
+      }
+    });
   }
 
  private:
@@ -106,10 +129,19 @@ class Jit::Session {
   std::mutex mutex_;
   std::unique_ptr<orc::LLJIT> jit_;
   std::unordered_map<std::string, Kernel::Entry> compiled_;
+  std::jthread warming_;
 };
 
 Jit::Jit() : session_(std::make_unique<Session>()) {}
 Jit::~Jit() = default;
+
+void Jit::warm_up() {
+  try {
+    session_->warm_up();
+  } catch (const std::system_error&) {
+    return;  // There is no room for a thread.
+  }
+}
 
 NativeEngine Jit::engine(std::function<void(const std::string&)> observe) {
   return {make_plan, [this, observe = std::move(observe)](const Program& program, const Schedule& schedule,

@@ -14,6 +14,9 @@ class Jit {
   Jit();
   ~Jit();
 
+  /// Starts LLVM on another thread, so that the first kernel is ready sooner.
+  void warm_up();
+
   /// For `run`. `observe` is shown the IR of each kernel that is used.
   NativeEngine engine(std::function<void(const std::string&)> observe = nullptr);
 

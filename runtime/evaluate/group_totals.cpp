@@ -54,8 +54,9 @@ void GroupTotals::refine(const Rational& scale) {
   folder_ = finer;
 }
 
-void GroupTotals::add(const Vector& cells, std::span<const GroupRun> runs, size_t groups) {
-  if (runs.empty()) return;
+void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups) {
+  const size_t count = runs.rows.size();
+  if (count == 0) return;
   refine(cells.scale);
   if (cells.scale != folder_.scale()) {
     Vector finer = cells;
@@ -64,14 +65,21 @@ void GroupTotals::add(const Vector& cells, std::span<const GroupRun> runs, size_
   }
   grow(groups);
   if (!is_sum_ || !adds_plainly(cells)) {
-    for (const auto [begin, end, group] : runs) folder_.add(rest_of(group), cells, begin, end);
+    for (size_t run = 0; run < count; ++run)
+      folder_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
     return;
   }
   const int64_t* values = cells.values.data();
   const State* states = cells.states.empty() ? nullptr : cells.states.data();
-  for (const auto [begin, end, group] : runs) {
-    if (int64_t sum = 0; end - begin == 1 && states == nullptr && sums_[group] != unseen &&
-                         !__builtin_add_overflow(sums_[group], values[begin], &sum) && sum != unseen) {
+  constexpr size_t ahead = 32;
+  for (size_t run = 0; run < count; ++run) {
+    __builtin_prefetch(&sums_[runs.groups[std::min(run + ahead, count - 1)]]);
+    const auto [begin, end] = runs.rows[run];
+    const uint32_t group = runs.groups[run];
+    const int64_t first =
+        values[begin] & -static_cast<int64_t>(states == nullptr || states[begin] == State::present);
+    if (int64_t sum = 0; end - begin == 1 && sums_[group] != unseen &&
+                         !__builtin_add_overflow(sums_[group], first, &sum) && sum != unseen) {
       sums_[group] = sum;
       continue;
     }

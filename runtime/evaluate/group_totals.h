@@ -2,14 +2,19 @@
 #pragma once
 
 #include "runtime/evaluate/total.h"
+#include "runtime/machine/buffer.h"
 
 namespace tariffc {
 
-/// Neighbouring rows of one group.
-struct GroupRun {
+struct RowRun {
   RowIndex begin;
   RowIndex end;
-  uint32_t group;
+};
+
+/// Runs of neighbouring rows, and the group of each.
+struct GroupRuns {
+  Buffer<RowRun> rows;
+  Buffer<uint32_t> groups;
 };
 
 class GroupTotals {
@@ -17,7 +22,7 @@ class GroupTotals {
   GroupTotals(Context& context, ColumnId column);
 
   /// The runs' groups are less than `groups`.
-  void add(const Vector& cells, std::span<const GroupRun> runs, size_t groups);
+  void add(const Vector& cells, const GroupRuns& runs, size_t groups);
 
   /// Group `n` of `other` is group `numbers[n]` here.
   void absorb(GroupTotals other, std::span<const uint32_t> numbers, size_t groups);

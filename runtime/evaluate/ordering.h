@@ -36,12 +36,13 @@ class TupleReader {
   /// The first row after `row` with another tuple, up to `end`; the very next unless the cells are plain.
   size_t end_of_run(size_t row, size_t end) const {
     if (!is_plain_) return row + 1;
-    for (const int64_t* column : integers_) {
-      size_t at = row + 1;
-      while (at < end && column[at] == column[row]) ++at;
-      end = at;
+    size_t at = row + 1;
+    if (integers_.size() == 1) {
+      for (const int64_t* const column = integers_[0]; at < end && column[at] == column[row];) ++at;
+    } else {
+      while (at < end && are_same(row, at)) ++at;
     }
-    return end;
+    return at;
   }
 
   std::vector<int64_t> tuple;

@@ -68,7 +68,7 @@ RollUp::Groups RollUp::take_groups() {
   return groups;
 }
 
-std::vector<GroupRun> RollUp::assign(const Frame& source, Groups& groups) const {
+GroupRuns RollUp::assign(const Frame& source, Groups& groups) const {
   const Program& program = context_->program;
   const Table& table = program.tables[table_];
   const int64_t* starts = source.integers(program.tables[source.table].start);
@@ -78,9 +78,11 @@ std::vector<GroupRun> RollUp::assign(const Frame& source, Groups& groups) const 
   Clock clock(program.zone);
   const bool has_time = table.has_time();
   const size_t rows = source.size();
-  std::vector<GroupRun> runs;
-  runs.reserve(rows);
-  for (size_t row = 0, end = 0; row < rows; row = end) {
+  const size_t width = keys.tuple.size();
+  GroupRuns runs{Buffer<RowRun>(rows)};
+  Buffer<int64_t> tuples(rows * width);
+  size_t count = 0;
+  for (size_t row = 0, end = 0, keys_end = 0; row < rows; row = end) {
     end = row + 1;
     if (const State state = keys.read(row); state != State::present) {
       groups.failures.push_back(state == State::failed
@@ -99,17 +101,20 @@ std::vector<GroupRun> RollUp::assign(const Frame& source, Groups& groups) const 
                                      program.tables[source.table].name, describe(table.grain)),
                          source, row));
     }
-    while (end < rows && keys.is_plain() && keys.are_same(row, end) &&
-           (!has_time || (starts[end] >= period.start && ends[end] <= period.end)))
-      ++end;
-    runs.push_back({static_cast<RowIndex>(row), static_cast<RowIndex>(end), groups.index.add(keys.tuple)});
+    if (row >= keys_end) keys_end = keys.end_of_run(row, rows);
+    while (end < keys_end && (!has_time || (starts[end] >= period.start && ends[end] <= period.end))) ++end;
+    for (size_t i = 0; i < width; ++i) tuples[(count * width) + i] = keys.tuple[i];
+    runs.rows[count++] = {static_cast<RowIndex>(row), static_cast<RowIndex>(end)};
   }
+  runs.rows.resize(count);
+  runs.groups.resize(count);
+  groups.index.add_all(tuples.data(), runs.groups);
   return runs;
 }
 
 void RollUp::add(const Frame& source) {
   Groups groups = take_groups();
-  const std::vector<GroupRun> runs = assign(source, groups);
+  const GroupRuns runs = assign(source, groups);
   for (size_t i = 0; i < reductions_.size(); ++i)
     groups.totals[i].add(source[context_->program.columns[reductions_[i]].reduction.argument], runs,
                          groups.index.size());

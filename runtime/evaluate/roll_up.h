@@ -34,7 +34,7 @@ class RollUp {
   };
 
   Groups take_groups();
-  std::vector<GroupRun> assign(const Frame& source, Groups& groups) const;
+  GroupRuns assign(const Frame& source, Groups& groups) const;
 
   Context* context_;
   TableId table_;

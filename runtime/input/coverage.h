@@ -21,6 +21,14 @@ class Coverage {
     return number;
   }
 
+  /// The same for many rows' keys, which lie one after another.
+  void number_series(const int64_t* keys, std::span<uint32_t> numbers) {
+    index_.add_all(keys, numbers);
+    series_.resize(index_.size());
+  }
+
+  void expect(uint32_t number, Instant start) const { series_[number].expect(start); }
+
   /// False, adding nothing, if some of `period` is covered already.
   bool add(uint32_t number, Period period) { return series_[number].add(period); }
 

@@ -101,24 +101,43 @@ void Sequence::time_rows(Batch& batch) const {
     ends[row] = starts[row] + length;
   }
   batch.is_timed = true;
+  find_runs(batch);
 }
 
-size_t Sequence::cover_runs(const Batch& batch) {
-  TupleReader keys(batch.frame, table_.keys);
+void Sequence::find_runs(Batch& batch) const {
+  TupleReader reader(batch.frame, table_.keys);
   const int64_t* starts = batch.frame.integers(table_.start);
   const int64_t* ends = batch.frame.integers(table_.end);
   const size_t rows = batch.frame.size();
+  const size_t width = table_.keys.size();
+  auto& [firsts, keys] = batch.runs = {Buffer<RowIndex>(rows + 1), Buffer<int64_t>(rows * width)};
+  size_t count = 0;
   for (size_t row = 0; row < rows;) {
-    keys.read(row);
-    const uint32_t series = coverage.series_of(keys.tuple);
-    for (const size_t last = keys.end_of_run(row, rows); row < last;) {
-      size_t end = row + 1;
-      while (end < last && starts[end] == ends[end - 1]) ++end;
-      if (starts[row] < earliest_ || !coverage.add(series, {starts[row], ends[end - 1]})) return row;
-      row = end;
+    reader.read(row);
+    for (const size_t last = reader.end_of_run(row, rows); row < last; ++count) {
+      for (size_t i = 0; i < width; ++i) keys[(count * width) + i] = reader.tuple[i];
+      firsts[count] = static_cast<RowIndex>(row);
+      for (++row; row < last && starts[row] == ends[row - 1];) ++row;
     }
   }
-  return rows;
+  firsts[count] = static_cast<RowIndex>(rows);
+  firsts.resize(count + 1);
+}
+
+size_t Sequence::cover_runs(const Batch& batch) {
+  const auto& [firsts, keys] = batch.runs;
+  const int64_t* starts = batch.frame.integers(table_.start);
+  const int64_t* ends = batch.frame.integers(table_.end);
+  const size_t count = firsts.size() - 1;
+  Buffer<uint32_t> series(count);
+  coverage.number_series(keys.data(), series);
+  constexpr size_t ahead = 24;
+  for (size_t run = 0; run < count; ++run) {
+    if (run + ahead < count) coverage.expect(series[run + ahead], starts[firsts[run + ahead]]);
+    const Period period{starts[firsts[run]], ends[firsts[run + 1] - 1]};
+    if (period.start < earliest_ || !coverage.add(series[run], period)) return firsts[run];
+  }
+  return batch.frame.size();
 }
 
 std::optional<Period> Sequence::period_of(Batch& batch, size_t row, uint32_t series, Period stamps) {

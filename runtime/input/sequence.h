@@ -33,6 +33,8 @@ class Sequence {
   Diagnostics warnings() const;
 
  private:
+  void find_runs(Batch& batch) const;
+
   /// Covers timed rows, many at a time, and gives the first that needs a closer look.
   size_t cover_runs(const Batch& batch);
   std::optional<Period> period_of(Batch& batch, size_t row, uint32_t series, Period stamps);

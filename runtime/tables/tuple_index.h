@@ -24,13 +24,12 @@ class TupleIndex {
     if (last_ != absent && matches(last_, tuple)) return last_;
     // Rows in order of time go round their keys in turn.
     if (last_ + 1 < size_ && matches(last_ + 1, tuple)) return ++last_;
-    uint32_t& slot = slots_[slot_of(tuple)];
-    if (slot != absent) return last_ = slot;
-    last_ = slot = size_++;
-    tuples_.insert(tuples_.end(), tuple.begin(), tuple.end());
-    if (size_ * size_t{2} > slots_.size()) grow();
-    return last_;
+    return add_by_hash(tuple);
   }
+
+  /// As `add`, for each of the tuples that lie one after another. Much quicker for scattered ones, because it
+  /// waits for memory many times at once.
+  void add_all(const int64_t* tuples, std::span<uint32_t> numbers);
 
  private:
   bool matches(uint32_t number, Tuple tuple) const {
@@ -41,21 +40,33 @@ class TupleIndex {
     return true;
   }
 
-  size_t slot_of(Tuple tuple) const {
+  uint32_t add_by_hash(Tuple tuple) {
+    uint32_t& slot = slots_[slot_of(tuple)];
+    if (slot != absent) return last_ = slot;
+    last_ = slot = size_++;
+    tuples_.insert(tuples_.end(), tuple.begin(), tuple.end());
+    if (size_ * size_t{2} > slots_.size()) grow();
+    return last_;
+  }
+
+  void add_scattered(const int64_t* tuples, std::span<uint32_t> numbers);
+
+  size_t first_slot_of(Tuple tuple) const {
     uint64_t hash = 0;
     for (const int64_t part : tuple) {
       hash = (hash ^ static_cast<uint64_t>(part)) * 0x9E3779B97F4A7C15;
       hash ^= hash >> 32;
     }
-    size_t slot = hash & (slots_.size() - 1);
+    return hash & (slots_.size() - 1);
+  }
+
+  size_t slot_of(Tuple tuple) const {
+    size_t slot = first_slot_of(tuple);
     while (slots_[slot] != absent && !matches(slots_[slot], tuple)) slot = (slot + 1) & (slots_.size() - 1);
     return slot;
   }
 
-  void grow() {
-    slots_.assign(slots_.size() * 4, absent);
-    for (uint32_t number = 0; number < size_; ++number) slots_[slot_of((*this)[number])] = number;
-  }
+  void grow();
 
   size_t width_;
   uint32_t size_ = 0;

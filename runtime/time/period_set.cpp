@@ -23,15 +23,28 @@ void append_joined(std::vector<Period>& all, Period period) {
 }  // namespace
 
 bool PeriodSet::add_elsewhere(Period period) {
+  if (bits_ && period.end - period.start == bits_->step) {
+    const uint64_t slot = bits_->slot_near(period.start);
+    if (slot / 64 < bits_->words.size() && bits_->time_of(slot) == period.start) {
+      uint64_t& word = bits_->words[slot / 64];
+      const uint64_t bit = uint64_t{1} << (slot % 64);
+      if ((word & bit) != 0) return false;
+      word |= bit;
+      ++bits_->count;
+      run_ = {period.end, period.end};
+      return true;
+    }
+  }
   if (!bits_ && others_.size() >= next_try_) try_bits(period);
-  if (!bits_) return add_run(period);
+  return bits_ ? add_bits(period) : add_run(period);
+}
+
+bool PeriodSet::add_bits(Period period) {
   Bits& bits = *bits_;
-  const bool is_single = period.end - period.start == bits.step;
   const bool has_room = make_room(period.start) && make_room(period.end - 1);
   const auto first = static_cast<uint64_t>((period.start - bits.origin) / bits.step);
-  const auto count = is_single ? 1 : static_cast<uint64_t>((period.end - period.start) / bits.step);
-  const auto time_of = [&](uint64_t slot) { return bits.origin + (static_cast<int64_t>(slot) * bits.step); };
-  if (!has_room || time_of(first) != period.start || time_of(first + count) != period.end) {
+  const auto count = static_cast<uint64_t>((period.end - period.start) / bits.step);
+  if (!has_room || bits.time_of(first) != period.start || bits.time_of(first + count) != period.end) {
     leave_bits();
     return add_run(period);
   }

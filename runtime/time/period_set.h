@@ -22,6 +22,13 @@ class PeriodSet {
     return true;
   }
 
+  /// Starts to fetch the memory that adding a period there would need.
+  void expect(Instant start) const {
+    if (!bits_) return;
+    const uint64_t word = bits_->slot_near(start) / 64;
+    if (word < bits_->words.size()) __builtin_prefetch(&bits_->words[word]);
+  }
+
   /// The period last added ended here; `dawn_of_time` if there is none.
   Instant last_end() const { return run_.end; }
 
@@ -46,9 +53,18 @@ class PeriodSet {
     int64_t step = 0;
     size_t count = 0;
     std::vector<uint64_t> words;
+    double per_second = 1 / static_cast<double>(step);
+
+    /// Quicker than dividing. It is huge for an instant well before `origin`.
+    uint64_t slot_near(Instant instant) const {
+      return static_cast<uint64_t>(
+          static_cast<int64_t>((static_cast<double>(instant - origin) * per_second) + 0.25));
+    }
+    Instant time_of(uint64_t slot) const { return origin + (static_cast<int64_t>(slot) * step); }
   };
 
   bool add_elsewhere(Period period);
+  bool add_bits(Period period);
   bool add_run(Period period);
   void shelve(Run run);
   void try_bits(Period period);

@@ -38,8 +38,9 @@ TEST(Cells, QuickFiguresAgreeWithThePlainParser) {
     Vector cells(texts.size());
     NumberCells numbers(cells, 1, static_cast<int>(random() % 7));
     std::vector<bool> is_read(texts.size(), true);
-    const std::vector<RowIndex> left =
-        read_short_figures(grid.column(0), '.', numbers.places(), cells.values.data());
+    FigureColumn column{grid.column(0), numbers.places(), cells.values.data()};
+    read_short_figures({&column, 1}, '.');
+    const std::vector<RowIndex>& left = column.left;
     for (const RowIndex row : left) is_read[row] = numbers.store(row, grid.at(row, 0), '.');
     numbers.finish();
     short_ones += texts.size() - left.size();
@@ -52,6 +53,40 @@ TEST(Cells, QuickFiguresAgreeWithThePlainParser) {
   }
   EXPECT_GT(short_ones, 10'000);
   EXPECT_GT(long_ones, 5'000);
+}
+
+TEST(Cells, OneOddCellAmongUniformFiguresIsNotMisread) {
+  std::mt19937 random(3);
+  constexpr std::string_view alphabet = "0123456789..--+/: ";
+  size_t odd_ones_read = 0;
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const int places = trial % 7;
+    std::vector<std::string> texts(8);
+    for (std::string& text : texts) {
+      text = (places < 6 && random() % 2 == 0 ? "-" : "") + std::to_string(random() % 10) +
+             (places > 0 ? "." : "");
+      for (int place = 0; place < places; ++place) text += static_cast<char>('0' + (random() % 10));
+    }
+    const size_t odd_row = random() % texts.size();
+    std::string& odd = texts[odd_row];
+    for (size_t edits = 1 + (random() % 2); edits > 0; --edits)
+      odd.replace(random() % (odd.size() + 1), random() % 3, random() % 3,
+                  alphabet[random() % alphabet.size()]);
+    const Grid grid = column_of(texts);
+    std::vector<int64_t> values(texts.size());
+    FigureColumn column{grid.column(0), places, values.data()};
+    read_short_figures({&column, 1}, '.');
+    ASSERT_TRUE(column.left.empty() || column.left == std::vector<RowIndex>{static_cast<RowIndex>(odd_row)})
+        << odd;
+    odd_ones_read += column.left.empty() ? 1 : 0;
+    for (size_t row = 0; row < texts.size(); ++row) {
+      const bool is_left = row == odd_row && !column.left.empty();
+      const auto expected = parse_decimal(texts[row]);
+      ASSERT_TRUE(expected || is_left) << texts[row];
+      ASSERT_EQ(values[row], is_left ? Rational(0) : expected->value() * power_of_ten(places)) << texts[row];
+    }
+  }
+  EXPECT_GT(odd_ones_read, 2'000);
 }
 
 TEST(Cells, RememberedDaysAgreeWithThePlainParser) {

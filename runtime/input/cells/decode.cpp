@@ -44,11 +44,22 @@ class Decoder::Work {
         binding_(*batch.binding),
         stamps_(program_.zone, binding_.layout) {}
 
+  /// Makes a start on the inputs that are figures, all together. `decode` finishes each.
+  void start_figures(const std::vector<ColumnId>& inputs, const std::vector<std::atomic<int>>& places) {
+    for (size_t i = 0; i < inputs.size(); ++i) {
+      const auto position = binding_.position_of(inputs[i]);
+      if (!position || program_.columns[inputs[i]].type.kind != Kind::number) continue;
+      Vector& cells = batch_.frame.columns[inputs[i]] = Vector(grid_.rows());
+      figures_.push_back({grid_.column(*position), places[i], cells.values.data()});
+    }
+    read_short_figures(figures_, decimal_mark());
+  }
+
   /// Decodes column `id` of the file into column `target` of the frame.
   void decode(ColumnId id, ColumnId target, std::atomic<int>* places = nullptr) {
     id_ = id;
     column_ = &program_.columns[id];
-    cells_ = &(batch_.frame.columns[target] = Vector(grid_.rows()));
+    cells_ = &batch_.frame.columns.try_emplace(target, grid_.rows()).first->second;
     complaints_ = 0;
     const auto position = binding_.position_of(id);
     if (!position) {
@@ -103,6 +114,7 @@ class Decoder::Work {
     const Cells texts = texts_;
     int64_t* const values = cells_->values.data();
     for (size_t row = 0; row < texts.size; ++row) {
+      expect_later_rows(texts[row].begin());
       if (int64_t known = 0; recall(texts[row], known)) [[likely]] {
         values[row] = known;
       } else if (const std::string_view text = trim(texts[row]); text.empty()) {
@@ -176,12 +188,17 @@ class Decoder::Work {
     return binding_.layout.decimal_mark == DecimalMark::unknown && binding_.headings.delimiter == ';';
   }
 
+  char decimal_mark() const {
+    return doubts_points() ? '\0' : binding_.layout.decimal_mark == DecimalMark::comma ? ',' : '.';
+  }
+
   void decode_numbers(std::atomic<int>& shared_places) {
     const auto headed = binding_.units.find(id_);
     const Unit& unit = headed == binding_.units.end() ? column_->type.unit : headed->second;
-    const char mark = doubts_points() ? '\0' : binding_.layout.decimal_mark == DecimalMark::comma ? ',' : '.';
-    NumberCells numbers(*cells_, unit.factor, shared_places.load());
-    for (const RowIndex row : read_short_figures(texts_, mark, numbers.places(), cells_->values.data())) {
+    const char mark = decimal_mark();
+    const FigureColumn& started = figures_[finished_figures_++];
+    NumberCells numbers(*cells_, unit.factor, started.places);
+    for (const RowIndex row : started.left) {
       if (numbers.store(row, texts_[row], mark)) continue;
       const std::string_view text = trim(texts_[row]);
       if (text.empty() && column_->fallback) {
@@ -360,6 +377,8 @@ class Decoder::Work {
   Batch& batch_;
   const Binding& binding_;
   StampCells stamps_;
+  std::vector<FigureColumn> figures_;
+  size_t finished_figures_ = 0;
 
   // The column in hand.
   ColumnId id_ = none;
@@ -396,6 +415,7 @@ Batch Decoder::decode(Grid grid, std::shared_ptr<const Binding> binding) {
   for (const ColumnId key : table.keys) work.decode(key, key);
   if (table.has_time()) work.decode(table.times[0], table.start);
   if (table.has_time()) work.decode(table.timing == Timing::spans ? table.times[1] : table.end, table.end);
+  work.start_figures(inputs_, places_);
   for (size_t i = 0; i < inputs_.size(); ++i) work.decode(inputs_[i], inputs_[i], &places_[i]);
   batch.frame.origins = std::move(grid.origins);
   std::ranges::stable_sort(batch.ambiguities, {}, &Batch::Ambiguity::row);

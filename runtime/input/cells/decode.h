@@ -27,12 +27,19 @@ struct Batch {
     Diagnostic error;
   };
 
+  /// Neighbouring rows that share their keys and follow on each other in time.
+  struct Runs {
+    Buffer<RowIndex> firsts;  ///< The first row of each, and then the number of rows.
+    Buffer<int64_t> keys;     ///< Of each in turn.
+  };
+
   std::shared_ptr<const Binding> binding;
   Frame frame;
   std::vector<Ambiguity> ambiguities;  ///< In the order of their rows.
   std::vector<BadCell> bad_cells;      ///< Only if the run keeps going; otherwise they are `errors`.
   std::vector<bool> unusable;          ///< By row: a key or time could not be read. Empty if none.
   bool is_timed = false;               ///< The rows have their periods already.
+  Runs runs;                           ///< If they are timed.
   Diagnostics errors;
   std::optional<Diagnostic> guessed_encoding;
 };

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <string_view>
 #include <vector>
+
+#include "runtime/input/cells/words.h"
 
 namespace tariffc {
 
@@ -38,12 +39,6 @@ class KnownTexts {
     std::string_view text;
     int64_t number = 0;
   };
-
-  static uint64_t word_at(const char* at) {
-    uint64_t word = 0;
-    std::memcpy(&word, at, sizeof(word));
-    return word;
-  }
 
   static Head head_of(std::string_view text) {
     static constexpr char masks[33] = "\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF";

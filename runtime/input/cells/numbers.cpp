@@ -2,9 +2,9 @@
 
 #include <bit>
 #include <charconv>
-#include <cstring>
 #include <utility>
 
+#include "runtime/input/cells/words.h"
 #include "runtime/numbers/decimal.h"
 
 namespace tariffc {
@@ -15,26 +15,21 @@ namespace {
 template <size_t words>
 bool read_digits(const char* end, size_t count, uint64_t& value) {
   static constexpr auto masks = [] {
-    std::array<uint8_t, 16 * words> bytes{};
-    std::fill(bytes.begin() + (8 * words), bytes.end(), 0xFF);
+    std::array<char, 16 * words> bytes{};
+    std::fill(bytes.begin() + (8 * words), bytes.end(), '\xFF');
     return bytes;
   }();
   uint64_t others = 0;
   bool fits = true;
   value = 0;
   for (size_t i = 0; i < words; ++i) {
-    uint64_t word = 0;
-    uint64_t mask = 0;
-    std::memcpy(&word, end - (8 * (words - i)), sizeof(word));
-    std::memcpy(&mask, masks.data() + count + (8 * i), sizeof(mask));
-    word = (word ^ 0x3030303030303030) & mask;
-    others |= (word + 0x7676767676767676) | word;
-    word = ((word * 2561) >> 8) & 0x00FF00FF00FF00FF;
-    word = ((word * 6553601) >> 16) & 0x0000FFFF0000FFFF;
+    const uint64_t word =
+        (word_at(end - (8 * (words - i))) ^ eight_zeros) & word_at(masks.data() + count + (8 * i));
+    others |= non_digits(word);
     fits = value < 10'000'000'000;
-    value = (value * 100'000'000) + ((word * 42949672960001) >> 32);
+    value = (value * 100'000'000) + value_of_digits(word);
   }
-  return fits && (others & 0x8080808080808080) == 0;
+  return fits && others == 0;
 }
 
 }  // namespace

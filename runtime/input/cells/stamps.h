@@ -2,9 +2,9 @@
 #pragma once
 
 #include <array>
-#include <cstring>
 #include <string>
 
+#include "runtime/input/cells/words.h"
 #include "runtime/program/layout.h"
 
 namespace tariffc {
@@ -80,25 +80,21 @@ class KnownDays {
     Instant midnight = 0;
   };
 
-  static uint64_t word_at(std::string_view text, size_t at) {
-    uint64_t word = 0;
-    std::memcpy(&word, text.data() + at, sizeof(word));
-    return word;
-  }
-
   static bool has_seconds(std::string_view text) { return text.size() > 16 && text[16] == ':'; }
 
   static Key key_of(std::string_view text) {
     const size_t end = has_seconds(text) ? 19 : 16;
-    const uint64_t suffix = word_at(text, end) & ((uint64_t{1} << (8 * ((text.size() - end) & 7))) - 1);
-    return {word_at(text, 0),
-            (word_at(text, 8) & 0xFFFFFF) | ((text.size() + 1) << 25) | (uint64_t{end & 1} << 24), suffix};
+    const uint64_t suffix =
+        word_at(text.begin() + end) & ((uint64_t{1} << (8 * ((text.size() - end) & 7))) - 1);
+    return {word_at(text.begin()),
+            (word_at(text.begin() + 8) & 0xFFFFFF) | ((text.size() + 1) << 25) | (uint64_t{end & 1} << 24),
+            suffix};
   }
 
   /// The seconds that the time of day shows, or -1.
   static int64_t clock_of(std::string_view text) {
-    const uint64_t digits =
-        (word_at(text, clock_at) ^ 0x30303A30303A3030) & (has_seconds(text) ? UINT64_MAX : 0xFFFFFFFFFF);
+    const uint64_t digits = (word_at(text.begin() + clock_at) ^ 0x30303A30303A3030) &
+                            (has_seconds(text) ? UINT64_MAX : 0xFFFFFFFFFF);
     // Adding its distance from 128 takes a byte that is too large past that: 2, 9 and 0 for `hh:`, and so on.
     if ((((digits + 0x767A7F767A7F767D) | digits) & 0x8080808080808080) != 0) return -1;
     const uint64_t pairs = (digits * 10) + (digits >> 8);

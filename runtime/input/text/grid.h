@@ -23,6 +23,9 @@ struct Cells {
   }
 };
 
+/// Starts to fetch the text some way past a cell. The processor does not foresee a column's uneven steps.
+inline void expect_later_rows(const char* cell) { __builtin_prefetch(cell + 2048); }
+
 struct Grid {
   /// Where a cell was in its file. Columns count from 1; 0 is none.
   struct Place {

@@ -20,6 +20,9 @@ struct Marks {
 };
 using FindMarks = Marks(const char* block, char delimiter);
 
+using NarrowLanes [[gnu::vector_size(16)]] = int8_t;
+using WideLanes [[gnu::vector_size(32)]] = int8_t;
+
 Marks narrow_marks(const char* block, char delimiter) {
   const auto equal_to = [&](char byte) {
     uint64_t bits = 0;
@@ -43,8 +46,9 @@ uint64_t inside_quotes(uint64_t quotes, uint64_t before) {
 }
 
 /// Nothing if there is a quote. It counts in byte-wide lanes, which is quicker than finding marks.
+template <class Lanes>
 std::optional<uint64_t> count_unquoted_lines(std::string_view text) {
-  using Lanes [[gnu::vector_size(16)]] = int8_t;
+  using Words = std::array<uint64_t, sizeof(Lanes) / 8>;
   constexpr size_t stride = 31 * block_bytes;  // No lane can overflow in so many.
   uint64_t lines = 0;
   for (size_t base = 0; base < text.size(); base += stride) {
@@ -58,18 +62,18 @@ std::optional<uint64_t> count_unquoted_lines(std::string_view text) {
         quotes |= bytes == '"';
       }
     }
-    if (std::bit_cast<__uint128_t>(quotes) != 0) return std::nullopt;
-    for (const uint64_t half : std::bit_cast<std::array<uint64_t, 2>>(feeds)) {
-      const uint64_t pairs = (half + (half >> 8)) & 0x00FF00FF00FF00FF;
+    if (std::bit_cast<Words>(quotes) != Words{}) return std::nullopt;
+    for (const uint64_t word : std::bit_cast<Words>(feeds)) {
+      const uint64_t pairs = (word + (word >> 8)) & 0x00FF00FF00FF00FF;
       lines += (pairs * 0x0001000100010001) >> 48;
     }
   }
   return lines;
 }
 
-template <FindMarks find_marks>
+template <FindMarks find_marks, class Lanes>
 std::optional<WholeRecords> whole_records(std::string_view text, char delimiter) {
-  if (const auto lines = count_unquoted_lines(text)) return WholeRecords{text.rfind('\n') + 1, *lines};
+  if (const auto lines = count_unquoted_lines<Lanes>(text)) return WholeRecords{text.rfind('\n') + 1, *lines};
   WholeRecords whole;
   uint64_t lines = 0;
   uint64_t inside = 0;
@@ -90,7 +94,15 @@ std::optional<WholeRecords> whole_records(std::string_view text, char delimiter)
   return whole;
 }
 
-template <FindMarks find_marks>
+/// Writes `base` plus the number of each bit that is set, and gives the end. It may write past that.
+using ListPlaces = uint32_t*(uint64_t bits, uint32_t base, uint32_t* out);
+
+uint32_t* narrow_places(uint64_t bits, uint32_t base, uint32_t* out) {
+  for (; bits != 0; bits &= bits - 1) *out++ = base + static_cast<uint32_t>(std::countr_zero(bits));
+  return out;
+}
+
+template <FindMarks find_marks, ListPlaces list_places>
 Separators separators(std::string_view text, char delimiter) {
   // Only the pages that are written to cost anything.
   Separators found{Buffer<uint32_t>(text.size() + (2 * block_bytes))};
@@ -108,17 +120,7 @@ Separators separators(std::string_view text, char delimiter) {
       bits &= ~inside;
       quotes += static_cast<size_t>(std::popcount(marks.quotes));
     }
-    // Writing a fixed number of places, wanted or not, keeps the branches predictable.
-    uint32_t* const end = out + std::popcount(bits);
-    do {
-#pragma GCC unroll 12
-      for (int i = 0; i < 12; ++i, bits &= bits - 1) {
-        uint32_t place = base + static_cast<uint32_t>(std::countr_zero(bits));
-        asm("" : "+r"(place));  // Packing the places into a vector costs more than storing each.
-        *out++ = place;
-      }
-    } while (bits != 0);
-    out = end;
+    out = list_places(bits, base, out);
   }
   found.places.resize(static_cast<size_t>(out - found.places.data()));
   found.feeds = feeds;
@@ -141,13 +143,36 @@ TARIFFC_AVX2 Marks wide_marks(const char* block, char delimiter) {
   return {wide_equal_to(block, delimiter), wide_equal_to(block, '\n'), wide_equal_to(block, '"')};
 }
 
+/// Looks up eight bits at a time, so that no branch depends on them.
+TARIFFC_AVX2 uint32_t* wide_places(uint64_t bits, uint32_t base, uint32_t* out) {
+  static constexpr auto lists = [] {
+    std::array<std::array<uint8_t, 8>, 256> all{};
+    for (unsigned byte = 0; byte < all.size(); ++byte) {
+      for (unsigned rest = byte, count = 0; rest != 0; rest &= rest - 1)
+        all[byte][count++] = static_cast<uint8_t>(std::countr_zero(rest));
+    }
+    return all;
+  }();
+  __m256i bases = _mm256_set1_epi32(static_cast<int>(base));
+#pragma GCC unroll 8
+  for (int shift = 0; shift < 64; shift += 8) {
+    const auto byte = static_cast<uint32_t>(bits >> shift) & 0xFF;
+    const __m256i list =
+        _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(&lists[byte])));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out), _mm256_add_epi32(bases, list));
+    out += std::popcount(byte);
+    bases = _mm256_add_epi32(bases, _mm256_set1_epi32(8));
+  }
+  return out;
+}
+
 TARIFFC_AVX2 [[gnu::flatten]] std::optional<WholeRecords> wide_whole_records(std::string_view text,
                                                                              char delimiter) {
-  return whole_records<wide_marks>(text, delimiter);
+  return whole_records<wide_marks, WideLanes>(text, delimiter);
 }
 
 TARIFFC_AVX2 [[gnu::flatten]] Separators wide_separators(std::string_view text, char delimiter) {
-  return separators<wide_marks>(text, delimiter);
+  return separators<wide_marks, wide_places>(text, delimiter);
 }
 #endif
 
@@ -157,14 +182,14 @@ std::optional<WholeRecords> find_whole_records(std::string_view text, char delim
 #ifdef __x86_64__
   if (uses_avx2()) return wide_whole_records(text, delimiter);
 #endif
-  return whole_records<narrow_marks>(text, delimiter);
+  return whole_records<narrow_marks, NarrowLanes>(text, delimiter);
 }
 
 Separators find_separators(std::string_view text, char delimiter) {
 #ifdef __x86_64__
   if (uses_avx2()) return wide_separators(text, delimiter);
 #endif
-  return separators<narrow_marks>(text, delimiter);
+  return separators<narrow_marks, narrow_places>(text, delimiter);
 }
 
 }  // namespace tariffc

@@ -1,5 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-file(GLOB_RECURSE built_apart CONFIGURE_DEPENDS library/*.cpp python/*.cpp)
+file(GLOB_RECURSE built_apart CONFIGURE_DEPENDS embedding/*.cpp python/*.cpp)
 list(REMOVE_ITEM sources ${built_apart} ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.cpp)
 add_library(tariffc_tools STATIC ${sources})
 target_link_libraries(tariffc_tools
@@ -19,7 +19,7 @@ cmake_path(RELATIVE_PATH packs BASE_DIRECTORY ${CMAKE_INSTALL_FULL_LIBDIR} OUTPU
 set_property(SOURCE cli/packs.cpp PROPERTY COMPILE_DEFINITIONS
   TARIFFC_PACKS_FROM_PROGRAM="${from_program}" TARIFFC_PACKS_FROM_LIBRARY="${from_library}")
 
-add_subdirectory(library)
+add_subdirectory(embedding)
 if(TARIFFC_PYTHON)
   add_subdirectory(python)
 endif()

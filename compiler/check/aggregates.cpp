@@ -10,8 +10,6 @@
 namespace tariffc::checking {
 namespace {
 
-std::string user_of(const Expression& call) { return "`" + call.word.text + "`"; }
-
 Term value_of(const Rows& rows, const Expression& call) {
   return check_expression(rows.inner, call.operands[0]);
 }

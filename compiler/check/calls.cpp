@@ -26,8 +26,6 @@ struct Builtin {
   std::string_view name() const { return usage.substr(0, usage.find('(')); }
 };
 
-std::string user_of(const Expression& call) { return "`" + call.word.text + "`"; }
-
 template <Op op>
 Term check_extreme(const Scope& scope, const Expression& call, Arguments& arguments) {
   Term result = arguments[0];

@@ -5,6 +5,9 @@
 
 namespace tariffc::checking {
 
+/// The function's name, as a message has it.
+inline std::string user_of(const Expression& call) { return "`" + call.word.text + "`"; }
+
 Term check_call(const Scope& scope, const Expression& call);
 
 /// Checks a function's body once for any units, apart from its calls.

@@ -17,8 +17,8 @@ struct Input {
   std::string name;                 ///< The path, or `-` for standard input.
   std::optional<std::string> text;  ///< If set, the content; `name` is then only for messages.
   uint64_t first_line = 1;
-  bool is_example = false;  ///< Separated by commas, and in no layout.
-  ReadBytes stream;         ///< If set, gives the content, once; `name` is then only for messages.
+  bool is_plain_csv = false;  ///< Made by tariffc itself: separated by commas, and in no layout.
+  ReadBytes stream;           ///< If set, gives the content, once; `name` is then only for messages.
 
   // For a part of an archive or a workbook.
   std::string member;

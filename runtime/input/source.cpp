@@ -24,7 +24,7 @@ Source::Source(const Program& program, const Needs& needs, const Input& input, s
     const auto is_its_name = [&](const std::string& pattern) {
       return fnmatch(pattern.c_str(), input.file_name().c_str(), FNM_CASEFOLD) == 0;
     };
-    if (layout.table == input.table && !input.is_example &&
+    if (layout.table == input.table && !input.is_plain_csv &&
         (layout.files.empty() || std::ranges::any_of(layout.files, is_its_name)))
       layouts_.push_back(&layout);
   }
@@ -38,7 +38,7 @@ Source::Source(const Program& program, const Needs& needs, const Input& input, s
   if (choice.layout == nullptr)
     refuse_file(input.shown(), "the file is empty: it needs at least a line of headings");
   binding = std::make_shared<Binding>(bind_fields(program, needs, input, *choice.layout, choice.candidate));
-  if (choice.fit.columns == 0 && !input.is_example) {
+  if (choice.fit.columns == 0 && !input.is_plain_csv) {
     throw Refusal(error(Code::missing_column,
                         fmt::format("the file has no column of table `{}`", program.tables[input.table].name))
                       .in({input.shown(), binding->headings.line}));
@@ -52,7 +52,7 @@ Source::Source(const Program& program, const Needs& needs, const Input& input, s
   DecimalMark& mark = binding->layout.decimal_mark;
   // A workbook's numbers come with points, whatever its texts have.
   if (input.is_sheet) mark = mark == DecimalMark::comma ? DecimalMark::unknown : DecimalMark::point;
-  if (mark == DecimalMark::unknown && !input.is_example && !input.is_sheet) mark = find_decimal_mark();
+  if (mark == DecimalMark::unknown && !input.is_plain_csv && !input.is_sheet) mark = find_decimal_mark();
 }
 
 std::optional<Chunk> Source::next() {
@@ -132,7 +132,7 @@ Source::Choice Source::choose_headings() const {
   });
   // With nothing to know its headings by, a file has no title.
   const bool may_have_title =
-      !input_.is_example && !(program_.identity_of(input_.table).empty() && inputs.empty());
+      !input_.is_plain_csv && !(program_.identity_of(input_.table).empty() && inputs.empty());
   for (int row = 0; row <= (may_have_title ? most_title_rows : 0) && record.next(); ++row) {
     if (!record.problem.empty()) {
       const bool is_too_wide = record.filled > most_columns;

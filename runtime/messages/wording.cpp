@@ -1,4 +1,5 @@
 #include "runtime/messages/wording.h"
+#include "runtime/messages/diagnostic.h"
 
 #include <fmt/core.h>
 
@@ -171,6 +172,10 @@ std::string lower_case(std::string_view text) {
     if (byte >= 'A' && byte <= 'Z') byte = static_cast<char>(byte - 'A' + 'a');
   }
   return result;
+}
+
+void refuse_call(std::string message, std::string advice) {
+  throw Refusal(error(Code::usage, std::move(message)).note(std::move(advice)));
 }
 
 }  // namespace tariffc

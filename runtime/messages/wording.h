@@ -44,4 +44,7 @@ std::string lower_case(std::string_view text);
 /// A heading without case, spaces or punctuation.
 std::string normalize_heading(std::string_view heading);
 
+/// Throws a `Refusal` for a wrong call, from the command line or from a program.
+[[noreturn]] void refuse_call(std::string message, std::string advice = {});
+
 }  // namespace tariffc

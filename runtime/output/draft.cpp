@@ -31,6 +31,14 @@ int open_nameless(const std::filesystem::path& folder) {
   return file;
 }
 
+/// A link is kept, and the file that it leads to is replaced.
+std::filesystem::path destination(const std::filesystem::path& path) {
+  std::error_code problem;
+  if (!std::filesystem::is_symlink(path, problem)) return path;
+  const std::filesystem::path target = std::filesystem::canonical(path, problem);
+  return problem ? path : target;
+}
+
 }  // namespace
 
 void write_all(int file, std::string_view text, const std::string& name) {
@@ -94,25 +102,35 @@ void Draft::publish() {
   staged_.clear();
 }
 
+void Draft::save(const std::filesystem::path& path) {
+  if (std::error_code ignored; !std::filesystem::is_other(path, ignored)) {
+    stage(destination(path));
+    return publish();
+  }
+  Draft device(folder_);  // Closes the file, whatever happens.
+  device.file_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  if (device.file_ < 0) refuse(path);
+  read([&](std::string_view piece) { write_all(device.file_, piece, path); });
+}
+
 std::filesystem::path scratch_folder() {
   std::error_code problem;
   const std::filesystem::path folder = std::filesystem::temp_directory_path(problem);
   return problem ? "." : folder;
 }
 
+std::filesystem::path folder_for(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_other(path, ignored)) return scratch_folder();
+  const std::filesystem::path folder = std::filesystem::absolute(destination(path)).parent_path();
+  if (access(folder.c_str(), F_OK) != 0) refuse(path);
+  return folder;
+}
+
 void write_file(const std::filesystem::path& path, std::string_view text) {
-  Draft draft(path.has_parent_path() ? path.parent_path() : ".");
-  if (std::error_code ignored; std::filesystem::is_other(path, ignored)) {
-    // A device or a pipe is written to, not replaced.
-    const int file = open(path.c_str(), O_WRONLY | O_CLOEXEC);
-    if (file < 0) refuse(path);
-    write_all(file, text, path);
-    close(file);
-    return;
-  }
+  Draft draft(folder_for(path));
   draft.write(text);
-  draft.stage(path);
-  draft.publish();
+  draft.save(path);
 }
 
 }  // namespace tariffc

@@ -28,6 +28,9 @@ class Draft {
   /// Replaces the file at the staged path in one step.
   void publish();
 
+  /// Both at once, for the file that `path` leads to. A device or a pipe is written to, not replaced.
+  void save(const std::filesystem::path& path);
+
  private:
   void overflow();
 
@@ -40,6 +43,9 @@ class Draft {
 
 /// The system's folder for temporary files, or the current one if it has none.
 std::filesystem::path scratch_folder();
+
+/// Where best to keep the draft of that file. Throws a `Refusal` if its folder is not there.
+std::filesystem::path folder_for(const std::filesystem::path& path);
 
 /// Writes one file whole or not at all.
 void write_file(const std::filesystem::path& path, std::string_view text);

@@ -52,7 +52,7 @@ def plain_file(setting: Setting) -> Path:
     return settlement_data.by_resource(setting.data, setting.scaled(RESOURCES))
 
 
-def settle(setting: Setting, name: str, file: Path, answer: Path, *options: str) -> Contender:
+def settle(setting: Setting, name: str, file: Path, answer: Path, *options: str | Path) -> Contender:
     return setting.tariffc(name, HERE / "settlement", {"intervals": file}, answer, *options)
 
 
@@ -74,7 +74,9 @@ def daily(setting: Setting) -> Job:
 def intervals(setting: Setting) -> Job:
     file = plain_file(setting)
     answer = settlement_exact.intervals(file)
-    ours = settle(setting, "tariffc", file, answer, "--table=intervals")
+    ours = settle(
+        setting, "tariffc", file, answer, "--table=intervals", "--out-file", setting.output("tariffc")
+    )
     rivals = setting.rivals(TABULAR, "intervals", answer, file)
     return against_peers(f"Every interval written out ({size(file)})", setting.reading(file), ours, rivals, 3)
 

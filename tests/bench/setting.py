@@ -34,7 +34,7 @@ class Setting:
         return Contender("`wc -l`", ["wc", "-l", *files], self.output("wc"), warm_up=True)
 
     def tariffc(
-        self, name: str, pack: Path, inputs: dict[str, Path], answer: Path, *options: str
+        self, name: str, pack: Path, inputs: dict[str, Path], answer: Path, *options: str | Path
     ) -> Contender:
         given = (f"--input={table}={file}" for table, file in inputs.items())
         command: list[str | Path] = [self.program, "run", pack, *given, *options]

@@ -53,11 +53,32 @@ class Commands(Case):
                 entry["sha256"], hashlib.sha256((folder / entry["path"]).read_bytes()).hexdigest()
             )
 
+    def test_out_file_takes_one_table_in_the_format_of_its_name(self):
+        run = ["run", "pack", "--input", "t=t.csv", "--table", "all", "--out-file"]
+        self.assertEqual(self.tariffc(*run, "all.txt").stdout, "")
+        self.assertEqual((self.folder / "all.txt").read_text(), "total\n15.5\n")
+        self.tariffc(*run, "all.JSON")
+        self.assertEqual(json.loads((self.folder / "all.JSON").read_text()), [{"total": 15.5}])
+        self.tariffc(*run, "all.xlsx")
+        self.assertEqual((self.folder / "all.xlsx").read_bytes()[:2], b"PK")
+        self.assertIn("cannot write to none/all.csv", self.tariffc(*run, "none/all.csv", status=2).stderr)
+
+    def test_out_file_keeps_links_and_pipes(self):
+        run = ["run", "pack", "--input", "t=t.csv", "--table", "all", "--out-file"]
+        target, link, pipe = self.write("kept/all.csv", "old"), self.folder / "link", self.folder / "pipe"
+        link.symlink_to(target)
+        self.tariffc(*run, link)
+        self.assertEqual((link.is_symlink(), target.read_text()), (True, "total\n15.5\n"))
+        os.mkfifo(pipe)
+        with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+            self.tariffc(*run, pipe)
+            self.assertEqual((pipe.is_fifo(), reader.read()), (True, "total\n15.5\n"))
+
     def test_a_failure_late_in_a_long_file_leaves_nothing(self):
         rows = "".join(f"k{n},1,{n % 7 + 1}\n" for n in range(200_000))
         for last, code in ("z,1,0", "division-by-zero"), ("z,,1", "empty-cell"), ("k5,1,1", "duplicate-row"):
             self.write("long.csv", f"k,a,b\n{rows}{last}\n")
-            for target in ["--table", "t"], ["--out", "out"]:
+            for target in ["--table", "t"], ["--out", "out"], ["--table", "t", "--out-file", "out"]:
                 result = self.tariffc("run", "pack", "--input", "t=long.csv", *target, status=2)
                 self.assertIn(f"error[{code}]", result.stderr)
                 self.assertIn("long.csv:200002", result.stderr)
@@ -101,9 +122,11 @@ class Commands(Case):
 
     def test_an_output_never_overwrites_an_input(self):
         before = (self.folder / "t.csv").read_text()
+        run = ["run", "pack", "--input", "t=t.csv", "--table", "t", "--out-file"]
         explain = ["explain", "pack", "--input", "t=t.csv", "--rule", "all.total", "--html"]
         for command in [
             ["run", "pack", "--input", "t=t.csv", "--out", "."],
+            *([*run, name] for name in ("t.csv", "pack/rules.tariff", "pack/pack.toml")),
             [*explain, "t.csv"],
             [*explain, "pack/rules.tariff"],
             ["verify", "pack", "--junit", "pack/pack.toml"],

@@ -151,8 +151,9 @@ void number(std::string_view data) {
     Vector cells(grid.rows());
     NumberCells numbers(cells, 1, static_cast<int>(data.size() % 7));
     std::vector<bool> is_read(grid.rows(), true);
-    for (const RowIndex row :
-         read_short_figures(grid.column(0), point, numbers.places(), cells.values.data())) {
+    FigureColumn column{grid.column(0), numbers.places(), cells.values.data()};
+    read_short_figures({&column, 1}, point);
+    for (const RowIndex row : column.left) {
       if (numbers.store(row, grid.at(row, 0), point)) continue;
       const auto value = read_figure(grid.at(row, 0), money, mark);
       is_read[row] = value.has_value();

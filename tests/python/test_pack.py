@@ -96,10 +96,11 @@ class Packs(Case):
             ("did you mean `months`", given, "month", {}),
             ("did you mean `ratio`", given, {"t": "ratios"}, {}),
             ("no table was asked for", given, [], {}),
-            ("`t` is needed", {}, "t", {}),
+            ("(?s)`t` is needed.*= give an input for `t`", {}, "t", {}),
             ("comes from another table", {"months": given["t"]}, "months", {}),
             ("cannot open the file", {"t": self.folder / "none.csv"}, "t", {}),
-            ("is not a date", given, "t", {"as_of": "May"}),
+            ("in `as_of` is not a date", given, "t", {"as_of": "May"}),
+            ('use `as_of="2021-01-01"`', given, "t", {"with_": "doubled"}),
             ("no engine", given, "t", {"engine": "fast"}),
             ("-1 threads", given, "t", {"threads": -1}),
         ]:

@@ -4,9 +4,9 @@
 
 #include <set>
 
+#include "runtime/program/excerpt.h"
 #include "runtime/program/reads.h"
 #include "runtime/time/stamp.h"
-#include "tools/audit/excerpt.h"
 #include "tools/audit/structure.h"
 
 namespace tariffc::audit {

@@ -4,8 +4,8 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/program/reads.h"
-#include "tools/audit/excerpt.h"
 
 namespace tariffc::audit {
 namespace {

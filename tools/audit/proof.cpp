@@ -8,9 +8,9 @@
 
 #include "runtime/evaluate/row.h"
 #include "runtime/numbers/decimal.h"
+#include "runtime/program/excerpt.h"
 #include "tools/audit/deadline.h"
 #include "tools/audit/encoding.h"
-#include "tools/audit/excerpt.h"
 
 namespace tariffc::audit {
 namespace {

@@ -10,10 +10,6 @@
 namespace tariffc::audit {
 namespace {
 
-[[noreturn]] void refuse(std::string message, std::string advice = {}) {
-  throw Refusal(error(Code::usage, std::move(message)).note(std::move(advice)));
-}
-
 int64_t value_of(const Program& program, const Column& column, Kind kind, const std::string& text) {
   const Layout plain;
   StampCells stamps(program.zone, plain);
@@ -25,10 +21,11 @@ int64_t value_of(const Program& program, const Column& column, Kind kind, const 
   if (kind == Kind::timestamp) {
     const Readings readings = stamps.read(text, "", std::nullopt, false);
     if (readings.count == 2)
-      refuse(fmt::format("{} happened twice", in_quotes(text)), "give the time its offset");
+      refuse_call(fmt::format("{} happened twice", in_quotes(text)), "give the time its offset");
     if (readings.count == 1) value = readings.first;
   }
-  if (!value) refuse(fmt::format("{} is not a value of `{}`", in_quotes(text), column.name), stamps.hint);
+  if (!value)
+    refuse_call(fmt::format("{} is not a value of `{}`", in_quotes(text), column.name), stamps.hint);
   return *value;
 }
 
@@ -40,8 +37,8 @@ Selection wanted_row(const Program& program, TableId id, const Question& questio
   for (const auto& [name, text] : question.row) {
     const ColumnId key = program.find_column(id, name);
     if (std::ranges::count(identity, key) == 0) {
-      refuse(fmt::format("`{}` is not a key or the time of `{}`", name, table.name),
-             suggest(name, program.names_of(identity), "keys and time"));
+      refuse_call(fmt::format("`{}` is not a key or the time of `{}`", name, table.name),
+                  suggest(name, program.names_of(identity), "keys and time"));
     }
     const Column& column = program.columns[key];
     if (column.role != Role::key) {
@@ -60,15 +57,16 @@ RowIndex only_row(Context& context, const Frame& frame, const Selection& wanted,
   const std::string& table = context.program.tables[frame.table].name;
   const std::vector<RowIndex> rows = wanted.rows_of(context, frame);
   if (rows.size() > 1) {
-    refuse(fmt::format("{} rows of `{}` fit", rows.size(), table),
-           fmt::format("give each key and the time{}; the first is {}", question.how_to_name_a_row,
-                       context.name_row(frame, rows[0])));
+    refuse_call(fmt::format("{} rows of `{}` fit", rows.size(), table),
+                fmt::format("give each key and the time{}; the first is {}", question.how_to_name_a_row,
+                            context.name_row(frame, rows[0])));
   }
   if (!rows.empty()) return rows[0];
   std::vector<std::string> settings;
   settings.reserve(question.row.size());
   for (const auto& [name, text] : question.row) settings.push_back(fmt::format("{}={}", name, text));
-  refuse(fmt::format("`{}` has no row{}{}", table, settings.empty() ? "" : " for ", list_words(settings)));
+  refuse_call(
+      fmt::format("`{}` has no row{}{}", table, settings.empty() ? "" : " for ", list_words(settings)));
 }
 
 report::Tree tree_of(const Step& step) {

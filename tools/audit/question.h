@@ -1,4 +1,4 @@
-// Answers "how does this cell come about?" for the command and the library alike.
+// Answers "how does this cell come about?" for the command and other programs alike.
 #pragma once
 
 #include "tools/audit/derivation.h"

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "compiler/check/check.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/run/run.h"
 #include "runtime/tables/context.h"
-#include "tools/audit/excerpt.h"
 #include "tools/book/history.h"
 
 namespace tariffc::book {
@@ -108,7 +108,7 @@ std::optional<CurveShape> shape_of(const Contents& contents, const syntax::Curve
       if (is_in_force && part == &formula) return value->second;
       if (is_in_force) figures.emplace_back(part->span, value->second.label);
     }
-    return Mark{audit::excerpt(contents.program.sources, formula.span, figures)};
+    return Mark{excerpt(contents.program.sources, formula.span, figures)};
   };
   CurveShape shape;
   if (curve.from) shape.start = mark_of(*curve.from);

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/time/stamp.h"
-#include "tools/audit/excerpt.h"
 #include "tools/report/document.h"
 #include "tools/report/terms.h"
 
@@ -38,8 +38,8 @@ Cells cells_of(const Program& program, const std::vector<Schedule>& schedules, C
     std::string& cell = cells.emplace_back();
     if (!schedule.in_force(id, 0)) continue;
     const Version& version = program.columns[id].versions[schedule.version(id, 0)];
-    const std::string value = audit::one_line(program.sources, version.text);
-    cell = escape_markup(audit::start_of(program, version));
+    const std::string value = one_line(program.sources, version.text);
+    cell = escape_markup(start_of(program, version));
     if (with_values && value.size() <= longest_value) cell += ": <b>" + escape_markup(value) + "</b>";
   }
   return cells;

@@ -200,8 +200,12 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
             "  tariffc run my-pack --template intervals > meters.csv");
     add_pack(command);
     add_table(command, "Print this table");
-    command.add_option("--out", options_.out, "Write every table, findings.csv and run.json here")
-        ->type_name("DIR");
+    CLI::Option* out =
+        command.add_option("--out", options_.out, "Write every table, findings.csv and run.json here")
+            ->type_name("DIR");
+    command.add_option("--out-file", options_.out_file, "Write the one table here, whole or not at all")
+        ->excludes(out)
+        ->option_text("FILE");
     add_inputs(command);
     command.add_flag("--keep-going", options_.keep_going,
                      "Leave cells that cannot be computed empty, and list them all");

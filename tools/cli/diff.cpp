@@ -4,8 +4,8 @@
 #include <set>
 
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/time/stamp.h"
-#include "tools/audit/excerpt.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/impact.h"
 
@@ -96,13 +96,13 @@ class Account {
     for (size_t side = 0; side < 2; ++side) {
       const Version* version = change.versions[side];
       if (version == nullptr) continue;
-      const std::string words = audit::describe(program(side), *version);
+      const std::string words = describe(program(side), *version);
       pair.sides.push_back({side_words[side], words.empty() ? "undated" : words,
-                            audit::excerpt(program(side).sources, version->text)});
+                            excerpt(program(side).sources, version->text)});
       json[side_words[side]] = {{"formula", pair.sides.back().code},
-                                {"from", audit::start_of(program(side), *version)},
+                                {"from", start_of(program(side), *version)},
                                 {"citation", version->citation},
-                                {"source", audit::place_of(program(side).sources, version->text)}};
+                                {"source", place_of(program(side).sources, version->text)}};
     }
     blocks.emplace_back(std::move(pair));
     if (change.proof) json["proof"] = add_proof(document, *change.proof);
@@ -158,13 +158,13 @@ class Account {
         for (const Date date : dates) {
           const int32_t version = schedules[side].version(
               change.columns[side], schedules[side].epoch_at(program(side).zone.midnight(date)));
-          const std::string start = version == none ? "" : audit::start_of(program(side), versions[version]);
+          const std::string start = version == none ? "" : start_of(program(side), versions[version]);
           cells.push_back(version != none && start.empty() ? "undated" : start);
         }
         std::vector<std::string> proposals;
         for (const Version& each : versions) {
           if (each.revision != none && program(side).revisions[each.revision].proposed)
-            proposals.push_back(audit::start_of(program(side), each));
+            proposals.push_back(start_of(program(side), each));
         }
         cells.push_back(list_words(proposals));
       }

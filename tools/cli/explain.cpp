@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "runtime/messages/wording.h"
 #include "tools/audit/question.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/packs.h"
@@ -8,14 +9,6 @@
 
 namespace tariffc::cli {
 namespace {
-
-ColumnId column_named(const Program& program, const std::string& name) {
-  const size_t dot = name.find('.');
-  if (dot == std::string::npos)
-    refuse(fmt::format("`--rule {}` does not name a table and a rule", name), "write `--rule TABLE.RULE`");
-  Options options{.table = name.substr(0, dot), .columns = {name.substr(dot + 1)}};
-  return chosen_output(program, options).columns.back();
-}
 
 Json json_of(const audit::Step& step) {
   Json steps = Json::array();
@@ -33,7 +26,7 @@ Status explain(const Program& program, Options options, const Console& console, 
   for (const std::string& setting : options.row) {
     const size_t equals = setting.find('=');
     if (equals == std::string::npos)
-      refuse(fmt::format("`--row {}` gives no value", setting), "write `--row NAME=VALUE`");
+      refuse_call(fmt::format("`--row {}` gives no value", setting), "write `--row NAME=VALUE`");
     question.row.emplace_back(setting.substr(0, equals), setting.substr(equals + 1));
   }
   Request request{

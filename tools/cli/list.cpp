@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/time/stamp.h"
-#include "tools/audit/excerpt.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/packs.h"
 #include "tools/cli/reports.h"
@@ -32,7 +32,7 @@ Json json_of(const Program& program, const std::vector<ColumnId>& columns) {
     Json versions = Json::array();
     for (const Version& version : column.versions) {
       if (!version.span.known()) continue;
-      versions.push_back({{"from", or_null(audit::start_of(program, version))},
+      versions.push_back({{"from", or_null(start_of(program, version))},
                           {"citation", or_null(version.citation)},
                           {"repealed", version.formula == none}});
     }
@@ -55,7 +55,7 @@ report::Grid grid_of(const Program& program, const std::vector<ColumnId>& column
     for (const Version& version : column.versions) {
       if (!column.is_dated()) break;
       remark += fmt::format("{}{}from {}", remark.empty() ? "" : ", ",
-                            version.formula == none ? "repealed " : "", audit::start_of(program, version));
+                            version.formula == none ? "repealed " : "", start_of(program, version));
     }
     grid.rows.push_back({std::string(report::role_name(program, id)), column.name,
                          column.role == Role::check ? "" : report::type_name(program, column.type), remark});

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/run/request.h"
+#include "runtime/run/choices.h"
 
 namespace tariffc::cli {
 
@@ -17,6 +17,7 @@ struct Options {
   std::string table;
   std::vector<std::string> columns;
   std::string out;
+  std::string out_file;
   std::string known_at;
   std::vector<std::string> with;
   std::string as_of;
@@ -45,20 +46,9 @@ struct Options {
   std::string line;
 };
 
-/// Throws a `Refusal` for a wrong call.
-[[noreturn]] void refuse(std::string message, std::string advice = {});
-
 // Each of these throws a `Refusal` for an option that does not fit the pack.
 
 Dating dating_of(const Program& program, const Options& options);
 std::vector<Input> inputs_of(const Program& program, const Options& options);
-TableId table_named(const Program& program, const std::string& name);
-Date date_option(std::string_view option, const std::string& text);
-
-/// A table's keys, time and rules, with its checks; or its keys, time and inputs if it has no rules.
-Output whole_table(const Program& program, TableId table);
-
-/// What `--table` and `--columns` ask for.
-Output chosen_output(const Program& program, const Options& options);
 
 }  // namespace tariffc::cli

@@ -21,7 +21,7 @@ Shape usual_shape(const Program& program, const Schedule& schedule, const Comput
 
 Status show_plan(const Program& program, const Options& options, const Console& console, Jit& jit) {
   std::vector<Output> outputs;
-  if (!options.table.empty()) outputs.push_back(chosen_output(program, options));
+  if (!options.table.empty()) outputs.push_back(output_named(program, options.table, options.columns));
   for (const std::string& name : options.table.empty() ? program.table_names() : std::vector<std::string>{}) {
     outputs.push_back(whole_table(program, program.find_table(name)));
   }

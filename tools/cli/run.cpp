@@ -23,7 +23,19 @@ fs::path folder_for_drafts(const std::string& out) {
   return folder;
 }
 
-void protect_inputs(const Settlement& settlement, const fs::path& out) {
+void protect(const Program& program, const Request& request, const fs::path& path, std::string advice) {
+  const auto is_it = [&](const std::string& other) {
+    std::error_code ignored;
+    return fs::equivalent(path, other, ignored) && !fs::is_other(path, ignored);
+  };
+  const bool is_input = std::ranges::any_of(request.inputs, is_it, &Input::name);
+  if (!is_input && std::ranges::none_of(program.sources, is_it, &SourceFile::path)) return;
+  throw Refusal(error(Code::cannot_write,
+                      fmt::format("{} would overwrite {}", path.string(), is_input ? "an input" : "rules"))
+                    .note(std::move(advice)));
+}
+
+void protect_inputs(const Program& program, const Settlement& settlement, const fs::path& out) {
   std::vector<std::string> names{std::string(record_name)};
   for (const Settlement::File& file : settlement.files) {
     if (std::ranges::count(names, file.name) > 0) {
@@ -33,14 +45,8 @@ void protect_inputs(const Settlement& settlement, const fs::path& out) {
     }
     names.push_back(file.name);
   }
-  for (const std::string& name : names) {
-    for (const Input& input : settlement.request.inputs) {
-      if (std::error_code ignored; !fs::equivalent(out / name, input.name, ignored)) continue;
-      throw Refusal(
-          error(Code::cannot_write, fmt::format("{} would overwrite an input", (out / name).string()))
-              .note("give `--out` another folder"));
-    }
-  }
+  for (const std::string& name : names)
+    protect(program, settlement.request, out / name, "give `--out` another folder");
 }
 
 void publish(const Program& program, const Options& options, Settlement& settlement) {
@@ -103,16 +109,25 @@ Status settle(const Program& program, Options options, const Console& console, J
     }
     options.table = program.table_names()[0];
   }
-  if (options.format == "xlsx" && options.out.empty() && console.out_is_terminal)
-    throw Refusal(error(Code::usage, "a workbook cannot be shown on a terminal")
-                      .note("add `> FILE.xlsx`, or `--out DIR`"));
-  Settlement settlement(program, options, folder_for_drafts(options.out));
-  if (!options.out.empty()) protect_inputs(settlement, options.out);
+  const bool prints = options.out.empty() && options.out_file.empty();
+  if (const std::string extension = lower_case(fs::path(options.out_file).extension().string());
+      options.format.empty() && (extension == ".json" || extension == ".xlsx"))
+    options.format = extension.substr(1);
+  if (options.format == "xlsx" && prints && console.out_is_terminal)
+    refuse_call("a workbook cannot be shown on a terminal", "add `--out-file FILE.xlsx`, or `--out DIR`");
+  Settlement settlement(
+      program, options,
+      options.out_file.empty() ? folder_for_drafts(options.out) : folder_for(options.out_file));
+  if (!options.out.empty()) protect_inputs(program, settlement, options.out);
+  if (!options.out_file.empty())
+    protect(program, settlement.request, options.out_file, "give `--out-file` another name");
   settlement.run(console, jit);
   const Outcome& outcome = settlement.outcome;
   if (!outcome.errors.empty() && !options.keep_going) throw Refusal(outcome.errors);
-  if (options.out.empty()) {
+  if (prints) {
     settlement.files.front().draft.read([&](std::string_view text) { console.show(text); });
+  } else if (options.out.empty()) {
+    settlement.files.front().draft.save(options.out_file);
   } else {
     publish(program, options, settlement);
   }
@@ -126,6 +141,7 @@ Status settle(const Program& program, Options options, const Console& console, J
 }  // namespace
 
 Status run_command(const Options& options, const Console& console, Jit& jit) {
+  if (options.engine == "jit" && options.threads != 1) jit.warm_up();
   return with_pack(options.pack, console,
                    [&](const Pack& pack) { return settle(pack.program, options, console, jit); });
 }

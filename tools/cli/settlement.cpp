@@ -41,7 +41,7 @@ Settlement::Settlement(const Program& program, const Options& options, const std
   if (options.table.empty()) {
     choose_every_table();
   } else {
-    request.outputs.push_back(chosen_output(program, options));
+    request.outputs.push_back(output_named(program, options.table, options.columns));
   }
   const std::string extension = json_ ? ".json" : options.format == "xlsx" ? ".xlsx" : ".csv";
   for (const Output& output : request.outputs) {

@@ -45,9 +45,9 @@ Status print_template(const Program& program, const std::string& name, const Con
 
 Status template_command(const Options& options, const Console& console, Jit& /*jit*/) {
   if (!options.inputs.empty() || !options.table.empty() || !options.out.empty() ||
-      (!options.format.empty() && options.format != "csv")) {
+      !options.out_file.empty() || (!options.format.empty() && options.format != "csv")) {
     throw Refusal(error(Code::usage, "`--template` prints CSV headings, and runs nothing")
-                      .note("leave out `--input`, `--table`, `--out` and `--format`"));
+                      .note("leave out `--input`, `--table`, `--out`, `--out-file` and `--format`"));
   }
   return with_pack(options.pack, console, [&](const Pack& pack) {
     return print_template(pack.program, options.template_table, console);

@@ -7,12 +7,10 @@
 
 #include "compiler/syntax/tokens.h"
 #include "runtime/messages/wording.h"
-#include "tools/audit/excerpt.h"
+#include "runtime/program/excerpt.h"
 
 namespace tariffc::lsp {
 namespace {
-
-[[noreturn]] void refuse(std::string message) { throw Refusal(error(Code::usage, std::move(message))); }
 
 /// Where `span` is once every place holds a name that is `growth` bytes longer.
 Span moved(Span span, const std::set<Span>& places, int64_t growth) {
@@ -29,10 +27,10 @@ Span moved(Span span, const std::set<Span>& places, int64_t growth) {
 
 std::set<Span> names_tied_to(const Analysis& analysis, Span word) {
   if (has_errors(analysis.pack.diagnostics))
-    refuse("mend the pack's errors first: they can hide uses of the name");
+    refuse_call("mend the pack's errors first: they can hide uses of the name");
   const Symbol* symbol = analysis.symbol_at(word);
-  if (symbol == nullptr || symbol->sort == Sort::example) refuse("there is nothing here to rename");
-  if (!symbol->span.known()) refuse(fmt::format("`{}` is built in", symbol->name));
+  if (symbol == nullptr || symbol->sort == Sort::example) refuse_call("there is nothing here to rename");
+  if (!symbol->span.known()) refuse_call(fmt::format("`{}` is built in", symbol->name));
   std::set<Span> tied{word};
   for (size_t before = 0; before != tied.size();) {
     before = tied.size();
@@ -42,18 +40,19 @@ std::set<Span> names_tied_to(const Analysis& analysis, Span word) {
   }
   for (const Span span : tied) {
     const SourceFile& file = analysis.sources()[span.file];
-    if (file.in_library) refuse(fmt::format("`{}` belongs to the standard library", symbol->name));
+    if (file.in_library) refuse_call(fmt::format("`{}` belongs to the standard library", symbol->name));
     if (*std::filesystem::path(file.path).lexically_relative(analysis.files.folder).begin() == "..")
-      refuse(fmt::format("`{}` is also in {}, which other packs may import", symbol->name, file.path));
+      refuse_call(fmt::format("`{}` is also in {}, which other packs may import", symbol->name, file.path));
   }
   return tied;
 }
 
 void check_rename(const Analysis& analysis, const std::set<Span>& places, const std::string& name) {
   if (!syntax::is_name(name)) {
-    refuse(fmt::format("{} cannot be a name: {}", in_quotes(name),
-                       syntax::is_reserved(name) ? "it is a reserved word"
-                                                 : "use letters, digits and `_`, starting with a letter"));
+    refuse_call(fmt::format("{} cannot be a name: {}", in_quotes(name),
+                            syntax::is_reserved(name)
+                                ? "it is a reserved word"
+                                : "use letters, digits and `_`, starting with a letter"));
   }
   Sources edited = analysis.sources();
   for (const Span span : std::views::reverse(places))
@@ -66,9 +65,9 @@ void check_rename(const Analysis& analysis, const std::set<Span>& places, const 
   const Analysis after(files);
   for (const Diagnostic& each : after.pack.diagnostics) {
     if (each.severity != Severity::error) continue;
-    refuse(fmt::format(
-        "with that name the pack would not compile: {}{}", each.message,
-        each.labels.empty() ? "" : " (" + audit::place_of(after.sources(), each.labels[0].span) + ")"));
+    refuse_call(
+        fmt::format("with that name the pack would not compile: {}{}", each.message,
+                    each.labels.empty() ? "" : " (" + place_of(after.sources(), each.labels[0].span) + ")"));
   }
   const int64_t growth = std::ssize(name) - (places.begin()->end - places.begin()->begin);
   std::set<Use> expected;
@@ -77,8 +76,8 @@ void check_rename(const Analysis& analysis, const std::set<Span>& places, const 
   std::vector<Use> changed;
   std::ranges::set_symmetric_difference(expected, after.uses, std::back_inserter(changed));
   if (!changed.empty()) {
-    refuse(fmt::format("`{}` is in use: the rename would change what it means at {}", name,
-                       audit::place_of(after.sources(), changed[0].span)));
+    refuse_call(fmt::format("`{}` is in use: the rename would change what it means at {}", name,
+                            place_of(after.sources(), changed[0].span)));
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include "compiler/check/calls.h"
 #include "runtime/messages/wording.h"
-#include "tools/audit/excerpt.h"
+#include "runtime/program/excerpt.h"
 #include "tools/report/terms.h"
 
 namespace tariffc::lsp {
@@ -115,7 +115,7 @@ class Collector {
   void add(const syntax::Unit& unit) {
     add(Sort::unit, unit.name,
         "unit " + unit.name.text + (unit.measures.empty() ? "" : ": " + unit.measures.text) +
-            (unit.value ? " = " + audit::one_line(program_.sources, unit.value->span) : ""),
+            (unit.value ? " = " + one_line(program_.sources, unit.value->span) : ""),
         paragraph(unit.doc));
   }
 
@@ -157,14 +157,14 @@ class Collector {
   }
 
   std::string formula(Span span) const {
-    const std::string text = audit::excerpt(program_.sources, span);
+    const std::string text = excerpt(program_.sources, span);
     return text.empty() || text.size() > longest_formula ? "" : "```tariff\n" + text + "\n```\n\n";
   }
 
   std::string versions_of(const Column& column) const {
     std::string text;
     for (const Version& version : column.versions) {
-      const std::string start = audit::describe(program_, version);
+      const std::string start = describe(program_, version);
       const bool repeals = column.is_dated() && !version.text.known();
       text += paragraph(repeals             ? "Repealed " + start
                         : column.is_dated() ? "In force " + start

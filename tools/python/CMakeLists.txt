@@ -15,6 +15,12 @@ set_target_properties(tariffc_python PROPERTIES OUTPUT_NAME _engine LIBRARY_OUTP
 if(SKBUILD)
   install(TARGETS tariffc_python LIBRARY DESTINATION tariffc)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/rules/ DESTINATION tariffc/packs)
+  # With the libraries that auditwheel will add. packaging/try checks that none is missing.
+  install_notices(tariffc/notices libantlr4-runtime4.9 libbz2-1.0 libcctz2 libexpat1 libfmt9 libgmp10 libgmpxx4ldbl
+    libminizip1 libmpfr6 libssl3 libtomlplusplus3 libxlsxwriter4 libz3-4 libzip4 libzstd1)
+  install(DIRECTORY /usr/share/common-licenses DESTINATION tariffc/notices OPTIONAL)
+  file(GLOB nanobind_licence ${nanobind_ROOT}/../../nanobind-*.dist-info/licenses/LICENSE)
+  install(FILES ${nanobind_licence} DESTINATION tariffc/notices RENAME nanobind)
 else()
   file(MAKE_DIRECTORY ${package})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/rules ${package}/packs SYMBOLIC)

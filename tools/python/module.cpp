@@ -14,9 +14,9 @@
 
 #include "tools/cli/process.h"
 #include "tools/cli/version.h"
-#include "tools/library/arrow/export.h"
-#include "tools/library/operations.h"
-#include "tools/library/request.h"
+#include "tools/embedding/arrow/export.h"
+#include "tools/embedding/operations.h"
+#include "tools/embedding/request.h"
 #include "tools/python/parts.h"
 
 namespace tariffc::python {
@@ -24,7 +24,7 @@ namespace {
 
 namespace fs = std::filesystem;
 namespace nb = nanobind;
-using library::LoadedPack;
+using embedding::LoadedPack;
 using Names = std::vector<std::string>;
 
 template <class Work>
@@ -154,7 +154,7 @@ nb::tuple run(const LoadedPack& pack, const std::vector<Source>& sources,
   }
   const auto findings = new_stream();
   const std::vector<api::Message> messages = without_gil([&] {
-    api::Outcome outcome = library::run(pack, inputs, outputs, interruptible(options));
+    api::Outcome outcome = embedding::run(pack, inputs, outputs, interruptible(options));
     export_findings(outcome.findings, *findings.first);
     return std::move(outcome.messages);
   });
@@ -164,8 +164,8 @@ nb::tuple run(const LoadedPack& pack, const std::vector<Source>& sources,
 nb::object explain(const LoadedPack& pack, const std::vector<Source>& sources, const std::string& rule,
                    const std::map<std::string, std::string>& row, int depth, const api::Options& options) {
   const std::vector<api::Input> inputs = inputs_of(sources);
-  const api::Explanation it =
-      without_gil([&] { return library::explain(pack, inputs, {rule, row, depth}, interruptible(options)); });
+  const api::Explanation it = without_gil(
+      [&] { return embedding::explain(pack, inputs, {rule, row, depth}, interruptible(options)); });
   return record("Explanation")(to_python(it.cell), it.text, to_python(it.messages));
 }
 
@@ -190,7 +190,7 @@ void bind_pack(nb::module_& module) {
       .def("__setstate__",
            [](LoadedPack& self, const Pickle& state) {
              const auto& [folder, rule_files, texts] = state;
-             library::Snapshot snapshot{folder, rule_files, texts};
+             embedding::Snapshot snapshot{folder, rule_files, texts};
              without_gil([&] { new (&self) LoadedPack(std::move(snapshot)); });
            })
       .def_prop_ro("name", [](const LoadedPack& pack) { return pack.program().name; })
@@ -202,7 +202,7 @@ void bind_pack(nb::module_& module) {
       .def("explain", explain)
       .def("verify",
            [](const LoadedPack& pack) {
-             return to_python(without_gil([&] { return library::verify(pack); }));
+             return to_python(without_gil([&] { return embedding::verify(pack); }));
            })
       .def("keys_of", keys_of)
       .def("divide", divide)

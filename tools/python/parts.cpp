@@ -5,9 +5,8 @@
 #include "compiler/plan/split.h"
 #include "runtime/messages/wording.h"
 #include "runtime/tables/context.h"
-#include "tools/cli/options.h"
-#include "tools/library/arrow/export.h"
-#include "tools/library/request.h"
+#include "tools/embedding/arrow/export.h"
+#include "tools/embedding/request.h"
 
 namespace tariffc::python {
 namespace {
@@ -16,8 +15,7 @@ Grain period_named(const std::string& name) {
   for (const Grain grain : {Grain{seconds_per_hour}, Grain{seconds_per_day}, Grain{0, 1}, Grain{0, 12}}) {
     if (describe(grain) == name) return grain;
   }
-  library::refuse("there is no period " + in_quotes(name),
-                  "the periods are `hour`, `day`, `month` and `year`");
+  refuse_call("there is no period " + in_quotes(name), "the periods are `hour`, `day`, `month` and `year`");
 }
 
 Split split_of(const Program& program, TableId id, const NamedSplit& named) {
@@ -25,11 +23,11 @@ Split split_of(const Program& program, TableId id, const NamedSplit& named) {
   Split split;
   for (const std::string& name : named.keys) {
     if (std::ranges::count(table.keys, split.keys.emplace_back(program.find_column(id, name))) > 0) continue;
-    library::refuse(fmt::format("`{}` is not a key of `{}`", name, table.name),
-                    suggest(name, program.names_of(table.keys), "keys"));
+    refuse_call(fmt::format("`{}` is not a key of `{}`", name, table.name),
+                suggest(name, program.names_of(table.keys), "keys"));
   }
   if (!named.period) return split;
-  if (!table.has_time()) library::refuse(fmt::format("`{}` has no time to split by", table.name));
+  if (!table.has_time()) refuse_call(fmt::format("`{}` has no time to split by", table.name));
   split.period = period_named(*named.period);
   return split;
 }
@@ -66,22 +64,21 @@ arrow::Cells parts_of(const Context& context, const Split& split, uint32_t parts
 
 }  // namespace
 
-std::vector<std::string> keys_of(const library::LoadedPack& pack, const std::string& table) {
+std::vector<std::string> keys_of(const embedding::LoadedPack& pack, const std::string& table) {
   const Program& program = pack.program();
-  return pack.attempt(
-      [&] { return program.names_of(program.tables[cli::table_named(program, table)].keys); });
+  return pack.attempt([&] { return program.names_of(program.tables[table_named(program, table)].keys); });
 }
 
 std::map<std::string, std::optional<std::vector<std::string>>> divide(
-    const library::LoadedPack& pack, const std::string& table, const std::vector<std::string>& columns,
+    const embedding::LoadedPack& pack, const std::string& table, const std::vector<std::string>& columns,
     const NamedSplit& split, const std::set<std::string>& kept_whole, const api::Options& options) {
   return pack.attempt([&] {
     const Program& program = pack.program();
-    const Output output = library::output_of(program, table, columns);
+    const Output output = output_named(program, table, columns);
     std::set<TableId> whole;
-    for (const std::string& name : kept_whole) whole.insert(cli::table_named(program, name));
+    for (const std::string& name : kept_whole) whole.insert(table_named(program, name));
     const Division division =
-        tariffc::divide(program, Schedule(program, library::dating_of(program, options)), output,
+        tariffc::divide(program, Schedule(program, embedding::dating_of(program, options)), output,
                         split_of(program, output.table, split), whole);
     std::map<std::string, std::optional<std::vector<std::string>>> named;
     for (const auto& [id, keys] : division.divided) named[program.tables[id].name] = program.names_of(keys);
@@ -90,14 +87,14 @@ std::map<std::string, std::optional<std::vector<std::string>>> divide(
   });
 }
 
-void number_parts(const library::LoadedPack& pack, const api::Input& input, const NamedSplit& split,
+void number_parts(const embedding::LoadedPack& pack, const api::Input& input, const NamedSplit& split,
                   uint32_t parts, const api::Options& options, ArrowArrayStream& numbers) {
   pack.attempt([&] {
-    if (parts == 0) library::refuse("a run has at least one part");
+    if (parts == 0) refuse_call("a run has at least one part");
     const Program& program = pack.program();
-    const TableId table = cli::table_named(program, input.table);
+    const TableId table = table_named(program, input.table);
     const Split resolved = split_of(program, table, split);
-    Request request = library::request_of(program, {input}, {{table}}, options);
+    Request request = embedding::request_of(program, {input}, {{table}}, options);
     // No rule is applied here, so no row is too old. Rows that are only looked up may well predate the rules.
     request.dating.as_of = request.dating.as_of.value_or(last_date - 1);
     std::vector<arrow::Batch> batches;
@@ -106,7 +103,7 @@ void number_parts(const library::LoadedPack& pack, const api::Input& input, cons
       batch->columns.push_back(parts_of(context, resolved, parts, slice));
       return [&, batch] { batches.push_back(std::move(*batch)); };
     };
-    tariffc::run(program, request, &library::native_engine());
+    tariffc::run(program, request, &embedding::native_engine());
     arrow::export_stream({{"part", "i"}}, std::move(batches), numbers);
   });
 }

@@ -87,7 +87,7 @@ void ChunkReader::inspect_start(Chunk& chunk) {
   if (lines_end_in_return_) std::replace(chunk.data(), chunk.data() + chunk.size(), '\r', '\n');
   if (constexpr std::string_view mark = "\xEF\xBB\xBF"; start.starts_with(mark))
     chunk.remove_prefix(mark.size());
-  if (!input_.is_example) delimiter_ = find_delimiter(chunk.text());
+  if (!input_.is_plain_csv) delimiter_ = find_delimiter(chunk.text());
 }
 
 WholeRecords ChunkReader::whole_records(std::string_view text) const {

@@ -1,9 +1,9 @@
 #include "runtime/machine/threads.h"
-#include "tools/library/operations.h"
-#include "tools/library/request.h"
+#include "tools/embedding/operations.h"
+#include "tools/embedding/request.h"
 #include "tools/verify/example.h"
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 
 std::vector<api::Verdict> verify(const LoadedPack& pack) {
   const std::vector<Example>& examples = pack.compiled().examples;
@@ -18,4 +18,4 @@ std::vector<api::Verdict> verify(const LoadedPack& pack) {
   return verdicts;
 }
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

@@ -2,15 +2,13 @@
 // not fit the pack.
 #pragma once
 
+#include "runtime/run/choices.h"
 #include "runtime/run/run.h"
-#include "tools/library/tariffc.h"
+#include "tools/embedding/tariffc.h"
 
-namespace tariffc::library {
-
-[[noreturn]] void refuse(std::string message, std::string advice = {});
+namespace tariffc::embedding {
 
 Dating dating_of(const Program& program, const api::Options& options);
-Output output_of(const Program& program, const std::string& table, const std::vector<std::string>& columns);
 
 /// Has no `receive` yet.
 Request request_of(const Program& program, const std::vector<api::Input>& inputs, std::vector<Output> outputs,
@@ -22,4 +20,4 @@ const NativeEngine& native_engine();
 /// Null for the reference evaluator.
 const NativeEngine* engine_of(const api::Options& options);
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

@@ -1,12 +1,37 @@
-#include "tools/library/loaded_pack.h"
+#include "tools/embedding/loaded_pack.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
 
 #include "runtime/messages/render.h"
 #include "runtime/messages/wording.h"
 #include "tools/cli/packs.h"
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// Messages name options as the command has them. To a program, `--as-of DATE` is `as_of="DATE"`.
+std::string in_terms_of_programs(std::string text) {
+  if (constexpr std::string_view hint = "add `--input "; text.starts_with(hint))
+    return fmt::format("give an input for `{}`", text.substr(hint.size(), text.find('=') - hint.size()));
+  for (const std::string option : {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine"}) {
+    const size_t begin = text.find("`--" + option);
+    const size_t end = begin == std::string::npos ? begin : text.find('`', begin + 1);
+    if (end == std::string::npos) continue;
+    std::string setting = option;
+    std::ranges::replace(setting, '-', '_');
+    if (const size_t value = begin + option.size() + 4; value < end)
+      setting += fmt::format("=\"{}\"", text.substr(value, end - value));
+    text.replace(begin + 1, end - begin - 1, setting);
+  }
+  return text;
+}
+
+}  // namespace
 
 LoadedPack::LoadedPack(const fs::path& name) {
   attempt([&] {
@@ -28,7 +53,9 @@ LoadedPack::LoadedPack(Snapshot snapshot)
 std::vector<api::Message> LoadedPack::messages(const Diagnostics& diagnostics) const {
   const Sources& sources = program().sources;
   std::vector<api::Message> all;
-  for (const Diagnostic& each : diagnostics) {
+  for (Diagnostic each : diagnostics) {
+    if (each.code == Code::usage) each.message = in_terms_of_programs(each.message);
+    for (std::string& note : each.notes) note = in_terms_of_programs(note);
     DataPlace place = each.data;
     if (place.file.empty() && !each.labels.empty()) {
       const Span span = each.labels[0].span;
@@ -48,4 +75,4 @@ void LoadedPack::fail(const Diagnostics& diagnostics) const {
   throw api::Error(text, std::move(all));
 }
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

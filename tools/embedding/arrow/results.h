@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/tables/context.h"
-#include "tools/library/arrow/export.h"
+#include "tools/embedding/arrow/export.h"
 
 namespace tariffc::arrow {
 

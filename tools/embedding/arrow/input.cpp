@@ -1,4 +1,4 @@
-#include "tools/library/arrow/input.h"
+#include "tools/embedding/arrow/input.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 
 #include "runtime/machine/threads.h"
 #include "runtime/messages/wording.h"
-#include "tools/library/arrow/spelling.h"
+#include "tools/embedding/arrow/spelling.h"
 
 namespace tariffc::arrow {
 namespace {
@@ -135,7 +135,7 @@ Input input_of(const Program& program, TableId table, std::vector<ColumnId> want
   const auto transcript = std::make_shared<Transcript>(program, std::move(wanted), name, stream);
   Input input{table, std::move(name)};
   input.first_line = 0;  // That of the headings.
-  input.is_example = true;
+  input.is_plain_csv = true;
   input.stream = [transcript](char* buffer, size_t capacity) { return transcript->read(buffer, capacity); };
   return input;
 }

@@ -15,7 +15,7 @@
 /// Of the Arrow C stream interface. Any Arrow library defines it.
 struct ArrowArrayStream;
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 class LoadedPack;
 }
 
@@ -147,7 +147,7 @@ class Pack {
                       const Options& options = {}) const;
 
  private:
-  std::shared_ptr<const library::LoadedPack> loaded_;
+  std::shared_ptr<const embedding::LoadedPack> loaded_;
 };
 
 /// The release of the library, such as `0.1.0`.

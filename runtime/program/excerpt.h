@@ -3,7 +3,7 @@
 
 #include "runtime/program/program.h"
 
-namespace tariffc::audit {
+namespace tariffc {
 
 /// The text of a span without its comments, and with its later lines moved left to stand under its first.
 std::string excerpt(const Sources& sources, Span span,
@@ -21,4 +21,4 @@ std::string start_of(const Program& program, const Version& version);
 /// Its start, with the revision's date and standing, and its citation.
 std::string describe(const Program& program, const Version& version);
 
-}  // namespace tariffc::audit
+}  // namespace tariffc

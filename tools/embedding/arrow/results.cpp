@@ -1,9 +1,9 @@
-#include "tools/library/arrow/results.h"
+#include "tools/embedding/arrow/results.h"
 
 #include <fmt/core.h>
 
 #include "runtime/numbers/decimal.h"
-#include "tools/library/arrow/scale.h"
+#include "tools/embedding/arrow/scale.h"
 
 namespace tariffc::arrow {
 namespace {

@@ -2,13 +2,14 @@
 
 #include <ostream>
 
+#include "runtime/messages/wording.h"
 #include "runtime/output/csv.h"
 #include "runtime/output/draft.h"
-#include "tools/library/arrow/results.h"
-#include "tools/library/operations.h"
-#include "tools/library/request.h"
+#include "tools/embedding/arrow/results.h"
+#include "tools/embedding/operations.h"
+#include "tools/embedding/request.h"
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 namespace {
 
 /// Holds an output's rows back until the run has succeeded.
@@ -66,7 +67,7 @@ std::deque<Sink> sinks_of(const Program& program, const Request& request,
   std::deque<Sink> sinks;
   for (const api::Output& each : outputs) {
     if (std::visit([](const auto* to) { return to == nullptr; }, each.to))
-      refuse(fmt::format("the stream for table `{}` is null", each.table));
+      refuse_call(fmt::format("the stream for table `{}` is null", each.table));
     const Output& output = request.outputs[sinks.size()];
     if (auto* const* csv = std::get_if<std::ostream*>(&each.to)) {
       sinks.emplace_back(std::in_place_type<CsvSink>, program, output, **csv);
@@ -96,10 +97,10 @@ api::Outcome run(const LoadedPack& pack, const std::vector<api::Input>& inputs,
                  const std::vector<api::Output>& outputs, const api::Options& options) {
   return pack.attempt([&] {
     const Program& program = pack.program();
-    if (outputs.empty()) refuse("no table was asked for");
+    if (outputs.empty()) refuse_call("no table was asked for");
     std::vector<Output> chosen;
     chosen.reserve(outputs.size());
-    for (const api::Output& each : outputs) chosen.push_back(output_of(program, each.table, each.columns));
+    for (const api::Output& each : outputs) chosen.push_back(output_named(program, each.table, each.columns));
     Request request = request_of(program, inputs, std::move(chosen), options);
     std::deque<Sink> sinks = sinks_of(program, request, outputs);
     request.receive = [&](const Context& context, size_t output, Slice slice) {
@@ -118,4 +119,4 @@ api::Outcome run(const LoadedPack& pack, const std::vector<api::Input>& inputs,
   });
 }
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

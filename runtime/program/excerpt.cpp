@@ -1,4 +1,4 @@
-#include "tools/audit/excerpt.h"
+#include "runtime/program/excerpt.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 #include "runtime/time/stamp.h"
 
-namespace tariffc::audit {
+namespace tariffc {
 namespace {
 
 std::string without_comments(const std::string& source) {
@@ -85,4 +85,4 @@ std::string describe(const Program& program, const Version& version) {
   return text;
 }
 
-}  // namespace tariffc::audit
+}  // namespace tariffc

@@ -7,7 +7,7 @@
 
 #include "runtime/program/types.h"
 #include "runtime/time/zone.h"
-#include "tools/library/arrow/abi.h"
+#include "tools/embedding/arrow/abi.h"
 
 namespace tariffc::arrow {
 

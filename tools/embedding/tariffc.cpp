@@ -1,11 +1,11 @@
-#include "tools/library/tariffc.h"
+#include "tools/embedding/tariffc.h"
 
 #include "tools/cli/version.h"
-#include "tools/library/operations.h"
+#include "tools/embedding/operations.h"
 
 namespace tariffc::api {
 
-Pack::Pack(const std::filesystem::path& name) : loaded_(std::make_shared<library::LoadedPack>(name)) {}
+Pack::Pack(const std::filesystem::path& name) : loaded_(std::make_shared<embedding::LoadedPack>(name)) {}
 
 std::vector<std::string> Pack::tables() const { return loaded_->program().table_names(); }
 
@@ -13,14 +13,14 @@ std::vector<Message> Pack::messages() const { return loaded_->messages(loaded_->
 
 Outcome Pack::run(const std::vector<Input>& inputs, const std::vector<Output>& outputs,
                   const Options& options) const {
-  return library::run(*loaded_, inputs, outputs, options);
+  return embedding::run(*loaded_, inputs, outputs, options);
 }
 
-std::vector<Verdict> Pack::verify() const { return library::verify(*loaded_); }
+std::vector<Verdict> Pack::verify() const { return embedding::verify(*loaded_); }
 
 Explanation Pack::explain(const std::vector<Input>& inputs, const Question& question,
                           const Options& options) const {
-  return library::explain(*loaded_, inputs, question, options);
+  return embedding::explain(*loaded_, inputs, question, options);
 }
 
 std::string version() { return cli::engine_version(); }

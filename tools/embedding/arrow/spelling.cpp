@@ -1,4 +1,4 @@
-#include "tools/library/arrow/spelling.h"
+#include "tools/embedding/arrow/spelling.h"
 
 #include <fmt/core.h>
 

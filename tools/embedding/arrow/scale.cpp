@@ -1,4 +1,4 @@
-#include "tools/library/arrow/scale.h"
+#include "tools/embedding/arrow/scale.h"
 
 #include <algorithm>
 #include <unordered_map>

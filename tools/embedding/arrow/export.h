@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/library/arrow/abi.h"
+#include "tools/embedding/arrow/abi.h"
 
 namespace tariffc::arrow {
 

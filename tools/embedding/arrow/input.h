@@ -3,7 +3,7 @@
 #pragma once
 
 #include "runtime/run/request.h"
-#include "tools/library/arrow/abi.h"
+#include "tools/embedding/arrow/abi.h"
 
 namespace tariffc::arrow {
 

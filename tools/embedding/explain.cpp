@@ -1,19 +1,10 @@
-#include <fmt/core.h>
-
 #include "runtime/messages/wording.h"
 #include "tools/audit/question.h"
-#include "tools/library/operations.h"
-#include "tools/library/request.h"
+#include "tools/embedding/operations.h"
+#include "tools/embedding/request.h"
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 namespace {
-
-ColumnId column_named(const Program& program, const std::string& name) {
-  const size_t dot = name.find('.');
-  if (dot == std::string::npos)
-    refuse(fmt::format("{} does not name a table and a rule", in_quotes(name)), "write `TABLE.RULE`");
-  return output_of(program, name.substr(0, dot), {name.substr(dot + 1)}).columns.back();
-}
 
 api::Step step_of(const audit::Step& step) {
   api::Step result{step.name,   step.row,     step.value,  step.is_approximate, step.version,
@@ -28,7 +19,7 @@ api::Explanation explain(const LoadedPack& pack, const std::vector<api::Input>& 
                          const api::Question& question, const api::Options& options) {
   return pack.attempt([&]() -> api::Explanation {
     constexpr int deepest = 200;
-    if (question.depth < 0 || question.depth > deepest) refuse("the depth must be from 0 to 200");
+    if (question.depth < 0 || question.depth > deepest) refuse_call("the depth must be from 0 to 200");
     const Program& program = pack.program();
     const ColumnId column = column_named(program, question.rule);
     const TableId table = program.columns[column].table;
@@ -42,4 +33,4 @@ api::Explanation explain(const LoadedPack& pack, const std::vector<api::Input>& 
   });
 }
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

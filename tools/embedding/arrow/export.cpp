@@ -1,4 +1,4 @@
-#include "tools/library/arrow/export.h"
+#include "tools/embedding/arrow/export.h"
 
 #include <array>
 #include <cerrno>

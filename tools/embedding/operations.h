@@ -1,9 +1,9 @@
 // What can be done with a loaded pack. The C++ interface and the Python module are both thin over these.
 #pragma once
 
-#include "tools/library/loaded_pack.h"
+#include "tools/embedding/loaded_pack.h"
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 
 api::Outcome run(const LoadedPack& pack, const std::vector<api::Input>& inputs,
                  const std::vector<api::Output>& outputs, const api::Options& options);
@@ -13,4 +13,4 @@ std::vector<api::Verdict> verify(const LoadedPack& pack);
 api::Explanation explain(const LoadedPack& pack, const std::vector<api::Input>& inputs,
                          const api::Question& question, const api::Options& options);
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

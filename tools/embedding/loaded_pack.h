@@ -2,9 +2,9 @@
 #pragma once
 
 #include "compiler/pack.h"
-#include "tools/library/tariffc.h"
+#include "tools/embedding/tariffc.h"
 
-namespace tariffc::library {
+namespace tariffc::embedding {
 
 /// All that is needed to compile a pack again, on a machine that lacks its files.
 struct Snapshot {
@@ -44,4 +44,4 @@ class LoadedPack {
   Pack compiled_;
 };
 
-}  // namespace tariffc::library
+}  // namespace tariffc::embedding

@@ -1,0 +1,105 @@
+#include "runtime/run/choices.h"
+
+#include <fmt/core.h>
+
+#include "runtime/messages/wording.h"
+#include "runtime/time/stamp.h"
+
+namespace tariffc {
+namespace {
+
+Date date_option(std::string_view option, const std::string& text) {
+  const auto date = parse_date(text);
+  if (!date)
+    refuse_call(fmt::format("{} in `{}` is not a date", in_quotes(text), option), "write it like 2013-07-01");
+  return *date;
+}
+
+Adoption adoption_of(const Program& program, const std::string& text) {
+  const size_t at = text.find('@');
+  const std::string name = text.substr(0, at);
+  std::vector<std::string> proposals;
+  for (const Revision& each : program.revisions) {
+    if (each.proposed) proposals.push_back(each.name);
+  }
+  const int32_t revision = program.find_revision(name);
+  if (revision == none)
+    refuse_call(fmt::format("the pack has no revision `{}`", name), suggest(name, proposals, "proposals"));
+  if (!program.revisions[revision].proposed) {
+    refuse_call(fmt::format("`{}` is not a proposal: it applies from its own date", name),
+                fmt::format("to apply it to every row, use `--as-of {}`",
+                            format_date(program.revisions[revision].effective.value_or(0))));
+  }
+  return {revision,
+          at == std::string::npos ? std::nullopt : std::optional(date_option("--with", text.substr(at + 1)))};
+}
+
+}  // namespace
+
+Dating dating_named(const Program& program, const std::string& known_at, const std::vector<std::string>& with,
+                    const std::string& as_of) {
+  Dating dating;
+  if (!known_at.empty()) dating.known_at = date_option("--known-at", known_at);
+  if (!as_of.empty()) dating.as_of = date_option("--as-of", as_of);
+  for (const std::string& each : with) dating.with.push_back(adoption_of(program, each));
+  return dating;
+}
+
+TableId table_named(const Program& program, const std::string& name) {
+  const TableId table = program.find_table(name);
+  if (table == none)
+    refuse_call(fmt::format("the pack has no table `{}`", name),
+                suggest(name, program.table_names(), "tables"));
+  return table;
+}
+
+TableId input_table_named(const Program& program, const std::string& name) {
+  const TableId table = table_named(program, name);
+  if (const TableId root = program.root_of(table); root != table) {
+    refuse_call(fmt::format("`{}` comes from another table, so it takes no input", name),
+                fmt::format("it is computed from `{}`", program.tables[root].name));
+  }
+  return table;
+}
+
+ColumnId column_named(const Program& program, const std::string& full_name) {
+  const size_t dot = full_name.find('.');
+  if (dot == std::string::npos)
+    refuse_call(fmt::format("{} does not name a table and a rule", in_quotes(full_name)),
+                "write it as `TABLE.RULE`");
+  return output_named(program, full_name.substr(0, dot), {full_name.substr(dot + 1)}).columns.back();
+}
+
+Output whole_table(const Program& program, TableId table) {
+  Output output{table, program.identity_of(table), program.columns_of(table, Role::check)};
+  std::vector<ColumnId> values = program.columns_of(table, Role::rule);
+  if (values.empty()) values = program.columns_of(table, Role::input);
+  output.columns.insert(output.columns.end(), values.begin(), values.end());
+  return output;
+}
+
+Output output_named(const Program& program, const std::string& table_name,
+                    const std::vector<std::string>& columns) {
+  const TableId table = table_named(program, table_name);
+  if (columns.empty()) return whole_table(program, table);
+  Output output{table};
+  const std::vector<ColumnId> identity = program.identity_of(table);
+  for (const std::string& each : columns) {
+    const std::string name(trim(each));
+    const ColumnId id = program.find_column(table, name);
+    if (id == none) {
+      refuse_call(fmt::format("table `{}` has no column `{}`", table_name, name),
+                  suggest(name, program.names_of(program.tables[table].columns), "columns"));
+    }
+    if (std::ranges::count(output.columns, id) > 0)
+      refuse_call(fmt::format("`--columns` names `{}` twice", name));
+    output.columns.push_back(id);
+    if (program.columns[id].role == Role::check) output.checks.push_back(id);
+  }
+  if (std::ranges::find_first_of(output.columns, identity) == output.columns.end()) {
+    output.columns.insert(output.columns.begin(), identity.begin(), identity.end());
+  }
+  return output;
+}
+
+}  // namespace tariffc

@@ -1,0 +1,26 @@
+// From the names that a caller gives to the parts of a request. Each of these throws a `Refusal` for a name
+// that does not fit the pack.
+#pragma once
+
+#include "runtime/run/request.h"
+
+namespace tariffc {
+
+/// A date that is not given is empty. A proposal is `NAME` or `NAME@DATE`.
+Dating dating_named(const Program& program, const std::string& known_at, const std::vector<std::string>& with,
+                    const std::string& as_of);
+
+TableId table_named(const Program& program, const std::string& name);
+TableId input_table_named(const Program& program, const std::string& name);
+
+/// `TABLE.COLUMN`.
+ColumnId column_named(const Program& program, const std::string& full_name);
+
+/// A table's keys, time and rules, with its checks; or its keys, time and inputs if it has no rules.
+Output whole_table(const Program& program, TableId table);
+
+/// The whole table if there are no `columns`.
+Output output_named(const Program& program, const std::string& table_name,
+                    const std::vector<std::string>& columns);
+
+}  // namespace tariffc

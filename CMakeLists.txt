@@ -16,6 +16,7 @@ include(CTest)
 include(GNUInstallDirs)
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/notices.cmake)
 
 set(TARIFFC_INSTALL_PACKSDIR ${CMAKE_INSTALL_DATADIR}/tariffc/packs)
 

@@ -6,6 +6,7 @@ install(TARGETS tariffc)
 install(TARGETS tariffc_shared EXPORT tariffc INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY rules/ DESTINATION ${TARIFFC_INSTALL_PACKSDIR})
 install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install_notices(${CMAKE_INSTALL_DOCDIR}/notices)
 
 # The command writes its own completion scripts. Each goes where its shell looks.
 set(shells bash zsh fish)

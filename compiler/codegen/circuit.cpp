@@ -88,7 +88,17 @@ Wire Circuit::select(Wire condition, Wire a, Wire b) {
   const Instruction& x = (*this)[a];
   const Instruction& y = (*this)[b];
   if (x.is_flag) return either(both(condition, a), both(invert(condition), b));
-  return make({Gate::select, {condition, a, b}, std::min(x.low, y.low), std::max(x.high, y.high)});
+  Instruction choice{Gate::select, {condition, a, b}, std::min(x.low, y.low), std::max(x.high, y.high)};
+  // A choice between booleans is made on their flags.
+  if (const Wire yes = flag_behind(a), no = flag_behind(b); yes >= 0 && no >= 0)
+    choice.operands = {select(condition, yes, no), constant(1), constant(0)};
+  return make(std::move(choice));
+}
+
+Wire Circuit::flag_behind(Wire wire) {
+  if (is(wire, 0) || is(wire, 1)) return flag(is(wire, 1));
+  const auto [condition, yes, no] = (*this)[wire].operands;
+  return (*this)[wire].gate == Gate::select && is(yes, 1) && is(no, 0) ? condition : -1;
 }
 
 Wire Circuit::less(Wire a, Wire b) {

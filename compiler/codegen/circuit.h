@@ -69,11 +69,6 @@ class Circuit {
   }
   bool is(Wire wire, int value) const { return known(wire) != nullptr && *known(wire) == value; }
 
-  /// Whether every value is from 0 up to 2^51, where doubles divide exactly enough.
-  bool fits_double(Wire wire) const {
-    return (*this)[wire].low >= 0 && (*this)[wire].high < (Integer(1) << 51);
-  }
-
   Wire constant(const Integer& value);
   Wire flag(bool value);
   Wire load(Source source, const Integer& low, const Integer& high);
@@ -100,6 +95,9 @@ class Circuit {
  private:
   Wire make(Instruction instruction);
   Wire make_flag(Gate gate, Wire a, Wire b = -1);
+
+  /// The flag that a wire of 0 or 1 was made from, or -1.
+  Wire flag_behind(Wire wire);
 
   std::vector<Instruction> instructions_;
   std::map<std::tuple<Gate, std::array<Wire, 3>, Source, int32_t, bool, Integer, Integer>, Wire> made_;

@@ -1,12 +1,17 @@
 #include "compiler/codegen/emit.h"
 
 #include <llvm/IR/IRBuilder.h>
+#include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
+
+#include <span>
 
 #include "runtime/program/date_functions.h"
 
 namespace tariffc::codegen {
 namespace {
+
+constexpr int64_t double_limit = int64_t{1} << 51;
 
 class Emitter {
  public:
@@ -118,27 +123,61 @@ class Emitter {
                          ir_.CreateSExt(is_above, type(64)));
   }
 
+  /// Of a constant that is not negative; otherwise a huge number.
+  size_t set_bits(Wire wire) const {
+    const Integer* value = circuit_.known(wire);
+    return value == nullptr ? SIZE_MAX : mpz_popcount(value->get_mpz_t());
+  }
+
   /// Tells LLVM of factors that fit in 32 bits, which AVX2 multiplies three times as fast.
   llvm::Value* product(const Instruction& it, llvm::Value* a, llvm::Value* b) {
     const auto is_small = [&](Wire wire) {
       return circuit_[wire].low >= INT32_MIN && circuit_[wire].high <= INT32_MAX;
     };
-    if (lanes_ == 1 || !is_small(it.operands[0]) || !is_small(it.operands[1])) return ir_.CreateMul(a, b);
+    // LLVM multiplies by such a constant with shifts.
+    const auto is_sparse = [&](Wire wire) { return set_bits(wire) <= 2; };
+    const auto factors = std::span(it.operands).first<2>();
+    if (lanes_ == 1 || !std::ranges::all_of(factors, is_small) || std::ranges::any_of(factors, is_sparse))
+      return ir_.CreateMul(a, b);
     const auto low_half = [&](llvm::Value* value) { return ir_.CreateAShr(ir_.CreateShl(value, 32), 32); };
     a = low_half(a);
     return ir_.CreateMul(a, low_half(b));
   }
 
-  llvm::Value* quotient(const Instruction& it, int bits) {
-    if (lanes_ > 1 && circuit_.fits_double(it.operands[0]) && circuit_.fits_double(it.operands[1]))
-      return quotient_by_doubles(it);
-    llvm::Value* divisor = at_width(it.operands[1], bits);
+  /// Bounds are for the worst row that could be, so most rows fit doubles even where the bounds do not.
+  llvm::Value* quotient_by_size(const Instruction& it) {
+    llvm::Value* dividend = values_[it.operands[0]];
+    llvm::Value* divisor = values_[it.operands[1]];
+    llvm::Value* is_large =
+        ir_.CreateICmpUGE(ir_.CreateOr(dividend, divisor), llvm::ConstantInt::get(type(64), double_limit));
+    llvm::Value* quick = quotient_by_doubles(it);
+    llvm::BasicBlock* small = ir_.GetInsertBlock();
+    llvm::BasicBlock* large = block("large");
+    llvm::BasicBlock* divided = block("divided");
+    ir_.CreateCondBr(ir_.CreateOrReduce(is_large), large, divided,
+                     llvm::MDBuilder(module_.getContext()).createUnlikelyBranchWeights());
+
+    ir_.SetInsertPoint(large);
     // The padding after the last row is outside the proven bounds, and must not divide by zero.
-    if (lanes_ > 1 && circuit_.known(it.operands[1]) == nullptr) {
+    if (circuit_.known(it.operands[1]) == nullptr)
       divisor =
-          ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smax, divisor, llvm::ConstantInt::get(type(bits), 1));
-    }
-    return ir_.CreateUDiv(at_width(it.operands[0], bits), divisor);
+          ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smax, divisor, llvm::ConstantInt::get(type(64), 1));
+    llvm::Value* slow = ir_.CreateUDiv(dividend, divisor);
+    ir_.CreateBr(divided);
+
+    ir_.SetInsertPoint(divided);
+    llvm::PHINode* result = ir_.CreatePHI(type(64), 2);
+    result->addIncoming(quick, small);
+    result->addIncoming(slow, large);
+    return result;
+  }
+
+  llvm::Value* quotient(const Instruction& it, int bits) {
+    const auto [dividend, divisor, unused] = it.operands;
+    if (lanes_ == 1 || set_bits(divisor) == 1)
+      return ir_.CreateUDiv(at_width(dividend, bits), at_width(divisor, bits));
+    const bool fits = circuit_[dividend].high < double_limit && circuit_[divisor].high < double_limit;
+    return fits ? quotient_by_doubles(it) : quotient_by_size(it);
   }
 
   llvm::Value* call(const Instruction& it) {

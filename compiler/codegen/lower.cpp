@@ -48,10 +48,6 @@ class Lowering {
         if (operand != none) result_.live[operand] = true;
       }
       result_.is_wide = result_.is_wide || c_[wire].width() > 64;
-      const auto [dividend, divisor, unused] = c_[wire].operands;
-      result_.has_slow_division =
-          result_.has_slow_division ||
-          (c_[wire].gate == Gate::quotient && !(c_.fits_double(dividend) && c_.fits_double(divisor)));
       result_.has_calls = result_.has_calls || c_[wire].gate == Gate::call;
     }
   }
@@ -280,9 +276,7 @@ Lowered lower(const Program& program, const Schedule& schedule, const Compute& s
   Lowered best = with_room(0);
   if (best.is_wide) return with_room(4);
   for (const int bits : {8, 4, 2, 1}) {
-    if (Lowered roomier = with_room(bits);
-        !roomier.is_wide && roomier.has_slow_division == best.has_slow_division)
-      return roomier;
+    if (Lowered roomier = with_room(bits); !roomier.is_wide) return roomier;
   }
   return best;
 }

@@ -18,7 +18,6 @@ struct Lowered {
   Shape shape;
   std::vector<VectorShape> outputs;
   bool is_wide = false;
-  bool has_slow_division = false;  ///< Of integers that doubles cannot hold.
   bool has_calls = false;
 
   // For a recurrence.

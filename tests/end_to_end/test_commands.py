@@ -220,7 +220,7 @@ class Commands(Case):
         ran = 0
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("rules/*/README.md")]:
             for block in re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL):
-                if "./dev" in block or "build/tariffc" not in block:
+                if "./dev" in block or not re.search(r"build/tariffc|PWD/build:", block):
                     continue
                 # Findings are exit status 1, and are what some samples are for.
                 script = f'set -e; tariffc() {{ {shlex.quote(str(PROGRAM))} "$@" || [ $? = 1 ]; }}\n'

@@ -51,7 +51,9 @@ class Case(unittest.TestCase):
         flags += ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         flags += [f"--user-data-dir={self.folder}/profile", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
         command = [BROWSER, *flags, "--dump-dom", page.as_uri()]
-        return subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
+        result = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        return result.stdout
 
     def table(self, pack, table, *options, status=0, **inputs):
         """The rows of one table, which both evaluators must print alike. An input is a path or a list."""

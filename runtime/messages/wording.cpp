@@ -1,10 +1,11 @@
 #include "runtime/messages/wording.h"
-#include "runtime/messages/diagnostic.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
+
+#include "runtime/messages/diagnostic.h"
 
 namespace tariffc {
 namespace {

@@ -62,6 +62,14 @@ TableId input_table_named(const Program& program, const std::string& name) {
   return table;
 }
 
+void add_inputs_at(const Program& program, const std::string& table_name, const std::string& path,
+                   std::vector<Input>& inputs) {
+  const TableId table = input_table_named(program, table_name);
+  if (path == "-" && std::ranges::count(inputs, path, &Input::name) > 0)
+    refuse_call("standard input can be read only once");
+  std::ranges::move(expand(table, path, program.tables[table].name), std::back_inserter(inputs));
+}
+
 ColumnId column_named(const Program& program, const std::string& full_name) {
   const size_t dot = full_name.find('.');
   if (dot == std::string::npos)

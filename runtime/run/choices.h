@@ -13,6 +13,10 @@ Dating dating_named(const Program& program, const std::string& known_at, const s
 TableId table_named(const Program& program, const std::string& name);
 TableId input_table_named(const Program& program, const std::string& name);
 
+/// Adds the inputs that `path` stands for. `-` is standard input.
+void add_inputs_at(const Program& program, const std::string& table_name, const std::string& path,
+                   std::vector<Input>& inputs);
+
 /// `TABLE.COLUMN`.
 ColumnId column_named(const Program& program, const std::string& full_name);
 

@@ -18,11 +18,7 @@ std::vector<Input> inputs_of(const Program& program, const Options& options) {
       refuse_call(fmt::format("`--input {}` does not name a table and a file", text),
                   "write `--input TABLE=FILE`");
     }
-    const TableId table = input_table_named(program, text.substr(0, equals));
-    const std::string path = text.substr(equals + 1);
-    if (path == "-" && std::ranges::count(inputs, path, &Input::name) > 0)
-      refuse_call("standard input can be read only once");
-    std::ranges::move(expand(table, path, program.tables[table].name), std::back_inserter(inputs));
+    add_inputs_at(program, text.substr(0, equals), text.substr(equals + 1), inputs);
   }
   return inputs;
 }

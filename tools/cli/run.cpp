@@ -104,8 +104,8 @@ void show_statistics(const Statistics& it, const Console& console) {
 Status settle(const Program& program, Options options, const Console& console, Jit& jit) {
   if (options.table.empty() && options.out.empty()) {
     if (program.table_names().size() != 1) {
-      throw Refusal(error(Code::usage, "say what to write: `--table TABLE`, or `--out DIR` for every table")
-                        .note("the tables are " + list_names(program.table_names())));
+      refuse_call("say what to write: `--table TABLE`, or `--out DIR` for every table",
+                  "the tables are " + list_names(program.table_names()));
     }
     options.table = program.table_names()[0];
   }

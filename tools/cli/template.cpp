@@ -26,9 +26,8 @@ std::string what_to_write(const Program& program, const Column& column) {
 Status print_template(const Program& program, const std::string& name, const Console& console) {
   const TableId table = table_named(program, name);
   if (const TableId root = program.root_of(table); root != table) {
-    throw Refusal(
-        error(Code::usage, fmt::format("`{}` comes from another table, so it is read from no file", name))
-            .note(fmt::format("try `--template {}`", program.tables[root].name)));
+    refuse_call(fmt::format("`{}` comes from another table, so it is read from no file", name),
+                fmt::format("try `--template {}`", program.tables[root].name));
   }
   std::vector<ColumnId> columns = program.identity_of(table);
   std::ranges::copy(program.columns_of(table, Role::input), std::back_inserter(columns));
@@ -46,8 +45,8 @@ Status print_template(const Program& program, const std::string& name, const Con
 Status template_command(const Options& options, const Console& console, Jit& /*jit*/) {
   if (!options.inputs.empty() || !options.table.empty() || !options.out.empty() ||
       !options.out_file.empty() || (!options.format.empty() && options.format != "csv")) {
-    throw Refusal(error(Code::usage, "`--template` prints CSV headings, and runs nothing")
-                      .note("leave out `--input`, `--table`, `--out`, `--out-file` and `--format`"));
+    refuse_call("`--template` prints CSV headings, and runs nothing",
+                "leave out `--input`, `--table`, `--out`, `--out-file` and `--format`");
   }
   return with_pack(options.pack, console, [&](const Pack& pack) {
     return print_template(pack.program, options.template_table, console);

@@ -46,10 +46,7 @@ Request request_of(const Program& program, const std::vector<api::Input>& inputs
   for (const api::Input& input : inputs) {
     if (const auto* path = std::get_if<std::filesystem::path>(&input.from)) {
       if (path->empty()) refuse_call(fmt::format("the path for `{}` is empty", input.table));
-      if (*path == "-" && std::ranges::count(request.inputs, "-", &Input::name) > 0)
-        refuse_call("standard input can be read only once");
-      std::ranges::move(expand(input_table_named(program, input.table), *path, input.table),
-                        std::back_inserter(request.inputs));
+      add_inputs_at(program, input.table, *path, request.inputs);
     } else {
       request.inputs.push_back(stream_input(program, needs, input, std::get<ArrowArrayStream*>(input.from)));
     }

@@ -105,7 +105,9 @@ def find_qdis(asset):
     for start, order in starts.items():
         minutes = next(n for n in range(1, 16) if ending(start + n * MINUTE, n))
         end, output = start + minutes * MINUTE, readings[start].output
-        rate = Fraction(readings[end].output - output, minutes) if end in readings else None
+        steady = all(start + n * MINUTE in observed for n in range(minutes))
+        measured = steady and end in readings and readings[end].online
+        rate = Fraction(readings[end].output - output, minutes) if measured else None
         qdis.append(Qdi(start, end, ending(end, minutes), output, rate, order))
     return qdis, {offers[at] for at in observed}
 
@@ -176,6 +178,7 @@ class ResponseRate(Case):
 
     def test_the_data_reach_every_case(self):
         self.assertEqual(len({q.ended_by for qdis in self.qdis.values() for q in qdis}), 5)
+        self.assertTrue(any(q.rate is None and q.ended_by != "lost_telemetry" for q in self.qdis["Gas"]))
         _, mrrs, deviating, outliers = self.audits["Steam"]
         self.assertIn(max(mrrs, key=mrrs.get), deviating)
         self.assertGreater(outliers, 0)

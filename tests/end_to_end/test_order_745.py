@@ -123,6 +123,10 @@ class NetBenefits(Case):
         self.assertGreater(float(month["supply"]), 30000)
         self.assert_threshold(month, scipy_threshold(offers, gas))
 
+        # Four pumps bid from -310 MW up to zero, for six hours of the night.
+        rows = self.table(PACK, "offers", *PROPOSAL, "--columns", "up_to,mw", offers=path)
+        self.assertEqual([row["mw"] for row in rows if row["up_to"] == "-310"], ["0"] * 24)
+
 
 MEMORIAL_DAY = date(2017, 5, 29)
 
@@ -144,6 +148,18 @@ def baseline(hour, loads, scheduled):
 
 def figure(cell):
     return Fraction(cell) if cell else None
+
+
+class HourlyLoads(Case):
+    def test_under_the_slides_headings(self):
+        days = [13, 14, 17, 18, 19, 20, 21, 24, 25, 26]
+        reads = as_csv(["Date", "HB", "Load"], [(f"3/{day}/2008", "12:00", 200 + day) for day in days])
+        files = {
+            "reads": self.write("M.csv", reads),
+            "schedules": self.write("plan.csv", "meter,hour,earlier_cbl\nM,2008-03-27 12:00,\n"),
+        }
+        (row,) = self.table(PACK, "schedules", *PROPOSAL, **files)
+        self.assertEqual(figure(row["cbl"]), Fraction(220 + 221 + 224 + 225 + 226, 5))
 
 
 @needs_shared

@@ -158,7 +158,7 @@ class HourlyLoads(Case):
             "reads": self.write("M.csv", reads),
             "schedules": self.write("plan.csv", "meter,hour,earlier_cbl\nM,2008-03-27 12:00,\n"),
         }
-        (row,) = self.table(PACK, "schedules", *PROPOSAL, **files)
+        (row,) = self.table(PACK, "schedules", *PROPOSAL, "--strict", **files)
         self.assertEqual(figure(row["cbl"]), Fraction(220 + 221 + 224 + 225 + 226, 5))
 
 

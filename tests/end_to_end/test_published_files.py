@@ -21,6 +21,16 @@ def lines_of(path):
     return list(csv.reader(path.read_text().splitlines()))
 
 
+class SlideHeadings(Case):
+    def test_caiso_regulation_energy_is_read(self):
+        text = (
+            "resource,start,Metered Energy,Regulation Energy,TEE,DA Energy\nA,2012-06-01 10:00,54,4,60,20\n"
+        )
+        path = self.write("in.csv", text)
+        (row,) = self.table(RULES / "caiso-bcr", "intervals", "--columns", "delivered", intervals=path)
+        self.assertEqual(row["delivered"], "0.75")
+
+
 @needs_shared
 class PublishedFiles(Case):
     def test_caiso_by_its_own_gmt_column(self):
@@ -41,7 +51,7 @@ class PublishedFiles(Case):
         self.assertEqual(Counter(row["components_add_up"] for row in rows), {"true": 3 * 721})
 
     def test_ercot_workbook(self):
-        (path,) = DATA.glob("ercot/*.xlsx")
+        (path,) = DATA.glob("ercot/*DAMLZHBSPP*.xlsx")
         prices = defaultdict(list)
         for sheet in openpyxl.load_workbook(path, read_only=True):
             for _, _, _, point, price in sheet.iter_rows(min_row=2, values_only=True):
@@ -131,6 +141,22 @@ class PublishedFiles(Case):
             for it in self.table(RULES / "nyiso-order-745", "offers", *options, offers=path)
         ]
         self.assertEqual(got, expected)
+
+    def test_complete_files_draw_no_warning(self):
+        for pack, table, source, pattern in [
+            ("caiso-prices", "days", "prices", "caiso/*PRC_LMP*"),
+            ("ercot-prices", "days", "prices", "ercot/*DAMLZHBSPP*"),
+            ("miso-prices", "prices", "prices", "miso/*_da_lmp.csv"),
+            ("isone-reports", "system_load", "system_load", "isone/rt_hourly*"),
+            ("isone-reports", "products", "products", "isone/sd_daasdt*"),
+            ("nyiso-prices", "hours", "intervals", "nyiso/*realtime_zone*"),
+            ("nyiso-prices", "reserve_prices", "reserve_prices", "nyiso/*damasp.csv"),
+            ("nyiso-prices", "integrated_load", "integrated_load", "nyiso/*palIntegrated.csv"),
+        ]:
+            with self.subTest(pack, table=table):
+                self.tariffc(
+                    "run", RULES / pack, "--strict", "--table", table, f"--input={source}={DATA / pattern}"
+                )
 
     def own_pack(self, columns, layout):
         self.write(

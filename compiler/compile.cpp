@@ -63,7 +63,9 @@ class Loader {
   int32_t add(const fs::path& path, Span imported_at = {}) {
     if (!seen_.insert(path.lexically_normal()).second) return none;
     try {
-      pack_.program.sources.push_back({path, decode(files_.read(path), path)});
+      std::string bytes = files_.read(path);
+      SourceFile& file = pack_.program.sources.emplace_back(SourceFile{path, decode(bytes, path)});
+      if (file.text != bytes) file.bytes = std::move(bytes);
       return last_file();
     } catch (Refusal& refusal) {
       pack_.diagnostics.push_back(std::move(refusal.diagnostics.front()).at(imported_at));
@@ -181,7 +183,10 @@ Pack compile(const PackFiles& files) {
         return each.code == Code::bad_file || each.code == Code::language_version;
       });
   if (readable) check(tree, pack);
-  if (!has_errors(pack.diagnostics)) manifest->add_layouts();
+  if (!has_errors(pack.diagnostics)) {
+    manifest->add_layouts();
+    pack.samples = manifest->samples();
+  }
   std::ranges::stable_sort(pack.diagnostics, {}, [](const Diagnostic& each) {
     return each.labels.empty() ? Span{} : each.labels[0].span;
   });

@@ -42,6 +42,15 @@ struct Example {
   std::vector<std::string> misprints;
 };
 
+/// A `[samples.NAME]` section of pack.toml: a run on data that ships with the pack.
+struct Sample {
+  std::string name;
+  std::vector<std::pair<std::string, std::string>> inputs;  ///< Tables, and paths from the pack's folder.
+  std::vector<std::string> tables;                          ///< To compute; all that can be if this is empty.
+  std::vector<std::string> with;
+  std::string as_of;
+};
+
 /// A name as written, and the name in the declaration that it stands for.
 struct Use {
   Span span;
@@ -54,6 +63,7 @@ struct Use {
 struct Pack {
   Program program;
   std::vector<Example> examples;
+  std::vector<Sample> samples;
   Diagnostics diagnostics;  ///< With any error among these, the rest is not fit to run.
   std::set<Use> uses;       ///< With errors, those that the checker got to.
 };

@@ -20,7 +20,7 @@ declaration
       least='least' 'squares' expression ('where' expression)? '}'            # fit
   | 'parameter' name ':' type definition                                      # parameter
   | 'rule' name '.' name ':' type definition                                  # rule_
-  | 'check' name '.' name definition                                          # check
+  | ('check' | 'require') name '.' name definition                            # check
   | 'function' name variables? '(' (argument (',' argument)*)? ')' ':' type
       citation? '=' expression                                                # function
   | 'curve' name ('.' name)? '(' type ')' ':' type
@@ -107,6 +107,7 @@ clause
   | kind='order' 'by' sortKey (',' sortKey)*
   | kind='over' ('rows' 'so' far='far' | name 'rows' | name sum 'rows'?)
   | kind='skipping' 'gaps'
+  | kind='allowing' name (',' name)*
   | kind=('highest' | 'lowest') expression
   | kind='for' name 'from' expression 'through' expression 'by' expression
   ;
@@ -126,7 +127,7 @@ name
   | 'on' | 'onward' | 'optional' | 'order' | 'over' | 'parameter' | 'printed' | 'repealed' | 'rows'
   | 'rule' | 'skipping' | 'so' | 'some' | 'table' | 'through' | 'time' | 'unit' | 'until' | 'weekend'
   | 'weighted' | 'with' | 'within' | 'ends' | 'find' | 'fit' | 'for' | 'highest' | 'least' | 'lowest'
-  | 'sparse' | 'split' | 'squares' | 'stacking' | 'starts'
+  | 'sparse' | 'split' | 'squares' | 'stacking' | 'starts' | 'allowing' | 'require'
   ;
 
 TIMESTAMP : DAY [T ] D D ':' D D (':' D D)? ('Z' | [+-] D D ':' D D)?;

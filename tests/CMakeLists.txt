@@ -14,7 +14,8 @@ if(TARIFFC_FUZZER)
 endif()
 
 # These are built in other ways. This target only gives clang-tidy their options.
-add_library(tariffc_built_apart OBJECT EXCLUDE_FROM_ALL fuzz/main.cpp bench/kernel.cpp)
+add_library(tariffc_built_apart OBJECT EXCLUDE_FROM_ALL fuzz/main.cpp bench/kernel.cpp compatibility/program.cpp)
+target_include_directories(tariffc_built_apart PRIVATE ${PROJECT_SOURCE_DIR}/tools/embedding)
 target_link_libraries(tariffc_built_apart PRIVATE tariffc_options)
 
 add_executable(tariffc_tests ${sources})
@@ -22,9 +23,9 @@ target_link_libraries(tariffc_tests PRIVATE tariffc_tools tariffc_fuzz_targets G
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
 target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 
-add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs* --gtest_brief=1)
+add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs*:Completeness* --gtest_brief=1)
 add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
-add_test(NAME property COMMAND tariffc_tests --gtest_filter=Evaluators*:Proofs* --gtest_brief=1)
+add_test(NAME property COMMAND tariffc_tests --gtest_filter=Evaluators*:Proofs*:Completeness* --gtest_brief=1)
 # The paths for a processor with no AVX2.
 add_test(NAME baseline_cpu
   COMMAND tariffc_tests --gtest_filter=Cells*:*Language*:Evaluators.AgreeOnDeep*:Evaluators.AgreeAcross* --gtest_brief=1)
@@ -33,7 +34,7 @@ set_tests_properties(baseline_cpu PROPERTIES ENVIRONMENT TARIFFC_CPU=baseline)
 file(GLOB manifests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/rules/*/pack.toml)
 foreach(manifest stdlib/pack.toml ${manifests})
   cmake_path(GET manifest PARENT_PATH pack)
-  add_test(NAME ${pack} COMMAND tariffc verify --coverage --mutate ${pack} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  add_test(NAME ${pack} COMMAND tariffc verify --coverage --mutate --gaps ${pack} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
 add_test(NAME formatted COMMAND tariffc fmt --check rules stdlib WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 

@@ -130,7 +130,7 @@ Term check_rank(Rows& rows, const Expression& call) {
 // The largest remainder method.
 Term check_allocate(Rows& rows, const Expression& call) {
   const Scope& scope = rows.outer;
-  if (call.parts.empty()) {
+  if (find_clause(call, "across") == nullptr && find_clause(call, "within") == nullptr) {
     scope.checker.reject(error(Code::bad_reach, "`allocate` does not say which rows share the total")
                              .at(call.span)
                              .note("add `across KEY`, or `within PERIOD`"));
@@ -176,6 +176,8 @@ Term check_exists(const Scope& scope, const Expression& call) {
   }
   Rows rows(scope, call.span, call.operands[0], true);
   rows.at_one_moment(Extent::holding);
+  if (!rows.is_provenance) rows.reduction.asks = Asks::whether;
+  apply_allowances(rows, call);
   return scope.negation(
       scope.is_missing(rows.fold(Fold::first, rows.inner.constant(1, number_of(), call.span))));
 }
@@ -186,16 +188,17 @@ struct Aggregate {
   bool keeps_to_own_table = false;
   size_t least = 1;
   size_t most = 1;
-  std::string_view clauses = "where across within order over skipping";
+  std::string_view clauses = "where across within order over skipping allowing";
 
   std::string_view name() const { return usage.substr(0, usage.find('(')); }
 };
 
 constexpr std::array<Aggregate, 18> aggregates{{
-    {"sum(intervals.cost)", check_sum, false, 1, 1, "where across within order over skipping highest lowest"},
+    {"sum(intervals.cost)", check_sum, false, 1, 1,
+     "where across within order over skipping allowing highest lowest"},
     {"count(intervals where intervals.cost > $0)", check_count, false, 0},
     {"mean(intervals.price)", check_mean, false, 1, 1,
-     "where weighted across within order over skipping highest lowest"},
+     "where weighted across within order over skipping allowing highest lowest"},
     {"min(intervals.price)", check_extreme<Fold::minimum>},
     {"max(intervals.price)", check_extreme<Fold::maximum>},
     {"any(intervals.late)", check_quantifier<Fold::maximum>},
@@ -206,11 +209,13 @@ constexpr std::array<Aggregate, 18> aggregates{{
     {"stdev(intervals.rate)", check_spread<0, true>},
     {"sample_variance(intervals.rate)", check_spread<1, false>},
     {"sample_stdev(intervals.rate)", check_spread<1, true>},
-    {"previous(x)", check_neighbour<-1>, true, 1, 1, "where across within order skipping"},
-    {"next(x)", check_neighbour<1>, true, 1, 1, "where across within order skipping"},
-    {"rank(across unit order by price)", check_rank, true, 0, 0, "where across within order"},
-    {"allocate(total, weight, $0.01 across customer)", check_allocate, true, 3, 3, "across within"},
-    {"exists(prices)", nullptr, false, 1, 1, ""},
+    {"previous(x)", check_neighbour<-1>, true, 1, 1, "where across within order skipping allowing"},
+    {"next(x)", check_neighbour<1>, true, 1, 1, "where across within order skipping allowing"},
+    {"rank(across unit order by price)", check_rank, true, 0, 0,
+     "where across within order skipping allowing"},
+    {"allocate(total, weight, $0.01 across customer)", check_allocate, true, 3, 3,
+     "across within skipping allowing"},
+    {"exists(prices)", nullptr, false, 1, 1, "skipping allowing"},
 }};
 
 const Aggregate* find_aggregate(std::string_view name) {

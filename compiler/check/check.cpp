@@ -2,11 +2,13 @@
 
 #include "compiler/check/calendars.h"
 #include "compiler/check/calls.h"
+#include "compiler/check/conditions.h"
 #include "compiler/check/curves.h"
 #include "compiler/check/cycles.h"
 #include "compiler/check/definitions.h"
 #include "compiler/check/examples.h"
 #include "compiler/check/force.h"
+#include "compiler/check/outside_period.h"
 #include "compiler/check/places.h"
 #include "compiler/check/tables.h"
 #include "compiler/check/unknowns.h"
@@ -85,6 +87,8 @@ void check_all(Checker& checker) {
     checker.program.units[each.name.text] = resolve_unit(checker, {each.name.text});
   check_force(checker);
   assign_places(checker);
+  assign_conditions(checker);
+  warn_of_times_outside_periods(checker);
 }
 
 }  // namespace

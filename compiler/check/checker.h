@@ -68,6 +68,16 @@ struct DeclaredColumn {
   Progress progress = Progress::waiting;
 };
 
+/// A `where`, or a match in brackets, that picks among the rows of another table in a row's own period.
+struct Narrowing {
+  TableId outer;
+  TableId inner;
+  Span span;
+  NodeId filter = none;
+  ColumnId column = none;  ///< With no filter: this column of the inner table must equal `probe`.
+  ColumnId probe = none;
+};
+
 struct Checker {
   Checker(const syntax::Tree& declarations, Pack& output);
 
@@ -89,6 +99,7 @@ struct Checker {
   std::vector<uint16_t> node_depths;
   std::vector<bool> node_is_used;
   std::map<std::tuple<TableId, int64_t, int64_t>, ColumnId> period_starts;
+  std::vector<Narrowing> narrowings;
 
   bool in_library(Span span) const { return span.known() && program.sources[span.file].in_library; }
   std::string source(Span span) const;

@@ -78,14 +78,14 @@ void partition_own_table(Rows& rows, const Expression& call) {
     }
   }
   if (same_time) same.push_back(table.start);
+  rows.reduction.matches_time = same_time || within != nullptr;
   if (within != nullptr) {
     const Grain grain = check_grain(rows.outer, within->operands[0]);
     if (!table.has_time() || (table.timing == Timing::regular && !table.grain.fits_in(grain))) {
       reject_clause(rows, *within, fmt::format("the rows of `{}` do not fit in that period", table.name));
     }
     same.push_back(period_start(rows.outer, grain, within->span));
-    if (table.timing == Timing::regular && find_clause(call, "skipping") == nullptr)
-      rows.reduction.within = grain;
+    rows.reduction.period = grain;
   }
   rows.reduction.partition = rows.reduction.probe = same;
 }
@@ -211,7 +211,22 @@ void set_window(Rows& rows, const Expression& call, int64_t from, int64_t to) {
   rows.reduction.refuses_gaps = must_refuse_gaps(rows, call);
 }
 
+void apply_allowances(Rows& rows, const Expression& call) {
+  Allowance& allows = rows.reduction.allows;
+  allows.gaps = find_clause(call, "skipping") != nullptr;
+  const Expression* clause = find_clause(call, "allowing");
+  for (const Expression& each : clause == nullptr ? std::span<const Expression>() : clause->operands) {
+    if (each.word.text != "none" && each.word.text != "others")
+      reject_clause(rows, each, "after `allowing` comes `none` or `others`",
+                    did_you_mean(each.word.text, {"none", "others"}));
+    (each.word.text == "none" ? allows.no_rows : allows.other_rows) = true;
+  }
+}
+
 void apply_clauses(Rows& rows, const Expression& call) {
+  rows.reduction.asks = Asks::for_rows;
+  apply_allowances(rows, call);
+  const bool keeps_to_period = rows.reduction.extent == Extent::overlapping;
   const Expression* order = find_clause(call, "order");
   const Expression* over = find_clause(call, "over");
   if (!rows.level.is_foreign) {
@@ -228,6 +243,9 @@ void apply_clauses(Rows& rows, const Expression& call) {
     rows.filter =
         require_kind(rows.inner, check_expression(rows.inner, where->operands[0]), Kind::boolean, "`where`");
     rows.inner.present = assuming(rows.inner, where->operands[0], true).present;
+    if (keeps_to_period)
+      rows.outer.checker.narrowings.push_back(
+          {rows.outer.table(), rows.level.table, where->span, rows.filter->node});
   }
 }
 

@@ -17,7 +17,10 @@ void require_clauses(const Scope& scope, const Expression& call, std::string_vie
 /// The mention of the other table that an aggregate runs over, or null if it runs over its own.
 const Expression* find_other_table(const Scope& scope, const Expression& call);
 
-/// Applies `across`, `within`, `order by`, `over`, `where` and `skipping gaps`.
+/// Applies `skipping gaps` and `allowing`.
+void apply_allowances(Rows& rows, const Expression& call);
+
+/// Applies those, and `across`, `within`, `order by`, `over` and `where`.
 void apply_clauses(Rows& rows, const Expression& call);
 
 /// Takes the rows `from` to `to` after this one, in the order that the clauses gave.

@@ -24,18 +24,13 @@ Graph dependencies(const Program& program, bool through_time) {
   Graph graph(program.columns.size());
   for (ColumnId id = 0; id < std::ssize(graph); ++id) {
     const Column& column = program.columns[id];
-    graph[id] = reads_of(program, id);
+    graph[id] = dependencies_of(program, id);
     if (!through_time && looks_back(program, column)) {
       const Reduction& it = column.reduction;
       const bool arranges = std::ranges::count(it.order, it.argument, &SortKey::column) +
                                 std::ranges::count(it.partition, it.argument) >
                             0;
       if (!arranges) std::erase(graph[id], it.argument);
-    }
-    // A roll-up has no rows until its keys are known, and its source's, and so on.
-    for (TableId table = column.table; table != none && program.tables[table].source != none;
-         table = program.tables[table].source) {
-      std::ranges::copy(program.row_sources(table), std::back_inserter(graph[id]));
     }
   }
   return graph;

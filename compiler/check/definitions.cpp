@@ -96,7 +96,8 @@ void define_version(Checker& checker, ColumnId id, const syntax::Definition& def
                                  definition.type.word.span)
                         .node;
   if (written.message && column.role != Role::check) {
-    checker.reject(error(Code::syntax, "only a check has an `otherwise` message").at(written.message->span));
+    checker.reject(error(Code::syntax, "only a check or a requirement has an `otherwise` message")
+                       .at(written.message->span));
   }
   if (column.role != Role::check) return;
   version.message = written.message
@@ -132,7 +133,7 @@ ColumnId add_named_column(Checker& checker, TableId table, const Word& name, Col
 }
 
 void declare(Checker& checker, const syntax::Definition& definition, TableId table) {
-  const bool is_check = definition.keyword.text == "check";
+  const bool is_check = definition.is_check();
   Column column{.name = definition.name.text,
                 .role = table == none ? Role::parameter
                         : is_check    ? Role::check
@@ -140,7 +141,8 @@ void declare(Checker& checker, const syntax::Definition& definition, TableId tab
                 .type = is_check ? of_kind(Kind::boolean) : resolve_type(checker, definition.type),
                 .span = definition.name.span,
                 .doc = definition.doc,
-                .versions = date_versions(checker, definition)};
+                .versions = date_versions(checker, definition),
+                .is_required = definition.keyword.text == "require"};
   if (table != none && column.type.kind == Kind::calendar) {
     checker.reject(error(Code::type_mismatch, "a column cannot hold a calendar; a parameter can")
                        .at(definition.type.word.span));

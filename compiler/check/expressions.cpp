@@ -246,7 +246,11 @@ std::optional<Term> find_in_row(const Scope& scope, const std::string& name, Spa
             .at(span)
             .note("a row has one if its table's time has `every` or `until`"));
   }
-  return check_difference(scope, scope.read(table.end, span), scope.read(table.start, span));
+  Term duration = check_difference(scope, scope.read(table.end, span), scope.read(table.start, span));
+  const bool is_whole_days = scope.program.columns[table.times[0]].type.kind == Kind::date;
+  duration.has_clock_change =
+      is_whole_days && table.grain.months != 12 && scope.program.zone.changes_clocks();
+  return duration;
 }
 
 Term read_in_row(const Scope& scope, const Word& name, Span span) {

@@ -65,6 +65,34 @@ Term check_sum(const Scope& scope, const Term& a, const Term& b, bool adds, Span
   return scope.compute(adds ? Op::add : Op::subtract, a, b);
 }
 
+bool names_days(std::string_view units) {
+  return units.find("day") != std::string_view::npos || units.find("week") != std::string_view::npos;
+}
+
+bool is_per_day(const Term& term) {
+  const std::string& unit = term.type.unit.name;
+  return term.is_per_day || names_days(std::string_view(unit).substr(std::min(unit.find('/'), unit.size())));
+}
+
+Term check_product(const Scope& scope, const Term& a, const Term& b, bool multiplies, Span span) {
+  Term product = scope.compute(multiplies ? Op::multiply : Op::divide, a, b);
+  const bool counts_days = is_time(b.type) && names_days(b.type.unit.name);
+  product.is_per_day =
+      multiplies ? (is_per_day(a) || is_per_day(b)) && !counts_days : is_per_day(a) || counts_days;
+  product.has_clock_change =
+      multiplies ? a.has_clock_change || b.has_clock_change : a.has_clock_change && !b.has_clock_change;
+  if (!product.is_per_day || !product.has_clock_change || !product.type.unit.dimension.contains("$"))
+    return product;
+  scope.checker.report(
+      warning(Code::day_length,
+              "an amount for each day is multiplied by `duration`, which is an hour short or long where the "
+              "clocks change")
+          .at(span)
+          .note("a `day` is 24 hours; to count whole calendar days, write round(duration, 1 day)"));
+  product.has_clock_change = false;
+  return product;
+}
+
 Term check_power(const Scope& scope, const Term& base, const Term& exponent) {
   constexpr int largest = 1000;
   const auto known =
@@ -127,7 +155,7 @@ Term check_operation(const Scope& scope, const Expression& expression) {
   for (const Term& each : terms) require_kind(scope, each, Kind::number, "`" + word + "`");
   if (word == "-") return scope.make(Op::negate, a.type, expression.span, {a.node});
   if (word == "^") return check_power(scope, a, b);
-  return scope.compute(word == "*" ? Op::multiply : Op::divide, a, b);
+  return check_product(scope, a, b, word == "*", expression.span);
 }
 
 }  // namespace tariffc::checking

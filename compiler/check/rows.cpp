@@ -90,6 +90,13 @@ Rows::Rows(const Scope& from, Span place, const Expression& mention, bool is_loo
     match_outer_keys();
   }
   const bool both_have_time = table().has_time() && outer.program.tables[outer.table()].has_time();
+  for (size_t i = 0; both_have_time && reduction.instant == none && i < mention.parts.size(); ++i) {
+    const Expression& match = mention.parts[i];
+    const ColumnId column = outer.program.find_column(level.table, match.word.text);
+    if (outer.program.columns[column].role == Role::key) continue;
+    outer.checker.narrowings.push_back(
+        {outer.table(), level.table, match.span, none, column, reduction.probe[i]});
+  }
   reduction.extent = reduction.instant != none ? Extent::holding
                      : both_have_time          ? Extent::overlapping
                                                : Extent::all;
@@ -205,6 +212,8 @@ void Rows::match_periods() {
   reduction.partition.push_back(period_start(inner, grain, span));
   reduction.probe.push_back(period_start(outer, grain, span));
   reduction.extent = Extent::all;
+  reduction.matches_time = true;
+  reduction.period = grain;
 }
 
 Term Rows::fold(Fold fold, Term value) const {

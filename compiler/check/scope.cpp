@@ -10,7 +10,6 @@ namespace tariffc::checking {
 namespace {
 
 constexpr size_t most_nodes = 2'000'000;
-constexpr uint16_t deepest_formula = 2000;
 
 }  // namespace
 

@@ -7,12 +7,19 @@
 
 namespace tariffc::checking {
 
+inline constexpr uint16_t deepest_formula = 2000;
+
 /// A checked piece of a formula.
 struct Term {
   NodeId node = none;
   Type type;
   Span span;
   std::vector<std::string> texts;  ///< If it can only be one of some constant texts, those.
+
+  // Of a product: whether a factor is an amount for each day, and whether one is the `duration` of a row that
+  // can hold a clock change.
+  bool is_per_day = false;
+  bool has_clock_change = false;
 };
 
 /// The row that a formula is computed for. An aggregate opens another, for the rows that it takes.

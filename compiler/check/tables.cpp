@@ -148,6 +148,8 @@ class TableBuilder {
     table_.derivation = Derivation::spans;
     table_.opens = source_moment(field.name);
     if (!field.until.empty()) table_.closes = source_moment(field.until);
+    table_.keeps_periods = source.timing == Timing::spans &&
+                           program_.names_of(source.times) == std::vector{field.name.text, field.until.text};
     std::vector<ColumnId> identity = source.keys;
     if (source.has_time()) identity.push_back(source.start);
     for (const ColumnId each : identity) {

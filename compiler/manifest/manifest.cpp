@@ -1,6 +1,7 @@
 #include "compiler/manifest/manifest.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "compiler/manifest/layouts.h"
 #include "compiler/syntax/tokens.h"
@@ -20,7 +21,7 @@ class Manifest::Reader {
       : program_(program), settings_(program.sources, file, diagnostics) {
     if (!parse(program.sources[file], diagnostics)) return;
     is_readable = true;
-    settings_.allow_only(root_, {"name", "title", "time_zone", "revisions", "layouts"});
+    settings_.allow_only(root_, {"name", "title", "time_zone", "revisions", "layouts", "samples"});
     program.name = settings_.text(root_, "name", true).value_or("");
     program.title = settings_.text(root_, "title").value_or("");
     if (auto zone = settings_.zone(root_, "time_zone", true)) program.zone = std::move(*zone);
@@ -32,6 +33,13 @@ class Manifest::Reader {
       if (auto layout = read_layout(program_, settings_, *key, *section))
         program_.layouts.push_back(std::move(*layout));
     }
+  }
+
+  std::vector<Sample> samples() {
+    std::vector<Sample> all;
+    for (const auto& [key, section] : settings_.sections(root_, "samples"))
+      all.push_back(read_sample(*key, *section));
+    return all;
   }
 
   bool is_readable = false;
@@ -60,6 +68,40 @@ class Manifest::Reader {
                                                 rest.substr(0, character_length(rest)))};
       return false;
     }
+  }
+
+  void require_table(const toml::source_region& place, const std::string& name) {
+    if (program_.find_table(name) != none) return;
+    settings_.report(place, fmt::format("there is no table `{}`", name),
+                     suggest(name, program_.table_names(), "tables"));
+  }
+
+  Sample read_sample(const toml::key& key, const toml::table& section) {
+    settings_.allow_only(section, {"inputs", "tables", "with", "as_of"});
+    Sample sample{std::string(key.str())};
+    if (const toml::node* with = section.get("with")) sample.with = settings_.texts(*with, "`with`");
+    if (const auto as_of = settings_.date(section, "as_of")) sample.as_of = format_date(*as_of);
+    if (const toml::node* tables = section.get("tables")) {
+      sample.tables = settings_.texts(*tables, "`tables`");
+      for (const std::string& name : sample.tables) require_table(tables->source(), name);
+    }
+    const auto* inputs = section.get_as<toml::table>("inputs");
+    if (inputs == nullptr) {
+      settings_.report(key.source(), "a sample needs inputs",
+                       R"(give each as `inputs.TABLE = "sample/FILE.csv"`)");
+      return sample;
+    }
+    for (const auto& [table, paths] : *inputs) {
+      require_table(table.source(), std::string(table.str()));
+      for (const std::string& path : settings_.texts(paths, "a sample's input")) {
+        const std::filesystem::path normal = std::filesystem::path(path).lexically_normal();
+        if (normal.empty() || normal.is_absolute() || *normal.begin() == "..")
+          settings_.report(paths.source(),
+                           "a sample's files are inside the pack's folder, and are named from there");
+        sample.inputs.emplace_back(table.str(), path);
+      }
+    }
+    return sample;
   }
 
   void add_revision(const toml::key& key, const toml::table& section) {
@@ -98,5 +140,6 @@ Manifest::Manifest(Program& program, int32_t file, Diagnostics& diagnostics)
 Manifest::~Manifest() = default;
 bool Manifest::is_readable() const { return reader_->is_readable; }
 void Manifest::add_layouts() const { reader_->add_layouts(); }
+std::vector<Sample> Manifest::samples() const { return reader_->samples(); }
 
 }  // namespace tariffc

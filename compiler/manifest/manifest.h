@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "runtime/program/program.h"
+#include "compiler/pack.h"
 
 namespace tariffc {
 
@@ -18,6 +18,9 @@ class Manifest {
 
   /// Layouts name tables and columns, so they wait until the rules have been checked.
   void add_layouts() const;
+
+  /// Likewise.
+  std::vector<Sample> samples() const;
 
  private:
   class Reader;

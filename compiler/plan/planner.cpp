@@ -56,6 +56,7 @@ class Planner {
     for (const Output& output : outputs) {
       for (const ColumnId id : computed_for(program_, schedule_, output)) stored_[id] = true;
     }
+    for (const ColumnId id : needs_.watched()) stored_[id] = true;
     for (TableId table = 0; table < std::ssize(program_.tables); ++table) {
       for (const ColumnId id : program_.row_sources(table))
         stored_[id] = stored_[id] || needs_.needs_table(table);

@@ -4,20 +4,13 @@
 
 #include <fmt/core.h>
 
+#include "runtime/completeness/readings.h"
 #include "runtime/messages/wording.h"
 #include "runtime/program/date_functions.h"
-#include "runtime/run/needs.h"
+#include "runtime/run/job.h"
 
 namespace tariffc {
 namespace {
-
-/// The key of an input table that `id` is, or is a copy of; else `none`.
-ColumnId input_key(const Program& program, ColumnId id) {
-  for (; id != none && program.columns[id].role == Role::key; id = program.columns[id].source) {
-    if (program.tables[program.columns[id].table].source == none) return id;
-  }
-  return none;
-}
 
 /// What can be proved about the periods that rows and times lie in.
 class Periods {
@@ -130,7 +123,7 @@ class Divider {
   std::vector<ColumnId> main_keys() const {
     std::vector<ColumnId> keys;
     for (const ColumnId key : split_.keys) {
-      if (keys.emplace_back(input_key(program_, key)) != none) continue;
+      if (keys.emplace_back(root_key_of(program_, key)) != none) continue;
       refuse(fmt::format("`{}` is not a key of `{}`, which its rows come from", program_.columns[key].name,
                          program_.tables[main_].name),
              program_.columns[key].span);
@@ -147,8 +140,8 @@ class Divider {
     const Reduction& reduction = program_.columns[id].reduction;
     std::vector<ColumnId> matched;
     for (size_t i = 0; i < reduction.probe.size(); ++i) {
-      if (input_key(program_, reduction.probe[i]) == key)
-        matched.push_back(input_key(program_, reduction.partition[i]));
+      if (root_key_of(program_, reduction.probe[i]) == key)
+        matched.push_back(root_key_of(program_, reduction.partition[i]));
     }
     std::erase(matched, none);
     return matched;
@@ -186,7 +179,7 @@ class Divider {
     const TableId family = program_.root_of(id);
     if (!divided_.contains(family)) return std::nullopt;
     for (const ColumnId key : divided_.at(family)) {
-      if (std::ranges::any_of(table.keys, [&](ColumnId own) { return input_key(program_, own) == key; }))
+      if (std::ranges::any_of(table.keys, [&](ColumnId own) { return root_key_of(program_, own) == key; }))
         continue;
       return Breach{family,
                     fmt::format("a row of `{}` can come from rows with any `{}`", table.name,
@@ -234,8 +227,31 @@ class Divider {
 }  // namespace
 
 Division divide(const Program& program, const Schedule& schedule, const Output& output, const Split& split,
-                std::set<TableId> kept_whole) {
-  return Divider(program, schedule, output, split).divide(std::move(kept_whole));
+                const std::set<TableId>& kept_whole) {
+  Division division = Divider(program, schedule, output, split).divide(kept_whole);
+  // Another table's check comes along if it leaves the division as it is, and has no more tables broadcast.
+  std::set<ColumnId> unsplit;
+  Output checked = output;
+  for (const ColumnId check : checks_of_tables_read(program, Needs(program, schedule, {output}), {output})) {
+    checked.checks.push_back(check);
+    try {
+      Division wider = Divider(program, schedule, checked, split).divide(kept_whole);
+      const auto is_at_hand = [&](TableId id) {
+        return kept_whole.contains(id) || std::ranges::count(division.whole, id) > 0;
+      };
+      if (std::ranges::includes(wider.divided, division.divided) &&
+          std::ranges::all_of(wider.whole, is_at_hand) &&
+          std::ranges::includes(wider.whole, division.whole)) {
+        division = std::move(wider);
+        continue;
+      }
+    } catch (const Refusal&) {  // NOLINT(bugprone-empty-catch): it reads across parts
+    }
+    checked.checks.pop_back();
+    unsplit.insert(check);
+  }
+  division.unsplit_checks = std::move(unsplit);
+  return division;
 }
 
 }  // namespace tariffc

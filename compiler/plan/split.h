@@ -19,12 +19,15 @@ struct Division {
   /// Only its own rows of these, which are told by the keys listed, in the order of the split's.
   std::map<TableId, std::vector<ColumnId>> divided;
   std::vector<TableId> whole;
+
+  /// The checks and requirements of the tables read that one part cannot apply alone.
+  std::set<ColumnId> unsplit_checks;
 };
 
 /// Divides the table that the output's rows come from, and each other that can be, unless it is in
 /// `kept_whole`. Throws a `Refusal` that names the rule if some row could read a row of another part. Only
 /// what the form of the rules proves is allowed, so a split that is harmless for the data can be refused.
 Division divide(const Program& program, const Schedule& schedule, const Output& output, const Split& split,
-                std::set<TableId> kept_whole = {});
+                const std::set<TableId>& kept_whole = {});
 
 }  // namespace tariffc

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compiler/syntax/comments.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc::syntax {
@@ -79,6 +80,7 @@ std::string Expressions::doc(const Context* context) const {
   for (size_t end = above.rfind('\n'); end != std::string_view::npos; end = above.rfind('\n')) {
     above = above.substr(0, end);
     const std::string_view line = trim(above.substr(above.rfind('\n') + 1));
+    if (is_excuse(line)) continue;
     if (!line.starts_with("##")) break;
     doc.insert(0, std::string(trim(line.substr(2))) + (doc.empty() ? "" : "\n"));
   }

@@ -28,8 +28,10 @@ Tokens lex(std::string_view text, int32_t file) {
   return tokens;
 }
 
+/// Words that became keywords after the first release can still name units.
 bool is_unit_name(const Token& token) {
-  return token.type == TariffParser::NAME || token.text == "$" || token.text == "%";
+  return token.type == TariffParser::NAME || token.text == "$" || token.text == "%" ||
+         token.text == "require" || token.text == "allowing";
 }
 
 /// Where the unit ends that follows the figure at `at`: just after the figure if there is none.
@@ -40,6 +42,9 @@ size_t end_of_unit(const Tokens& tokens, size_t at) {
   size_t end = at + 1;
   if (tokens[at].type == TariffParser::NUMBER) {
     if (end == tokens.size() || tokens[end].starts_line || !is_unit_name(tokens[end])) return end;
+    if (tokens[end].text == "allowing" && end + 1 < tokens.size() &&
+        (tokens[end + 1].text == "none" || tokens[end + 1].text == "others"))
+      return end;
     ++end;
   }
   for (; touches(end) && touches(end + 1); end += 2) {
@@ -79,6 +84,9 @@ bool starts_declaration(const Tokens& tokens, size_t at, int depth, std::string_
           : next.type == TariffParser::STRING || next.type == TariffParser::NUMBER || is_unit_name(next);
   if (!names_something || next.starts_line) return false;
   const bool at_margin = token.span.begin == 0 || text[token.span.begin - 1] == '\n';
+  // In a released file, a line can start with a column of that name, as in `require across unit`.
+  if (token.text == "require" && !at_margin && (at + 2 == tokens.size() || tokens[at + 2].text != "."))
+    return false;
   if (std::ranges::count(declaration_words(), token.text) > 0) return at_margin || depth == 0;
   return at_margin && depth == 0 && token.type == TariffParser::NAME;  // A misspelt keyword.
 }
@@ -118,9 +126,9 @@ bool is_reserved(std::string_view word) {
 }
 
 const std::vector<std::string>& declaration_words() {
-  static const std::vector<std::string> words{"table",    "parameter", "rule",     "check", "example",
-                                              "function", "curve",     "calendar", "fit",   "enum",
-                                              "unit",     "import",    "language"};
+  static const std::vector<std::string> words{"table",    "parameter", "rule",     "check",  "example",
+                                              "function", "curve",     "calendar", "fit",    "enum",
+                                              "unit",     "import",    "language", "require"};
   return words;
 }
 

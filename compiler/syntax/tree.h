@@ -92,7 +92,7 @@ struct Version {
   Span span;
 };
 
-/// A parameter, a rule or a check.
+/// A parameter, a rule, a check or a requirement.
 struct Definition {
   Word keyword;
   Word table;
@@ -100,6 +100,8 @@ struct Definition {
   std::string doc;
   TypeName type;
   std::vector<Version> versions;
+
+  bool is_check() const { return keyword.text == "check" || keyword.text == "require"; }
 };
 
 struct Unit {

@@ -4,6 +4,7 @@
 
 #include "runtime/evaluate/derive.h"
 #include "runtime/evaluate/fit.h"
+#include "runtime/evaluate/unavailable.h"
 
 namespace tariffc {
 
@@ -12,7 +13,9 @@ HeldTable& Reference::table(TableId id) {
   const Table& declared = context_.program.tables[id];
   if (declared.source == none) return tables_[id] = read_(id);
   const Frame& source = compute(declared.source, context_.program.row_sources(id));
-  return tables_[id] = {derive_rows(context_, id, source), table(declared.source).not_given};
+  return tables_[id] = made_or_unavailable(context_, needs_, id, [&]() -> HeldTable {
+           return {derive_rows(context_, id, source), table(declared.source).not_given};
+         });
 }
 
 const Frame& Reference::compute(TableId id, const std::vector<ColumnId>& columns) {

@@ -54,7 +54,9 @@ Value RowEvaluator::read(const Node& node) {
 
 Value RowEvaluator::complain(const Node& node) {
   const Complaint& complaint = context_.program.complaints[node.detail];
-  std::string cause = complaint.cause;
+  std::string cause = complaint.code == Code::unmet_requirement
+                          ? context_.message_of(node.owner, epoch_, [&](ColumnId id) { return cell(id); })
+                          : complaint.cause;
   if (node.operands[0] != none) {
     Value shown = evaluate(node.operands[0]);
     if (shown.is_failed()) return shown;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/evaluate/derive.h"
+#include "runtime/evaluate/unavailable.h"
 #include "runtime/execute/recurrence.h"
 #include "runtime/execute/reduce.h"
 #include "runtime/execute/series.h"
@@ -17,6 +18,13 @@ void Executor::execute(const Plan& plan) {
     } else {
       perform_any(plan.steps[at]);
     }
+  }
+  for (const auto& [table, held] : held_) {
+    const bool was_in_blocks = std::ranges::any_of(plan.steps, [&, id = table](const Step& each) {
+      const auto* step = std::get_if<BySeries>(&each);
+      return step != nullptr && step->table == id;
+    });
+    if (!was_in_blocks) listeners_.observe(held.frame);
   }
 }
 
@@ -42,12 +50,11 @@ void Executor::perform_overtaken(const BySeries& step, std::span<const Step> ove
 void Executor::perform(const Hold& step) { held_[step.table] = reader_.hold(step.table); }
 
 void Executor::perform(const Group& step) {
-  if (auto fed = fed_.extract(step.table)) {
-    held_[step.table] = {fed.mapped().finish()};
-    return;
-  }
-  const HeldTable& source = held_.at(context_.program.tables[step.table].source);
-  held_[step.table] = {derive_rows(context_, step.table, source.frame), source.not_given};
+  held_[step.table] = made_or_unavailable(context_, needs_, step.table, [&]() -> HeldTable {
+    if (auto fed = fed_.extract(step.table)) return {fed.mapped().finish()};
+    const HeldTable& source = held_.at(context_.program.tables[step.table].source);
+    return {derive_rows(context_, step.table, source.frame), source.not_given};
+  });
 }
 
 void Executor::perform(const Compute& step) { perform_on(step, held_.at(step.table), whole_tables_); }
@@ -82,6 +89,7 @@ void Executor::perform_all(const std::vector<BatchStep>& steps, const std::vecto
                            HeldTable& rows, Workspace& space) {
   for (const BatchStep& each : steps) std::visit([&](const auto& it) { perform_on(it, rows, space); }, each);
   for (const Group& feed : feeds) fed_.at(feed.table).add(rows.frame);
+  listeners_.observe(rows.frame);
 }
 
 void Executor::perform(const Stream& step) {
@@ -91,7 +99,7 @@ void Executor::perform(const Stream& step) {
     Workspace space{false};
     perform_all(step.steps, step.feeds, rows, space);
     batch = std::move(rows.frame);
-    return take_batch_({batch, 0, batch.size()});
+    return listeners_.take_batch({batch, 0, batch.size()});
   });
 }
 
@@ -157,6 +165,7 @@ void Executor::perform(const BySeries& step) {
   try {
     take_in_blocks(step, reader_.can_read_twice(step.table) ? block_rows_ : SIZE_MAX);
   } catch (const SeriesCutter::CutTooSoon&) {
+    listeners_.forget(step.table);
     take_in_blocks(step, SIZE_MAX);
   }
 }

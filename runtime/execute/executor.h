@@ -11,14 +11,23 @@ namespace tariffc {
 
 class Executor {
  public:
-  /// `take_batch` sees each finished batch of a table that is streamed.
-  Executor(Context& context, Reader& reader, CompileKernel compile, size_t block_rows,
-           std::function<InOrder(Slice)> take_batch)
+  /// Each may be called on any thread.
+  struct Listeners {
+    std::function<InOrder(Slice)> take_batch;  ///< Sees each finished batch of a table that is streamed.
+
+    /// Sees every finished row of every table once, unless it is told to forget those of one.
+    std::function<void(const Frame&)> observe = [](const Frame&) {};
+    std::function<void(TableId)> forget = [](TableId) {};
+  };
+
+  Executor(Context& context, const Needs& needs, Reader& reader, CompileKernel compile, size_t block_rows,
+           Listeners listeners)
       : context_(context),
+        needs_(needs),
         reader_(reader),
         kernels_(context, std::move(compile)),
         block_rows_(block_rows),
-        take_batch_(std::move(take_batch)) {}
+        listeners_(std::move(listeners)) {}
 
   void execute(const Plan& plan);
 
@@ -52,10 +61,11 @@ class Executor {
   void open_feeds(const std::vector<Group>& feeds);
 
   Context& context_;
+  const Needs& needs_;
   Reader& reader_;
   Kernels kernels_;
   size_t block_rows_;
-  std::function<InOrder(Slice)> take_batch_;
+  Listeners listeners_;
   std::map<TableId, HeldTable> held_;
   std::map<TableId, RollUp> fed_;  ///< Roll-ups that a stream has filled.
   Workspace whole_tables_{true};

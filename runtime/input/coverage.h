@@ -2,7 +2,6 @@
 // without keeping the rows. A series is the rows that share their keys.
 #pragma once
 
-#include "runtime/tables/context.h"
 #include "runtime/tables/tuple_index.h"
 #include "runtime/time/period_set.h"
 
@@ -11,9 +10,6 @@ namespace tariffc {
 class Coverage {
  public:
   explicit Coverage(size_t keys) : index_(keys) {}
-
-  /// Of the rows of a whole frame.
-  Coverage(const Program& program, const Frame& frame);
 
   uint32_t series_of(TupleIndex::Tuple keys) {
     const uint32_t number = index_.add(keys);
@@ -38,10 +34,9 @@ class Coverage {
   /// From the first start to the last end.
   std::optional<Period> extent() const;
 
-  /// One warning for all the `grain` periods that a series of `table` covers only in part. `user` totals
-  /// them.
-  std::optional<Diagnostic> missing_rows(const Context& context, TableId table, Grain grain,
-                                         const std::string& user) const;
+  size_t size() const { return series_.size(); }
+  TupleIndex::Tuple keys(size_t number) const { return index_[number]; }
+  const PeriodSet& operator[](size_t number) const { return series_[number]; }
 
  private:
   TupleIndex index_;

@@ -19,14 +19,6 @@ namespace fs = std::filesystem;
 constexpr int deepest_archive = 3;
 constexpr std::string_view data_files = ".csv, .tsv, .gz, .zip, .xlsx or .xlsm file";
 
-/// Leaves out hidden files, and the lock that Excel keeps beside an open workbook.
-bool is_data_file(const fs::path& path) {
-  const std::string name = path.filename();
-  return !name.starts_with('.') && !name.starts_with("~$") &&
-         std::ranges::count(std::array{".csv", ".tsv", ".gz", ".zip", ".xlsx", ".xlsm"},
-                            lower_case(path.extension().string())) > 0;
-}
-
 bool is_archive_name(const fs::path& path) {
   return std::ranges::count(std::array{".zip", ".xlsx", ".xlsm"}, lower_case(path.extension().string())) > 0;
 }
@@ -137,6 +129,13 @@ std::vector<std::string> files_at(const std::string& path) {
 }
 
 }  // namespace
+
+bool is_data_file(const fs::path& path) {
+  const std::string name = path.filename();
+  return !name.starts_with('.') && !name.starts_with("~$") &&
+         std::ranges::count(std::array{".csv", ".tsv", ".gz", ".zip", ".xlsx", ".xlsm"},
+                            lower_case(path.extension().string())) > 0;
+}
 
 bool Input::can_be_read_twice() const {
   std::error_code ignored;

@@ -1,6 +1,7 @@
 // One file, member of an archive, sheet or text that holds rows of a table.
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
@@ -20,6 +21,9 @@ struct Input {
   bool is_plain_csv = false;  ///< Made by tariffc itself: separated by commas, and in no layout.
   ReadBytes stream;           ///< If set, gives the content, once; `name` is then only for messages.
 
+  /// If set, wraps the reading of a file's own bytes, from the first, each time that it is opened.
+  std::function<ReadBytes(ReadBytes)> tap;
+
   // For a part of an archive or a workbook.
   std::string member;
   std::function<ReadBytes(uint64_t& consumed)> open_member;
@@ -32,6 +36,9 @@ struct Input {
   std::string file_name() const;  ///< Without its folder or archive.
   std::string shown() const { return member.empty() ? name : name + ":" + member; }
 };
+
+/// By its name. Leaves out hidden files, and the lock that Excel keeps beside an open workbook.
+bool is_data_file(const std::filesystem::path& path);
 
 /// The inputs that a path stands for: the files of a folder or a pattern, the members of zip archives and
 /// the sheets of workbooks. A sheet named `table_name` is taken alone.

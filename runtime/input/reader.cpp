@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/evaluate/unavailable.h"
 #include "runtime/input/feed.h"
 #include "runtime/machine/threads.h"
 
@@ -111,12 +112,14 @@ HeldTable Reader::hold(TableId table) {
                                fmt::format("some rows need table `{}`, which was not given", declared.name)});
     return held;
   }
-  stream(table, [&](Frame& batch) {
-    if (request_.select) batch = batch.gather(request_.select(context_, batch));
-    return [&] { held.frame.append(std::move(batch)); };
+  return made_or_unavailable(context_, needs_, table, [&] {
+    stream(table, [&](Frame& batch) {
+      if (request_.select) batch = batch.gather(request_.select(context_, batch));
+      return [&] { held.frame.append(std::move(batch)); };
+    });
+    if (declared.timing == Timing::onward) close_onward_rows(held.frame);
+    return std::move(held);
   });
-  if (declared.timing == Timing::onward) close_onward_rows(held.frame);
-  return held;
 }
 
 void Reader::close_onward_rows(Frame& frame) {

@@ -63,11 +63,11 @@ void Sequence::settle(Batch& batch) {
       if (!clash.earlier && clash.series == series && overlaps) clash.earlier = frame.origins[row];
     }
   }
-  for (const auto& [row, column, cause] : batch.bad_cells) {
+  for (const auto& [row, column, cause, is_listed] : batch.bad_cells) {
     if (!batch.errors.empty()) break;
     const FailureId failure = context_.fail(cause.code, column, {}, cause.message, frame, row);
     frame.columns[column].set_failed(row, failure);
-    bad_cells.push_back(failure);
+    if (is_listed) bad_cells.push_back(failure);
   }
   if (const auto grain = batch.binding->layout.split; grain && batch.errors.empty()) split(batch, *grain);
 }

@@ -44,7 +44,7 @@ Source::Source(const Program& program, const Needs& needs, const Input& input, s
                       .in({input.shown(), binding->headings.line}));
   }
   binding->input = number;
-  binding->notices = std::move(notices);
+  binding->notices.insert(binding->notices.begin(), notices.begin(), notices.end());
   if (choice.bytes_used > 0) {
     ahead_.front().remove_prefix(choice.bytes_used);
     ahead_.front().first_line = choice.next_line;

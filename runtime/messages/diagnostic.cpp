@@ -29,6 +29,11 @@ Diagnostic&& Diagnostic::at(Span span, std::string text) && {
   return std::move(*this);
 }
 
+Diagnostic&& Diagnostic::counting(std::string subject, uint64_t amount) && {
+  tally = {std::move(subject), amount};
+  return std::move(*this);
+}
+
 Diagnostic&& Diagnostic::in(DataPlace place) && {
   data = std::move(place);
   return std::move(*this);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <exception>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,7 +25,8 @@ struct Span {
 struct SourceFile {
   std::string path;
   std::string text;
-  bool in_library = false;  ///< Part of the standard library, not of the pack.
+  bool in_library = false;           ///< Part of the standard library, not of the pack.
+  std::optional<std::string> bytes;  ///< As they were read, if decoding has changed them.
 };
 using Sources = std::vector<SourceFile>;
 
@@ -58,6 +60,11 @@ struct Diagnostic {
   DataPlace data;
   std::vector<std::string> notes;
 
+  /// If it sums up many rows: what it is about, and how much of that is amiss. Two runs can be compared by
+  /// it.
+  std::pair<std::string, uint64_t> tally;
+
+  Diagnostic&& counting(std::string subject, uint64_t amount) &&;
   Diagnostic&& at(Span span, std::string text = {}) &&;
   Diagnostic&& in(DataPlace place) &&;
   /// An empty note is left out.
@@ -76,6 +83,9 @@ std::string_view name_of(Severity severity);
 
 /// A run lists this many bad rows or cells before it gives up.
 inline constexpr size_t listed_errors = 20;
+
+/// A warning about many rows or keys shows this many.
+inline constexpr size_t listed_cases = 3;
 
 /// Thrown when the work in hand cannot go on.
 struct Refusal : std::exception {

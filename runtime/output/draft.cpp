@@ -3,12 +3,14 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 #include <utility>
 
+#include "runtime/machine/signals.h"
 #include "runtime/messages/diagnostic.h"
 
 namespace tariffc {
@@ -28,6 +30,9 @@ int open_nameless(const std::filesystem::path& folder) {
   const int file = mkostemp(name.data(), O_CLOEXEC);
   if (file < 0) refuse(folder);
   unlink(name.c_str());
+  const mode_t mask = umask(0);
+  umask(mask);
+  fchmod(file, usual_mode & ~mask);
   return file;
 }
 
@@ -37,6 +42,26 @@ std::filesystem::path destination(const std::filesystem::path& path) {
   if (!std::filesystem::is_symlink(path, problem)) return path;
   const std::filesystem::path target = std::filesystem::canonical(path, problem);
   return problem ? path : target;
+}
+
+/// Some file systems cannot sync.
+void sync(int file, const std::string& name) {
+  if (fsync(file) != 0 && errno != EINVAL && errno != ENOTSUP) refuse(name);
+}
+
+/// Only root can give a file away, but its owner can often keep its group.
+void take_permissions(int file, const struct stat& model) {
+  if (fchown(file, model.st_uid, model.st_gid) != 0)
+    std::ignore = fchown(file, static_cast<uid_t>(-1), model.st_gid);
+  fchmod(file, model.st_mode & 0777);
+}
+
+/// A device, a pipe, or a file that is open already, such as `/dev/stdout`.
+bool is_stream(const std::filesystem::path& path) {
+  std::error_code ignored;
+  const std::filesystem::path folder = path.parent_path();
+  return std::filesystem::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr" ||
+         folder == "/dev/fd" || folder == "/proc/self/fd";
 }
 
 }  // namespace
@@ -51,7 +76,7 @@ void write_all(int file, std::string_view text, const std::string& name) {
 
 Draft::~Draft() {
   if (file_ >= 0) close(file_);
-  if (!staged_.empty()) unlink(staged_.c_str());
+  unstage();
 }
 
 void Draft::overflow() {
@@ -80,21 +105,41 @@ void Draft::read(const std::function<void(std::string_view)>& take) {
   }
 }
 
-void Draft::stage(const std::filesystem::path& path) {
-  path_ = path;
-  if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) {
+void Draft::seal(const std::filesystem::path& path) {
+  struct stat earlier{};
+  const bool replaces = stat(path.c_str(), &earlier) == 0;
+  if (replaces && S_ISDIR(earlier.st_mode)) {
     errno = EISDIR;
     refuse(path);
   }
+  if (file_ < 0) overflow();
+  if (replaces && S_ISREG(earlier.st_mode)) take_permissions(file_, earlier);
+  sync(file_, path);
+}
+
+void Draft::link_as(const std::filesystem::path& path) {
+  const std::string self = fmt::format("/proc/self/fd/{}", file_);
+  if (linkat(AT_FDCWD, self.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0) return;
+  Draft copy(folder_);  // Closes the file, and removes it unless all goes well.
+  copy.file_ = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (copy.file_ < 0) refuse(path);
+  copy.staged_ = path;
+  read([&](std::string_view piece) { write_all(copy.file_, piece, path); });
+  if (struct stat ours{}; fstat(file_, &ours) == 0) take_permissions(copy.file_, ours);
+  sync(copy.file_, path);
+  if (close(std::exchange(copy.file_, -1)) != 0) refuse(path);
+  copy.staged_.clear();
+}
+
+void Draft::stage(const std::filesystem::path& path) {
+  path_ = path;
   staged_ = path.parent_path() / fmt::format(".{}.{}.part", path.filename().string(), getpid());
   unlink(staged_.c_str());
-  const std::string self = fmt::format("/proc/self/fd/{}", file_);
-  if (file_ >= 0 && linkat(AT_FDCWD, self.c_str(), AT_FDCWD, staged_.c_str(), AT_SYMLINK_FOLLOW) == 0) return;
-  Draft copy(folder_);  // Closes the file, whatever happens.
-  copy.file_ = open(staged_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, usual_mode);
-  if (copy.file_ < 0) refuse(path);
-  read([&](std::string_view piece) { write_all(copy.file_, piece, path); });
-  if (close(std::exchange(copy.file_, -1)) != 0) refuse(path);
+  link_as(staged_);
+}
+
+void Draft::unstage() {
+  if (!staged_.empty()) unlink(std::exchange(staged_, {}).c_str());
 }
 
 void Draft::publish() {
@@ -103,12 +148,16 @@ void Draft::publish() {
 }
 
 void Draft::save(const std::filesystem::path& path) {
-  if (std::error_code ignored; !std::filesystem::is_other(path, ignored)) {
-    stage(destination(path));
-    return publish();
+  if (!is_stream(path)) {
+    const std::filesystem::path target = std::filesystem::absolute(destination(path));
+    seal(target);
+    const SignalsDeferred deferred;
+    stage(target);
+    publish();
+    return sync_folder(target.parent_path());
   }
   Draft device(folder_);  // Closes the file, whatever happens.
-  device.file_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  device.file_ = open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
   if (device.file_ < 0) refuse(path);
   read([&](std::string_view piece) { write_all(device.file_, piece, path); });
 }
@@ -120,11 +169,17 @@ std::filesystem::path scratch_folder() {
 }
 
 std::filesystem::path folder_for(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_other(path, ignored)) return scratch_folder();
+  if (is_stream(path)) return scratch_folder();
   const std::filesystem::path folder = std::filesystem::absolute(destination(path)).parent_path();
   if (access(folder.c_str(), F_OK) != 0) refuse(path);
   return folder;
+}
+
+void sync_folder(const std::filesystem::path& folder) {
+  const int file = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (file < 0) return;
+  fsync(file);
+  close(file);
 }
 
 void write_file(const std::filesystem::path& path, std::string_view text) {

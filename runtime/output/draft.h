@@ -22,13 +22,21 @@ class Draft {
   /// Calls `take` on the text, piece by piece.
   void read(const std::function<void(std::string_view)>& take);
 
-  /// Puts the text on disk beside `path`, ready for `publish`, which can then hardly fail.
+  /// Syncs the text to disk, with the mode and owner of any file that is at `path` now. Nothing more is
+  /// written.
+  void seal(const std::filesystem::path& path);
+
+  /// Gives the sealed text a name that is not taken.
+  void link_as(const std::filesystem::path& path);
+
+  /// Gives it a hidden name beside `path`, ready for `publish`, which can then hardly fail.
   void stage(const std::filesystem::path& path);
+  void unstage();
 
   /// Replaces the file at the staged path in one step.
   void publish();
 
-  /// Both at once, for the file that `path` leads to. A device or a pipe is written to, not replaced.
+  /// All that at once, for the file that `path` leads to. A device or a pipe is written to, not replaced.
   void save(const std::filesystem::path& path);
 
  private:
@@ -46,6 +54,9 @@ std::filesystem::path scratch_folder();
 
 /// Where best to keep the draft of that file. Throws a `Refusal` if its folder is not there.
 std::filesystem::path folder_for(const std::filesystem::path& path);
+
+/// Makes the names in a folder last through a loss of power, where that can be done.
+void sync_folder(const std::filesystem::path& folder);
 
 /// Writes one file whole or not at all.
 void write_file(const std::filesystem::path& path, std::string_view text);

@@ -135,6 +135,22 @@ struct SortKey {
 
 inline constexpr int64_t unbounded_rows = int64_t{1} << 40;
 
+/// What a reduction asks of the other rows, which decides what it has reason to expect of them.
+enum class Asks : uint8_t {
+  for_row,   ///< A look-up or a curve. It fails by itself where it finds nothing.
+  whether,   ///< `exists`.
+  for_rows,  ///< An aggregate or a window.
+};
+
+/// What a rule says is normal.
+struct Allowance {
+  bool gaps = false;        ///< `skipping gaps`.
+  bool no_rows = false;     ///< `allowing none`.
+  bool other_rows = false;  ///< `allowing others`.
+
+  auto operator<=>(const Allowance&) const = default;
+};
+
 /// Folds `argument` over some rows of its table, for each row of the reduction's own table.
 struct Reduction {
   Fold fold = Fold::sum;
@@ -147,7 +163,11 @@ struct Reduction {
   int64_t from = 0;
   int64_t to = 0;
   Grain span;
-  std::optional<Grain> within;  ///< The period that the partition keeps to, if its gaps deserve a warning.
+  bool matches_time = false;  ///< The last of `partition` is the row's start, or that of its `period`.
+  std::optional<Grain> period;
+  Asks asks = Asks::for_row;
+  Allowance allows;
+  ColumnId condition = none;  ///< Is true in the rows whose formula uses the result; `none` if all do.
   bool refuses_gaps = false;
   bool is_neighbour = false;  ///< `previous` or `next`: a row where the argument is not in force is missing.
   bool rolls_up = false;      ///< It takes exactly the rows that this row was rolled up from.
@@ -180,13 +200,14 @@ struct Column {
   Type type;
   Span span;
   std::string doc;
-  ColumnId owner = none;                ///< Itself, or the named column that it is part of.
-  ColumnId source = none;               ///< For a capture, or a key of a roll-up.
+  ColumnId owner = none;   ///< Itself, or the named column that it is part of.
+  ColumnId source = none;  ///< For a capture, a key of a roll-up, or a step that gates that column.
   std::pair<int64_t, int64_t> counted;  ///< For a derived table's key that has no source.
   std::optional<Rational> fallback;     ///< An input's default.
   std::vector<Version> versions;
   Reduction reduction;
   int32_t recurrence = none;  ///< Set if the column is on the cycle of that recurrence.
+  bool is_required = false;   ///< A check that was written with `require`.
 
   bool has_formula() const { return role >= Role::rule && role <= Role::step; }
   bool is_dated() const { return !versions.empty() && (versions[0].date || versions[0].revision != none); }
@@ -228,8 +249,12 @@ struct Table {
   ColumnId closes = none;
   std::optional<Grain> split;
   std::vector<ColumnId>
-      provenance;            ///< For spans, copies of the keys and start of the row that each came from.
-  ColumnId stand_in = none;  ///< Takes the blame if the rows cannot be made.
+      provenance;              ///< For spans, copies of the keys and start of the row that each came from.
+  ColumnId stand_in = none;    ///< Takes the blame if the rows cannot be made.
+  bool keeps_periods = false;  ///< For spans: they are the source's own, perhaps split.
+
+  /// Only in a run's own copy of the program: a step for each requirement, which fails where that is not met.
+  std::vector<ColumnId> gates;
 
   bool has_time() const { return timing != Timing::timeless; }
 };

@@ -56,6 +56,13 @@ std::vector<ColumnId> reads_of(const Program& program, ColumnId column) {
   return reads;
 }
 
+std::vector<ColumnId> dependencies_of(const Program& program, ColumnId column) {
+  std::vector<ColumnId> all = reads_of(program, column);
+  for (TableId table = program.columns[column].table; table != none; table = program.tables[table].source)
+    std::ranges::copy(program.row_sources(table), std::back_inserter(all));
+  return all;
+}
+
 // Tarjan's algorithm, with its own stack so that a long chain of rules cannot overflow the real one.
 std::vector<std::vector<int32_t>> strong_components(const Graph& graph) {
   constexpr size_t finished = SIZE_MAX;

@@ -17,6 +17,9 @@ std::vector<ColumnId> reads_of(const Program& program, ColumnId column, size_t v
 /// The columns that any version reads directly.
 std::vector<ColumnId> reads_of(const Program& program, ColumnId column);
 
+/// Those, and the columns that the rows of its table are made from.
+std::vector<ColumnId> dependencies_of(const Program& program, ColumnId column);
+
 using Graph = std::vector<std::vector<int32_t>>;
 
 /// The graph's cycles and single vertices, each after all that it points to.

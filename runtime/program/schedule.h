@@ -33,11 +33,20 @@ class Schedule {
 
   /// When an epoch other than the first starts.
   Instant start_of(size_t epoch) const { return instants_[epoch - 1]; }
+  Period period_of(size_t epoch) const {
+    return {epoch == 0 ? dawn_of_time : start_of(epoch),
+            epoch + 1 == epochs() ? end_of_time : start_of(epoch + 1)};
+  }
   Date first_day_of(size_t epoch) const { return dates_[epoch - 1]; }
 
   /// An index into the column's versions (0 if it has none), or `none` if it is not in force.
   int32_t version(ColumnId column, size_t epoch) const { return versions_[(column * epochs()) + epoch]; }
   bool in_force(ColumnId column, size_t epoch) const { return version(column, epoch) != none; }
+
+  /// Overrides the choice for one column. What reads it is left as it is.
+  void set_version(ColumnId column, size_t epoch, int32_t version) {
+    versions_[(column * epochs()) + epoch] = version;
+  }
 
   /// The first day on which any version is in force: `first_date` if the pack has no dated rule,
   /// and nothing if none of its versions applies.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
+#include "runtime/run/needs.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc {
@@ -80,10 +81,53 @@ ColumnId column_named(const Program& program, const std::string& full_name) {
 
 Output whole_table(const Program& program, TableId table) {
   Output output{table, program.identity_of(table), program.columns_of(table, Role::check)};
+  std::erase_if(output.checks, [&](ColumnId id) { return program.columns[id].is_required; });
   std::vector<ColumnId> values = program.columns_of(table, Role::rule);
   if (values.empty()) values = program.columns_of(table, Role::input);
   output.columns.insert(output.columns.end(), values.begin(), values.end());
   return output;
+}
+
+std::vector<std::string> tables_lacking(const Program& program, const Schedule& schedule,
+                                        const Request& request, ColumnId column) {
+  const Needs needs(program, schedule, {{program.columns[column].table, {column}}});
+  std::vector<std::string> names;
+  for (TableId id = 0; id < std::ssize(program.tables); ++id) {
+    if (program.tables[id].source == none && needs.always_needs_table(id) && !request.gives(id))
+      names.push_back(program.tables[id].name);
+  }
+  return names;
+}
+
+EveryTable every_table(const Program& program, const Request& request) {
+  EveryTable all;
+  const Schedule schedule(program, request.dating);
+  std::set<std::string> lacking;
+  std::vector<std::string> dropped;
+  for (const std::string& name : program.table_names()) {
+    const TableId table = program.find_table(name);
+    if (!request.gives(program.root_of(table))) continue;
+    const auto lacks_input = [&](ColumnId id) {
+      const std::vector<std::string> tables = tables_lacking(program, schedule, request, id);
+      lacking.insert(tables.begin(), tables.end());
+      if (!tables.empty()) dropped.push_back(program.full_name(id));
+      return !tables.empty();
+    };
+    Output output = whole_table(program, table);
+    std::erase_if(output.columns, lacks_input);
+    // The run itself names the checks that it cannot apply.
+    std::erase_if(output.checks,
+                  [&](ColumnId id) { return !tables_lacking(program, schedule, request, id).empty(); });
+    if (!output.columns.empty() || !output.checks.empty()) all.outputs.push_back(std::move(output));
+  }
+  if (all.outputs.empty())
+    throw Refusal(error(Code::missing_input, "no input was given").note("add `--input TABLE=FILE`"));
+  if (dropped.empty()) return all;
+  all.warnings.push_back(
+      warning(Code::missing_input, fmt::format("without {}, some rules are left out",
+                                               list_names({lacking.begin(), lacking.end()})))
+          .note("they are " + list_names(dropped)));
+  return all;
 }
 
 Output output_named(const Program& program, const std::string& table_name,
@@ -102,7 +146,8 @@ Output output_named(const Program& program, const std::string& table_name,
     if (std::ranges::count(output.columns, id) > 0)
       refuse_call(fmt::format("`--columns` names `{}` twice", name));
     output.columns.push_back(id);
-    if (program.columns[id].role == Role::check) output.checks.push_back(id);
+    if (program.columns[id].role == Role::check && !program.columns[id].is_required)
+      output.checks.push_back(id);
   }
   if (std::ranges::find_first_of(output.columns, identity) == output.columns.end()) {
     output.columns.insert(output.columns.begin(), identity.begin(), identity.end());

@@ -23,6 +23,18 @@ ColumnId column_named(const Program& program, const std::string& full_name);
 /// A table's keys, time and rules, with its checks; or its keys, time and inputs if it has no rules.
 Output whole_table(const Program& program, TableId table);
 
+/// The input tables that `column` cannot do without, and that the request does not give.
+std::vector<std::string> tables_lacking(const Program& program, const Schedule& schedule,
+                                        const Request& request, ColumnId column);
+
+struct EveryTable {
+  std::vector<Output> outputs;
+  Diagnostics warnings;
+};
+
+/// Every table that has its input, less the rules that need a table that was not given.
+EveryTable every_table(const Program& program, const Request& request);
+
 /// The whole table if there are no `columns`.
 Output output_named(const Program& program, const std::string& table_name,
                     const std::vector<std::string>& columns);

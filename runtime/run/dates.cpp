@@ -71,7 +71,7 @@ Diagnostics check_dates(const Program& program, const Schedule& schedule, const 
   }
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
     const Column& column = program.columns[id];
-    if (!needs.needs(id) || column.table == none || program.tables[column.table].has_time()) continue;
+    if (!needs.result_needs(id) || column.table == none || program.tables[column.table].has_time()) continue;
     const ColumnId dated = dated_dependency(program, schedule, id);
     if (dated == none) continue;
     return {
@@ -87,7 +87,7 @@ std::vector<int32_t> revisions_used(const Program& program, const Schedule& sche
                                     Period rows) {
   std::vector<int32_t> used;
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
-    if (!needs.needs(id) || !program.columns[id].is_dated()) continue;
+    if (!needs.result_needs(id) || !program.columns[id].is_dated()) continue;
     for (size_t epoch = schedule.epoch_at(rows.start); epoch <= schedule.epoch_at(rows.end - 1); ++epoch) {
       if (schedule.in_force(id, epoch))
         used.push_back(program.columns[id].versions[schedule.version(id, epoch)].revision);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 #include "runtime/machine/threads.h"
 #include "runtime/messages/wording.h"
 
@@ -9,17 +11,38 @@ namespace tariffc {
 
 Finding Harvest::describe_finding(ColumnId check, const Frame& frame, size_t row) const {
   const Program& program = context_.program;
-  const Version& version =
-      program.columns[check].versions[context_.schedule.version(check, context_.epoch_of(frame, row))];
-  std::string message;
-  for (const auto& [text, value] : version.message) {
-    message += text;
-    if (value == none) continue;
-    const Column& shown = program.columns[value];
-    message += context_.show_with_unit(frame[value].get(row), shown.type, shown.versions[0].places);
+  const size_t epoch = context_.epoch_of(frame, row);
+  const Version& version = program.columns[check].versions[context_.schedule.version(check, epoch)];
+  return {check, context_.name_row(frame, row),
+          context_.message_of(check, epoch, [&](ColumnId id) { return frame[id].get(row); }),
+          version.citation, context_.place_of(frame.table, frame.origins[row])};
+}
+
+std::shared_ptr<const Frame> Harvest::held_to_requirements(const Output& output, Slice slice) const {
+  const Program& program = context_.program;
+  std::shared_ptr<Frame> copy;
+  for (const ColumnId gate : program.tables[output.table].gates) {
+    const Vector& passed = slice.frame[gate];
+    for (size_t row = slice.begin; row < slice.end && !passed.states.empty(); ++row) {
+      if (passed.states[row] != State::failed) continue;
+      if (!copy) {
+        std::vector<RowIndex> rows(slice.end - slice.begin);
+        std::iota(rows.begin(), rows.end(), slice.begin);
+        copy = std::make_shared<Frame>(slice.frame.gather(rows));
+      }
+      for (auto& [id, cells] : copy->columns) {
+        const Column& column = program.columns[id];
+        const bool is_figure = column.role == Role::input || column.role == Role::rule ||
+                               (column.role == Role::check && !column.is_required);
+        const size_t at = row - slice.begin;
+        if (!is_figure || cells.state(at) == State::not_in_force) continue;
+        cells.set_failed(
+            at, context_.failures.join(cells.state(at) == State::failed ? cells.values[at] : no_failure,
+                                       passed.values[row]));
+      }
+    }
   }
-  return {check, context_.name_row(frame, row), std::move(message), version.citation,
-          context_.place_of(frame.table, frame.origins[row])};
+  return copy;
 }
 
 Harvest::Crop Harvest::inspect(const Output& output, Slice slice) const {
@@ -55,8 +78,10 @@ InOrder Harvest::take(Slice slice) {
   std::vector<InOrder> work;
   for (size_t index = 0; index < request_.outputs.size(); ++index) {
     if (request_.outputs[index].table != slice.frame.table) continue;
-    if (request_.receive) work.push_back(request_.receive(context_, index, slice));
-    work.emplace_back([this, index, crop = inspect(request_.outputs[index], slice)]() mutable {
+    const std::shared_ptr<const Frame> copy = held_to_requirements(request_.outputs[index], slice);
+    const Slice rows = copy ? Slice{*copy, 0, copy->size()} : slice;
+    if (request_.receive) work.push_back(request_.receive(context_, index, rows));
+    work.emplace_back([this, index, copy, crop = inspect(request_.outputs[index], rows)]() mutable {
       failures_.insert(failures_.end(), crop.failures.begin(), crop.failures.end());
       not_in_force_.insert(crop.not_in_force.begin(), crop.not_in_force.end());
       std::ranges::move(crop.findings, std::back_inserter(findings_[index]));
@@ -79,9 +104,12 @@ void Harvest::take_all(const Frame& frame) {
   });
 }
 
-void Harvest::report(Outcome& outcome, std::vector<FailureId> bad_cells) {
+std::vector<Failure> Harvest::failures(std::vector<FailureId> bad_cells) const {
   bad_cells.insert(bad_cells.end(), failures_.begin(), failures_.end());
-  const std::vector<Failure> causes = context_.failures.causes(std::move(bad_cells));
+  return context_.failures.causes(std::move(bad_cells));
+}
+
+void Harvest::report(Outcome& outcome, const std::vector<Failure>& causes) {
   for (const Failure& failure : causes) {
     if (outcome.errors.size() == listed_errors && !request_.keep_going) {
       outcome.errors.back().notes.push_back(

@@ -19,8 +19,10 @@ class Harvest {
   /// Takes a whole table, on all threads.
   void take_all(const Frame& frame);
 
-  /// `bad_cells` are listed whether or not a result rests on them.
-  void report(Outcome& outcome, std::vector<FailureId> bad_cells);
+  /// The cells that could not be computed. `bad_cells` are listed whether or not a result rests on them.
+  std::vector<Failure> failures(std::vector<FailureId> bad_cells) const;
+
+  void report(Outcome& outcome, const std::vector<Failure>& causes);
 
  private:
   struct Crop {
@@ -29,6 +31,8 @@ class Harvest {
     std::vector<Finding> findings;
   };
 
+  /// A copy of the rows in which the figures of those that fail a requirement have failed. Null if none does.
+  std::shared_ptr<const Frame> held_to_requirements(const Output& output, Slice slice) const;
   Crop inspect(const Output& output, Slice slice) const;
   Finding describe_finding(ColumnId check, const Frame& frame, size_t row) const;
 

@@ -6,6 +6,7 @@ namespace tariffc {
 
 std::vector<ColumnId> computed_for(const Program& program, const Schedule& schedule, const Output& output) {
   std::vector<ColumnId> columns = output.columns;
+  std::ranges::copy(program.tables[output.table].gates, std::back_inserter(columns));
   for (const ColumnId check : output.checks) {
     columns.push_back(check);
     for (size_t epoch = 0; epoch < schedule.epochs(); ++epoch) {
@@ -21,37 +22,43 @@ std::vector<ColumnId> computed_for(const Program& program, const Schedule& sched
 }
 
 Needs::Needs(const Program& program, const Schedule& schedule, const std::vector<Output>& outputs,
-             bool lenient)
+             bool lenient, const std::vector<ColumnId>& watched)
     : program_(program),
       schedule_(schedule),
       first_table_(static_cast<int32_t>(program.columns.size())),
+      watched_(watched),
       settled_(program.tables.size()) {
   std::vector<int32_t> tables;
-  std::vector<int32_t> roots;
   for (const Output& output : outputs) {
     tables.push_back(first_table_ + output.table);
     settled_[program.root_of(output.table)] = true;
     for (const auto* list : {&output.columns, &output.checks})
-      roots.insert(roots.end(), list->begin(), list->end());
+      roots_.insert(roots_.end(), list->begin(), list->end());
   }
-  const std::vector<int32_t> asked = roots;
-  roots.insert(roots.end(), tables.begin(), tables.end());
-  needed_ = reach(roots, std::nullopt);
+  const std::vector<int32_t> asked = roots_;
+  for (const Output& output : outputs)
+    std::ranges::copy(program.tables[output.table].gates, std::back_inserter(roots_));
+  roots_.insert(roots_.end(), tables.begin(), tables.end());
+  needed_ = for_result_ = reach(roots_, std::nullopt);
+  if (!watched.empty()) {
+    const std::vector<bool> more = reach(watched, std::nullopt);
+    for (size_t i = 0; i < needed_.size(); ++i) needed_[i] = needed_[i] || more[i];
+  }
 
-  always_ = lenient ? reach(tables, 0) : needed_;
+  always_ = lenient ? reach(tables, 0) : for_result_;
   for (size_t epoch = 0; epoch < schedule.epochs() && !lenient; ++epoch) {
     const bool has_rule = std::ranges::any_of(asked, [&](ColumnId id) {
       return program.columns[id].role != Role::step && program.columns[id].has_formula() &&
              schedule.in_force(id, epoch);
     });
     if (!has_rule || (epoch == 0 && schedule.epochs() > 1 && schedule.earliest() != first_date)) continue;
-    const std::vector<bool> then = reach(roots, epoch);
+    const std::vector<bool> then = in_epoch(epoch);
     for (size_t i = 0; i < always_.size(); ++i) always_[i] = always_[i] && then[i];
   }
 
   for (ColumnId id = 0; id < first_table_; ++id) {
     const Column& column = program.columns[id];
-    if (needed_[id] && column.role == Role::rule) settled_[program.root_of(column.table)] = true;
+    if (for_result_[id] && column.role == Role::rule) settled_[program.root_of(column.table)] = true;
   }
   for (size_t table = 0; table < settled_.size(); ++table) {
     if (program.tables[table].timing == Timing::onward) settled_[table] = false;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <set>
 
 #include "runtime/input/input.h"
 #include "runtime/program/schedule.h"
@@ -22,13 +23,22 @@ struct Output {
 /// Work that must be done one batch at a time, in the order of the rows.
 using InOrder = std::function<void()>;
 
+/// One of the parts that a run has been split into.
+struct Part {
+  std::set<TableId> divided;          ///< The input tables of which it has only some rows.
+  std::set<ColumnId> unsplit_checks;  ///< Those that cannot be applied to one part alone.
+};
+
 struct Request {
   Dating dating;
   std::vector<Input> inputs;
   std::vector<Output> outputs;
   bool keep_going = false;
   bool lenient = false;  ///< Miss a table or column only when a cell turns out to read it.
+  bool warns = true;     ///< Account for the rows, and apply the checks of every table that is read.
   int threads = 0;       ///< 0 takes every core.
+
+  std::optional<Part> part;
 
   /// A table that is taken a few series at a time is cut into blocks of at least this many rows.
   size_t block_rows = 16384;
@@ -37,7 +47,7 @@ struct Request {
   /// returned work has been done. A run can still fail after some slices have been handed over.
   std::function<InOrder(const Context&, size_t output, Slice)> receive;
 
-  /// For the reference evaluator: picks the rows of each input batch that are worth keeping.
+  /// For the reference evaluator: picks the rows of any frame that are worth keeping.
   std::function<std::vector<RowIndex>(Context&, const Frame&)> select;
 
   /// For the reference evaluator: is called in place of computing the outputs, once the tables have rows.

@@ -6,6 +6,7 @@
 #include "runtime/execute/executor.h"
 #include "runtime/input/reader.h"
 #include "runtime/machine/threads.h"
+#include "runtime/run/audit.h"
 #include "runtime/run/dates.h"
 #include "runtime/run/harvest.h"
 
@@ -15,13 +16,15 @@ namespace {
 class Run {
  public:
   Run(const Program& program, const Request& request)
-      : program_(program),
+      : job_(program, request),
+        program_(job_.program()),
         request_(request),
-        context_(program, request.dating, input_names(request)),
-        needs_(program, context_.schedule, request.outputs, request.lenient),
+        needs_(job_.needs()),
+        context_(program_, job_.schedule(), input_names(request)),
         reader_(context_, request, needs_),
         harvest_(context_, request) {
     context_.threads = request.threads > 0 ? request.threads : core_count();
+    if (request.warns) audit_.emplace(context_, request, job_, reader_.coverage);
   }
 
   Outcome finish(const NativeEngine* native) {
@@ -33,9 +36,14 @@ class Run {
     }
     outcome_.statistics.rows_read = reader_.rows;
     outcome_.notices = std::move(reader_.warnings);
-    warn_of_missing_rows();
-    remark_on_dates();
-    harvest_.report(outcome_, std::move(reader_.bad_cells));
+    const std::vector<Failure> failures = harvest_.failures(std::move(reader_.bad_cells));
+    const Period rows = settled_time();
+    const auto in_errors = [&](ColumnId id) {
+      return std::ranges::count(failures, id, &Failure::column) > 0;
+    };
+    if (audit_) std::ranges::move(audit_->warnings(rows, in_errors), std::back_inserter(outcome_.notices));
+    remark_on_dates(rows);
+    harvest_.report(outcome_, failures);
     return std::move(outcome_);
   }
 
@@ -67,71 +75,43 @@ class Run {
     for (const std::vector<TableId>& group : needs_.table_groups()) std::ranges::for_each(group, visit);
   }
 
-  void note_roll_up(const Frame& frame) {
-    TableId table = frame.table;
-    while (program_.is_plain_roll_up(table)) table = program_.tables[table].source;
-    // Rows that were picked out or cut up leave gaps by design, and so do their roll-ups.
-    if (program_.tables[table].source == none && !request_.select)
-      reader_.coverage.try_emplace(frame.table, program_, frame);
-  }
-
   void on_reference() {
     Reference reference(context_, needs_, [&](TableId table) { return reader_.hold(table); });
-    for_each_table([&](TableId table) { note_roll_up(reference.table(table).frame); });
-    if (request_.inspect) return request_.inspect(context_, reference);
-    for (const Output& output : request_.outputs) {
+    for_each_table([&](TableId table) { reference.table(table); });
+    if (request_.inspect) request_.inspect(context_, reference);
+    for (const Output& output : request_.inspect ? std::vector<Output>{} : request_.outputs)
       reference.compute(output.table, computed_for(program_, context_.schedule, output));
-    }
-    for_each_table([&](TableId table) { harvest_.take_all(reference.table(table).frame); });
+    for_each_table([&](TableId table) {
+      if (audit_) audit_->observe(reference.compute(table, audit_->columns_of(table)));
+      if (!request_.inspect) harvest_.take_all(reference.table(table).frame);
+    });
   }
 
   void on_native(const NativeEngine& native) {
     const Plan plan = native.plan(program_, context_.schedule, needs_, request_.outputs);
-    Executor executor(context_, reader_, native.compile, request_.block_rows,
-                      [&](Slice slice) { return harvest_.take(slice); });
-    executor.execute(plan);
-    for (const auto& [table, held] : executor.held()) {
-      note_roll_up(held.frame);
-      harvest_.take_all(held.frame);
+    Executor::Listeners listeners{[&](Slice slice) { return harvest_.take(slice); }};
+    if (audit_) {
+      listeners.observe = [&](const Frame& frame) { audit_->observe(frame); };
+      listeners.forget = [&](TableId table) { audit_->forget(table); };
     }
+    Executor executor(context_, needs_, reader_, native.compile, request_.block_rows, std::move(listeners));
+    executor.execute(plan);
+    for (const auto& [table, held] : executor.held()) harvest_.take_all(held.frame);
     outcome_.statistics = executor.statistics();
   }
 
-  void warn_of_missing_rows() {
-    std::set<std::tuple<TableId, int64_t, int64_t>> warned;
-    const auto warn = [&](TableId inner, Grain grain, const std::string& user) {
-      const auto coverage = reader_.coverage.find(inner);
-      if (coverage == reader_.coverage.end() || program_.tables[inner].timing == Timing::instants ||
-          program_.tables[inner].is_sparse || !warned.emplace(inner, grain.seconds, grain.months).second) {
-        return;
-      }
-      if (auto warning = coverage->second.missing_rows(context_, inner, grain, user))
-        outcome_.notices.push_back(std::move(*warning));
-    };
-    const auto warn_for_table = [&](TableId inner, const Table& outer) {
-      if (outer.timing == Timing::regular) warn(inner, outer.grain, outer.name);
-    };
-    for_each_table(
-        [&](TableId table) { warn_for_table(program_.tables[table].source, program_.tables[table]); });
-    for (ColumnId id = 0; id < std::ssize(program_.columns); ++id) {
-      const Column& column = program_.columns[id];
-      if (!needs_.needs(id) || column.role != Role::reduction) continue;
-      const Reduction& reduction = column.reduction;
-      const TableId inner = program_.columns[reduction.argument].table;
-      if (reduction.within && reduction.extent == Extent::all)
-        warn(inner, *reduction.within, program_.full_name(id));
-      if (reduction.extent == Extent::overlapping && program_.tables[inner].timing == Timing::regular)
-        warn_for_table(inner, program_.tables[column.table]);
-    }
-  }
-
-  void remark_on_dates() {
+  /// It ends before it starts if there are no rows.
+  Period settled_time() const {
     Period rows{end_of_time, dawn_of_time};
     for (const auto& [table, coverage] : reader_.coverage) {
       const auto extent =
           needs_.settles(table) && program_.tables[table].has_time() ? coverage.extent() : std::nullopt;
       if (extent) rows = {std::min(rows.start, extent->start), std::max(rows.end, extent->end)};
     }
+    return rows;
+  }
+
+  void remark_on_dates(Period rows) {
     if (const auto as_of = request_.dating.as_of; as_of && rows.start > rows.end) {
       rows = {program_.zone.midnight(*as_of), program_.zone.midnight(*as_of + 1)};
     }
@@ -141,12 +121,14 @@ class Run {
                       std::back_inserter(outcome_.notices));
   }
 
+  Job job_;
   const Program& program_;
   const Request& request_;
+  const Needs& needs_;
   Context context_;
-  Needs needs_;
   Reader reader_;
   Harvest harvest_;
+  std::optional<Audit> audit_;
   Outcome outcome_;
 };
 

@@ -42,7 +42,18 @@ FailureId Context::fail(Code code, ColumnId column, Span span, std::string cause
 
 Diagnostic Context::report(const Failure& failure) const {
   if (failure.column == none) return error(failure.code, failure.cause).at(failure.span);
-  const bool is_input = program.columns[failure.column].role == Role::input;
+  const Column& column = program.columns[failure.column];
+  if (failure.code == Code::unmet_requirement) {
+    const size_t epoch =
+        program.tables[failure.table].has_time() ? schedule.epoch_at(failure.start) : schedule.epochs() - 1;
+    const std::string& citation = column.versions[schedule.version(failure.column, epoch)].citation;
+    return error(failure.code,
+                 fmt::format("`{}` is not met: {}", program.full_name(failure.column), failure.cause))
+        .in(place_of(failure.table, failure.origin))
+        .note(failure.row.empty() ? "" : "in the row for " + failure.row)
+        .note(citation.empty() ? "" : "see " + citation);
+  }
+  const bool is_input = column.role == Role::input;
   return error(failure.code, is_input ? failure.cause
                                       : fmt::format("cannot compute `{}`: {}",
                                                     program.full_name(failure.column), failure.cause))
@@ -75,9 +86,33 @@ std::string with_unit(std::string text, const std::string& unit) {
   return text + (unit.starts_with('%') ? "" : " ") + unit;
 }
 
+std::string default_of(const Program& program, const Column& column) {
+  if (!column.fallback) return {};
+  const Rational& value = *column.fallback;
+  switch (column.type.kind) {
+    case Kind::boolean: return value == 0 ? "false" : "true";
+    case Kind::text: return program.texts[value.get_num().get_ui()];
+    case Kind::date: return format_date(value.get_num().get_si());
+    case Kind::timestamp: return format_instant(value.get_num().get_si(), program.zone);
+    default: return with_unit(format_decimal(value / column.type.unit.factor), column.type.unit.name);
+  }
+}
+
 std::string Context::show_time(TableId table, Instant instant) const {
   const bool by_date = program.columns[program.tables[table].times[0]].type.kind == Kind::date;
   return by_date ? format_date(program.zone.date_at(instant)) : format_instant(instant, program.zone);
+}
+
+std::string Context::message_of(ColumnId check, size_t epoch,
+                                const std::function<Value(ColumnId)>& cell) const {
+  std::string message;
+  for (const auto& [text, value] : program.columns[check].versions[schedule.version(check, epoch)].message) {
+    message += text;
+    if (value == none) continue;
+    const Column& shown = program.columns[value];
+    message += show_with_unit(cell(value), shown.type, shown.versions[0].places);
+  }
+  return message;
 }
 
 std::string Context::name_row(const Frame& frame, size_t row) const {

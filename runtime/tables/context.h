@@ -1,6 +1,7 @@
 // What every part of one run shares, and the wording of its values and rows.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <mutex>
 #include <string>
@@ -15,10 +16,19 @@ namespace tariffc {
 /// A figure as a rule file would write it: `5 MW`, `3%`, `-$4.50/MWh`.
 std::string with_unit(std::string text, const std::string& unit);
 
+/// An input's default with its unit, or nothing.
+std::string default_of(const Program& program, const Column& column);
+
 class Context {
  public:
   Context(const Program& compiled, const Dating& dating, std::vector<std::string> names = {})
       : program(compiled), schedule(compiled, dating), texts(compiled.texts), input_names(std::move(names)) {}
+
+  Context(const Program& compiled, Schedule versions, std::vector<std::string> names)
+      : program(compiled),
+        schedule(std::move(versions)),
+        texts(compiled.texts),
+        input_names(std::move(names)) {}
 
   const Program& program;
   const Schedule schedule;
@@ -54,6 +64,9 @@ class Context {
   std::string show(const Value& value, const Type& type, int places = 0) const;
   std::string show_with_unit(const Value& value, const Type& type, int places = 0) const;
   std::string show_time(TableId table, Instant instant) const;
+
+  /// What a check has to say of a row that fails it. `cell` gives the row's values.
+  std::string message_of(ColumnId check, size_t epoch, const std::function<Value(ColumnId)>& cell) const;
 
   /// Such as "resource A, start 2013-07-01T00:00:00-07:00".
   std::string name_row(const Frame& frame, size_t row) const;

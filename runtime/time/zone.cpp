@@ -98,6 +98,13 @@ Period Zone::period_at(Instant instant, Grain grain) const {
   return {period.end, readings(time - elapsed + (2 * grain.seconds)).first};
 }
 
+bool Zone::changes_clocks() const {
+  constexpr Instant year_2000 = 946'684'800;
+  const int64_t offset = stretch_at(year_2000).offset;
+  return std::any_of(stretches_.begin() + static_cast<ptrdiff_t>(index_at(year_2000)), stretches_.end(),
+                     [&](const Stretch& each) { return each.offset != offset; });
+}
+
 std::optional<int64_t> Zone::offset_named(std::string_view abbreviation, WallTime time) const {
   if (abbreviation == "UTC" || abbreviation == "GMT") return 0;
   constexpr int64_t half_year = 183 * seconds_per_day;

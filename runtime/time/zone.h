@@ -18,7 +18,7 @@ struct Grain {
 
   bool is_whole_days() const { return months != 0 || seconds % seconds_per_day == 0; }
   bool fits_in(Grain other) const;
-  bool operator==(const Grain&) const = default;
+  auto operator<=>(const Grain&) const = default;
 };
 
 std::string describe(Grain grain);
@@ -29,6 +29,7 @@ struct Period {
   Instant end = 0;
 
   bool holds(Instant instant) const { return start <= instant && instant < end; }
+  auto operator<=>(const Period&) const = default;
 };
 
 /// The instants at which a local clock shows some time.
@@ -59,6 +60,9 @@ class Zone {
   Readings readings(WallTime time) const;
   Instant midnight(Date date) const { return readings(date * seconds_per_day).first; }
   Period period_at(Instant instant, Grain grain) const;
+
+  /// Whether its offset has changed since the year 2000.
+  bool changes_clocks() const;
 
   /// The offset that an abbreviation such as `EDT` has in this zone, in the year around `time`.
   std::optional<int64_t> offset_named(std::string_view abbreviation, WallTime time) const;

@@ -330,6 +330,21 @@ class Editing(Case, unittest.IsolatedAsyncioTestCase):
                     renamed += bool((await self.client.text_document_rename_async(params)).changes)
         self.assertGreater(renamed, 20)
 
+    async def test_a_rename_reaches_the_samples(self):
+        self.pack = self.folder / "sampled"
+        self.texts = {
+            "pack.toml": 'name = "s"\ntime_zone = "UTC"\n[samples.one]\ninputs.t = "t.csv"\n'
+            'tables = [\n  "u",\n  "t",\n]\n',
+            "s.tariff": "language 1\ntable t {\n  key k: text\n}\ntable u from t {\n  key k\n}\n",
+        }
+        for name, text in {**self.texts, "t.csv": "k\na\n"}.items():
+            self.write(f"sampled/{name}", text)
+        self.open("s.tariff")
+        params = types.RenameParams(self.file("s.tariff"), types.Position(1, 6), "fresh")
+        changes = (await self.client.text_document_rename_async(params)).changes
+        starts = [edit.range.start for edit in changes[self.file("pack.toml").uri]]
+        self.assertEqual(sorted((at.line, at.character) for at in starts), [(3, 7), (6, 3)])
+
     async def test_completion_in_an_unfinished_declaration(self):
         self.open("draft.tariff", "\n")
         for typed, wanted, unwanted in (

@@ -28,6 +28,7 @@ table t {{
   key k: text
   time hour every hour
   ## {MARKUP}
+  # may be absent: a reason does not part a description from what it describes
   input a: MW
   input b: MW
   input note: text default "{MARKUP}"

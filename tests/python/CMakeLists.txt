@@ -17,3 +17,7 @@ foreach(script ${scripts})
     COMMAND ${CMAKE_COMMAND} -E env ${environment} ${Python_EXECUTABLE} -m unittest --verbose ${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 endforeach()
+
+add_test(NAME python/compatibility
+  COMMAND ${CMAKE_COMMAND} -E env ${environment} ${Python_EXECUTABLE} -m unittest --verbose test_compatibility
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests/compatibility)

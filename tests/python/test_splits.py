@@ -49,6 +49,13 @@ ALLOWED = {
 }
 
 
+class Forced(Division):
+    """A split that the compiler has not been asked about."""
+
+    def run(self, divided, whole):
+        return self.job.pack._run({**divided, **whole}, {self.job.table: self.job.columns}, self.job.options)
+
+
 def in_parts(division, inputs):
     parts = defaultdict(lambda: {name: inputs[name].slice(0, 0) for name in division.divided})
     for name in division.divided:
@@ -108,7 +115,8 @@ class Market(unittest.TestCase):
                 continue
             with self.subTest(rule, way=way):
                 others = [name for name in self.inputs if name != "loads"]
-                forced = Division(job, None if is_key else way, {"loads": [way] if is_key else []}, others)
+                divided = {"loads": [way] if is_key else []}
+                forced = Forced(job, [], None if is_key else way, set(), divided, others)
                 try:
                     rows = market.in_order(pa.concat_tables(in_parts(forced, self.inputs)))
                 except tariffc.Error as error:

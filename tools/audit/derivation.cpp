@@ -6,6 +6,7 @@
 #include "runtime/numbers/decimal.h"
 #include "runtime/program/excerpt.h"
 #include "runtime/program/reads.h"
+#include "runtime/run/requirements.h"
 
 namespace tariffc::audit {
 namespace {
@@ -160,19 +161,20 @@ class Deriver {
   }
 
   Step row_step(const Reduction& reduction, const Place& place, int depth) {
-    const Column& argument = program_.columns[reduction.argument];
+    const ColumnId id = ungated(program_, reduction.argument);
+    const Column& argument = program_.columns[id];
     Step step;
     if (!argument.name.empty()) {
-      step = cell(reduction.argument, place, depth);
+      step = cell(id, place, depth);
     } else {
-      const Value value = reduction.fold == Fold::fit ? Value{} : place.evaluator.cell(reduction.argument);
+      const Value value = reduction.fold == Fold::fit ? Value{} : place.evaluator.cell(id);
       step = {"a row of " + program_.tables[place.table].name,
               {},
               reduction.fold == Fold::fit     ? ""
               : value.state == State::missing ? "left out"
                                               : show(value, argument.type)};
       step.source = describe(context_.place_of(place.table, frame_of(place).origins[place.row]));
-      add_read(step, reduction.argument, place, depth);
+      add_read(step, id, place, depth);
     }
     step.row = context_.name_row(frame_of(place), place.row);
     return step;

@@ -5,6 +5,7 @@
 #include "runtime/input/cells/stamps.h"
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
+#include "runtime/run/job.h"
 #include "tools/audit/selection.h"
 
 namespace tariffc::audit {
@@ -88,16 +89,26 @@ report::Tree tree_of(const Step& step) {
 void ask(const Program& program, const Question& question, Request& request, Answer& answer) {
   const TableId table = program.columns[question.column].table;
   const Selection wanted = wanted_row(program, table, question);
-  const Schedule schedule(program, request.dating);
-  request.select = [selections = select_rows(program, Needs(program, schedule, request.outputs), table,
-                                             wanted)](Context& context, const Frame& batch) {
+  const Job job(program, request);
+  request.select = [selections = select_rows(job.program(), job.needs(), table, wanted)](Context& context,
+                                                                                         const Frame& batch) {
     return (selections.contains(batch.table) ? selections.at(batch.table) : Selection{})
         .rows_of(context, batch);
   };
   request.inspect = [&question, &answer, table, wanted](Context& context, Reference& reference) {
     const RowIndex row = only_row(context, reference.table(table).frame, wanted, question);
-    answer = {derive(context, reference, question.column, row, question.depth),
-              reference.row(table, row).cell(question.column).is_failed()};
+    RowEvaluator cells = reference.row(table, row);
+    FailureId failure = cells.cell(question.column).failure;
+    for (const ColumnId gate : context.program.tables[table].gates)
+      failure = context.failures.join(failure, cells.cell(gate).failure);
+    answer = {derive(context, reference, question.column, row, question.depth), failure != no_failure};
+    if (!answer.has_failed) return;
+    answer.step.value = "an error";
+    for (const Failure& cause : context.failures.causes({failure})) {
+      if (cause.code != Code::unmet_requirement || answer.step.notes.size() >= listed_errors) continue;
+      answer.step.notes.push_back(context.report(cause).message +
+                                  (cause.row.empty() ? "" : " (" + cause.row + ")"));
+    }
   };
 }
 

@@ -1,15 +1,15 @@
 #include "tools/audit/selection.h"
 
+#include "runtime/time/periods.h"
+
 namespace tariffc::audit {
 namespace {
-
-constexpr Period always{dawn_of_time, end_of_time};
 
 /// All the time that the selected rows of a table cover.
 Period extent_of(const Program& program, const Table& table, Period period) {
   if (table.timing == Timing::instants) return period;
-  if (table.timing != Timing::regular || period.start == always.start || period.end == always.end)
-    return always;
+  if (table.timing != Timing::regular || period.start == all_time.start || period.end == all_time.end)
+    return all_time;
   return {program.zone.period_at(period.start, table.grain).start,
           program.zone.period_at(period.end - 1, table.grain).end};
 }
@@ -20,7 +20,7 @@ bool widen(const Program& program, std::map<TableId, Selection>& selections, Tab
     return std::ranges::count(program.tables[table].keys, key.first) == 0;
   });
   // A row that lasts until the next has no end without that one.
-  if (program.tables[table].timing == Timing::onward) more.period = always;
+  if (program.tables[table].timing == Timing::onward) more.period = all_time;
   const auto [entry, added] = selections.try_emplace(table, more);
   Selection& selection = entry->second;
   const size_t dropped = std::erase_if(selection.keys, [&](const auto& key) {

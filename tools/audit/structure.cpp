@@ -4,6 +4,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
+#include "runtime/tables/context.h"
 #include "runtime/time/stamp.h"
 #include "tools/report/terms.h"
 
@@ -37,7 +38,7 @@ Fact type_of(const Program& program, const Column& column) {
   if (places > printed_places) fact.shown += fmt::format(" to {} places", places);
   if (type.optional && column.role == Role::input) fact.shown += " optional";
   if (column.fallback) {
-    fact.shown += " default " + report::default_of(program, column);
+    fact.shown += " default " + default_of(program, column);
     if (type.kind != Kind::text) fact.hidden += " " + column.fallback->get_str();
   }
   return fact;
@@ -84,6 +85,8 @@ Facts facts_of(Meanings& meanings, Side side) {
       const Column& column = program.columns[id];
       const std::string name = meanings.name_of(side, id);
       if (column.role == Role::input) facts[fmt::format("Input `{}`", name)] = type_of(program, column);
+      if (column.role == Role::check && meanings.twin_of(side, id) != none)
+        facts[fmt::format("`{}`", name)] = {column.is_required ? "a requirement" : "a check"};
       if (column.role == Role::rule && meanings.twin_of(side, id) != none)
         facts[fmt::format("The type of `{}`", name)] = type_of(program, column);
     }

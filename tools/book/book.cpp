@@ -92,11 +92,12 @@ class Binder {
 
   std::string summary(size_t failed) const {
     std::vector<std::string> counts;
-    for (const char* kind : {"table", "parameter", "rule", "check"}) {
+    for (const std::string_view kind : {"table", "parameter", "rule", "check", "require"}) {
       const auto count = std::ranges::count_if(contents_.targets, [&](const auto& each) {
         return each.second.kind == kind && !program_.sources[each.first.file].in_library;
       });
-      if (count > 0) counts.push_back(counted(static_cast<uint64_t>(count), kind));
+      if (count > 0)
+        counts.push_back(counted(static_cast<uint64_t>(count), kind == "require" ? "requirement" : kind));
     }
     const std::string total = counted(examples_.size(), "worked example");
     return report::as_html(report::Paragraph{fmt::format("The rule book of `{}`{}{}. Times are those of {}.",
@@ -133,7 +134,7 @@ class Binder {
   std::set<Arrow> arrows_in(int32_t file) const {
     const auto is_computed = [&](Span span) {
       const std::string& kind = contents_.targets.at(span).kind;
-      return kind == "rule" || kind == "check" || kind == "curve";
+      return kind == "rule" || kind == "check" || kind == "require" || kind == "curve";
     };
     std::set<Arrow> arrows;
     for (const auto& [reader, sources] : contents_.reads) {

@@ -17,8 +17,7 @@ namespace {
 void add_paragraphs(std::vector<std::string>& paragraphs, const syntax::Comments& comments) {
   bool is_open = false;
   for (const std::string_view line : comments.lines) {
-    const bool is_prose =
-        line.size() > 1 && !line.starts_with("##") && !line.starts_with(syntax::excuse_mark);
+    const bool is_prose = line.size() > 1 && !line.starts_with("##") && !syntax::is_excuse(line);
     if (is_prose && !is_open) paragraphs.emplace_back();
     if (is_prose) paragraphs.back().append(is_open ? " " : "").append(trim(line.substr(1)));
     is_open = is_prose;

@@ -60,7 +60,7 @@ class Probe {
     const Example& example = parsed_.pack.examples[0];
     const Expectation& claims = example.expectations[0];
     Values values;
-    Request request{era.dating, example.inputs, {{claims.table, claims.columns}}, true, true, 1};
+    Request request{era.dating, example.inputs, {{claims.table, claims.columns}}, true, true, false, 1};
     request.receive = [&](const Context& context, size_t /*output*/, Slice slice) -> InOrder {
       for (const ColumnId id : claims.columns) {
         const Column& column = context.program.columns[id];

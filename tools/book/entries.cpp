@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/messages/wording.h"
+#include "runtime/tables/context.h"
 #include "tools/book/curve_chart.h"
 #include "tools/book/history.h"
 #include "tools/book/mathml.h"
@@ -112,8 +113,7 @@ std::string EntryWriter::field_row(const syntax::Field& field, const syntax::Wor
   const Column& column = program_.columns[columns_.at(name.span)];
   const Target& target = contents_.targets.at(name.span);
   std::string remarks = &name == &field.name ? prose(field.doc) : "Where the row ends.";
-  if (column.fallback)
-    remarks += " If not given, " + escape_markup(report::default_of(program_, column)) + ".";
+  if (column.fallback) remarks += " If not given, " + escape_markup(default_of(program_, column)) + ".";
   if (!field.counted.empty())
     remarks += " From " + typeset(contents_, field.counted[0]) + " through " +
                typeset(contents_, field.counted[1]) + ".";
@@ -149,7 +149,7 @@ std::string EntryWriter::body(const syntax::Table& table) {
 }
 
 std::string EntryWriter::body(const syntax::Definition& definition) {
-  const bool is_check = definition.keyword.text == "check";
+  const bool is_check = definition.is_check();
   std::string html = head(definition.name, is_check ? "" : type_link(definition.type), definition.doc);
   for (size_t i = 0; i < definition.versions.size(); ++i) {
     const syntax::Version& version = definition.versions[i];

@@ -245,6 +245,9 @@ class Typesetter {
              word("through") + bare(whole.operands[1], room) + word("by") + bare(whole.operands[2], room);
     }
     if (keyword == "skipping") return word("skipping gaps");
+    if (keyword == "allowing")
+      return word("allowing " + whole.operands[0].word.text +
+                  (whole.operands.size() > 1 ? ", " + whole.operands.back().word.text : ""));
     if (keyword == "over" && whole.operands.empty())
       return word(whole.second.text == "so far" ? "over rows so far" : "over " + whole.second.text + " rows");
     if (keyword == "over")

@@ -17,6 +17,7 @@ Status check_command(const Options& options, const Console& console, Jit& /*jit*
         static_cast<uint64_t>(std::ranges::count(pack.diagnostics, Severity::error, &Diagnostic::severity));
     if (errors > 0) status = Status::wrong;
     if (console.json) {
+      if (options.strict && !pack.diagnostics.empty()) status = std::max(status, Status::findings);
       Json messages = Json::array();
       for (const Diagnostic& each : pack.diagnostics) messages.push_back(to_json(each, program.sources));
       packs.push_back(

@@ -73,7 +73,8 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
       console.err(app_.help());
       return Status::wrong;
     }
-    return commands_.at(app_.get_subcommands()[0])(options_, console, jit);
+    const Status status = commands_.at(app_.get_subcommands()[0])(options_, console, jit);
+    return options_.strict && !console.warnings->empty() ? std::max(status, Status::findings) : status;
   }
 
  private:
@@ -141,6 +142,10 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
                               fmt::format("{}; the default is {}", list_words(formats, "or"), formats[0])));
   }
 
+  void add_strict(CLI::App& command) {
+    command.add_flag("--strict", options_.strict, "Exit with 1 if there is any warning");
+  }
+
   void add_pack(CLI::App& command) {
     command.add_option("PACK", options_.pack, "A pack's folder, or the name of one that ships")
         ->required()
@@ -182,12 +187,14 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         ->type_name("N");
     one_of({"jit", "reference"},
            command.add_option("--engine", options_.engine, "jit, or the slow and plain reference"));
+    add_strict(command);
   }
 
   void add_check() {
     CLI::App& command = add("check", "Compile packs, and report their mistakes", check_command,
                             "  tariffc check my-pack\n  tariffc check rules --format json");
     command.add_option("PACK", options_.paths, "Packs, or folders of them")->required()->type_name("");
+    add_strict(command);
     add_format(command, {"text", "json"});
   }
 
@@ -227,6 +234,8 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
                      "List the versions and branches that no example reaches");
     command.add_flag("--mutate", options_.mutate,
                      "List the constants and comparisons that no example pins down");
+    command.add_flag("--gaps", options_.gaps, "List the losses of data that change a figure with no message");
+    add_strict(command);
     add_format(command, {"text", "json"});
   }
 
@@ -301,6 +310,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     command.add_option("RECORD", options_.pack, "The run.json that `run --out` wrote")
         ->required()
         ->type_name("");
+    add_strict(command);
     add_format(command, {"text", "json"});
   }
 

@@ -17,6 +17,8 @@ bool Console::wants_colour(bool is_terminal) {
 
 void Console::report(const Diagnostics& diagnostics, const Sources& sources) const {
   for (const Diagnostic& each : diagnostics) {
+    if (each.severity == Severity::warning)
+      warnings->push_back({render(each, sources), dump(to_json(each, sources))});
     err(json ? dump(to_json(each, sources)) + "\n" : render(each, sources, wants_colour(err_is_terminal)));
   }
 }

@@ -61,6 +61,7 @@ std::optional<Json> add_impact(report::Document& document, const Sides& sides, c
   std::deque<audit::Comparison> comparisons;
   for (const Output& output : requests[1].outputs)
     comparisons.emplace_back(*sides.editions[1].program, output.table, output.columns, 0, most_movers);
+  std::set<std::pair<std::string, std::vector<std::string>>> said;
   for (size_t side = 0; side < 2 && !comparisons.empty(); ++side) {
     const Program& program = *sides.editions[side].program;
     requests[side].receive = [&](const Context& context, size_t output, Slice slice) -> InOrder {
@@ -70,7 +71,10 @@ std::optional<Json> add_impact(report::Document& document, const Sides& sides, c
     try {
       const Outcome outcome = run_with_options(program, requests[side], options, console, jit);
       if (!outcome.errors.empty()) throw Refusal(outcome.errors);
-      if (side == 1) console.report(outcome.notices, program.sources);
+      for (const Diagnostic& each : outcome.notices) {
+        const bool is_new = side == 1 || each.severity == Severity::warning;
+        if (is_new && said.emplace(each.message, each.notes).second) console.report({each}, program.sources);
+      }
     } catch (Refusal& refusal) {
       refusal.diagnostics.back().notes.push_back(fmt::format("this was under `{}`", sides.labels[side]));
       console.report(refusal.diagnostics, program.sources);

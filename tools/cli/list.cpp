@@ -2,6 +2,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/program/excerpt.h"
+#include "runtime/tables/context.h"
 #include "runtime/time/stamp.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/packs.h"
@@ -40,7 +41,7 @@ Json json_of(const Program& program, const std::vector<ColumnId>& columns) {
                    {"role", report::role_name(program, id)},
                    {"type", report::type_name(program, type)},
                    {"optional", column.type.optional},
-                   {"default", column.fallback ? Json(report::default_of(program, column)) : Json()},
+                   {"default", column.fallback ? Json(default_of(program, column)) : Json()},
                    {"doc", or_null(column.doc)},
                    {"versions", versions}});
   }
@@ -51,7 +52,7 @@ report::Grid grid_of(const Program& program, const std::vector<ColumnId>& column
   report::Grid grid{"llll"};
   for (const ColumnId id : columns) {
     const Column& column = program.columns[id];
-    std::string remark = column.fallback ? "default " + report::default_of(program, column) : "";
+    std::string remark = column.fallback ? "default " + default_of(program, column) : "";
     for (const Version& version : column.versions) {
       if (!column.is_dated()) break;
       remark += fmt::format("{}{}from {}", remark.empty() ? "" : ", ",

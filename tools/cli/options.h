@@ -12,6 +12,7 @@ struct Options {
   std::string pack;
   std::vector<std::string> paths;
   std::string format;
+  bool strict = false;
 
   std::vector<std::string> inputs;
   std::string table;
@@ -39,6 +40,7 @@ struct Options {
   std::string junit;
   bool mutate = false;
   bool coverage = false;
+  bool gaps = false;
 
   std::string template_table;
   bool check = false;

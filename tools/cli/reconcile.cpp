@@ -71,7 +71,7 @@ Status reconcile(Program program, const Options& options, const Console& console
     return [] {};
   };
   const Outcome outcome = run_with_options(program, request, options, console, jit);
-  if (!outcome.errors.empty()) throw Refusal(outcome.errors);
+  if (!outcome.errors.empty()) throw refusal_of(outcome);
   console.report(outcome.notices, program.sources);
 
   report::Document document{

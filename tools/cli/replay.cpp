@@ -4,6 +4,7 @@
 
 #include "runtime/messages/wording.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/digests.h"
 #include "tools/cli/packs.h"
 #include "tools/cli/record.h"
 #include "tools/cli/reports.h"
@@ -54,7 +55,9 @@ class Replay {
 
   void run(const Program& program, const Options& options, const Console& console, Jit& jit) {
     Settlement settlement(program, options, scratch_folder());
-    const Json before = record_of(program, options, settlement.request, {}, {});
+    const Json before = record_of(program, options, settlement.request, [&](size_t input) {
+      return digest_of_file(settlement.request.inputs[input].name);
+    });
     for (const char* part : {"engine", "tzdata"}) {
       if (record_.at(part) != before[part])
         notes.push_back(
@@ -62,6 +65,11 @@ class Replay {
     }
     compare_files("rule file", record_.at("rules"), before["rules"]);
     compare_files("input", record_.at("inputs"), before["inputs"]);
+    for (const Json& output : record_.at("outputs")) {
+      const std::string name = text_at(output, "path");
+      if (std::error_code ignored; !fs::exists(folder_ / name, ignored))
+        add("stored output", name, "is gone");
+    }
     try {
       settlement.run(console, jit);
       if (!settlement.outcome.errors.empty() && !options.keep_going) throw Refusal(settlement.outcome.errors);
@@ -71,6 +79,7 @@ class Replay {
       failed = true;
       return;
     }
+    console.report(settlement.outcome.notices, program.sources);
     Json outputs = Json::array();
     for (Settlement::File& file : settlement.files)
       outputs.push_back({{"path", file.name}, {"sha256", digest_of_draft(file.draft)}});
@@ -113,9 +122,9 @@ class Replay {
   /// Says which lines differ, if the file that was recorded is still beside the record.
   void compare_lines(Settlement::File& file) {
     const Json* recorded = find(record_.at("outputs"), file.name);
-    const Json stored = digest_of_input({none, folder_ / file.name});
-    if (recorded == nullptr || stored.is_null()) return;
-    if (stored != recorded->at("sha256"))
+    const std::string stored = digest_of_file(folder_ / file.name);
+    if (recorded == nullptr || stored.empty()) return;
+    if (recorded->at("sha256") != stored)
       return add("stored output", file.name, "has been edited since the run");
     if (stored == digest_of_draft(file.draft) || file.name.ends_with(".xlsx")) return;
     std::ifstream old_lines(folder_ / file.name, std::ios::binary);
@@ -181,7 +190,7 @@ Status replay(const Json& record, const Options& given, const Console& console, 
 Status replay_command(const Options& options, const Console& console, Jit& jit) {
   std::error_code ignored;
   Options given = options;
-  if (fs::is_directory(given.pack, ignored)) given.pack = fs::path(given.pack) / "run.json";
+  if (fs::is_directory(given.pack, ignored)) given.pack = fs::path(given.pack) / record_name;
   std::ifstream file(given.pack);
   if (!file) throw Refusal(error(Code::bad_file, "cannot open the file").in({given.pack}));
   try {

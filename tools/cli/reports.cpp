@@ -5,6 +5,44 @@
 
 namespace tariffc::cli {
 
+namespace {
+
+report::Document page_of(report::Document document, const Options& options, const Console& console) {
+  std::vector<report::Block> top;
+  if (!console.warnings->empty())
+    top.emplace_back(report::Paragraph{
+        "Read this with its " + counted(console.warnings->size(), "warning") + ":", report::Tone::unsure});
+  for (const Warning& each : *console.warnings) top.emplace_back(report::SideBySide{{{"", "", each.text}}});
+  document.blocks.insert(document.blocks.begin(), top.begin(), top.end());
+
+  report::Grid grid{"ll"};
+  const auto add = [&](const char* name, const std::vector<std::string>& values) {
+    for (const std::string& value : values) {
+      if (!value.empty()) grid.rows.push_back({name, value});
+    }
+  };
+  add("Pack", options.paths.empty() ? std::vector{options.pack} : options.paths);
+  add("--from", {options.from});
+  add("--to", {options.to});
+  add("--input", options.inputs);
+  add("--against", options.against);
+  add("--tolerance", {options.against.empty() ? "" : options.tolerance});
+  add("--table", {options.table});
+  add("--with", options.with);
+  add("--known-at", {options.known_at});
+  add("--as-of", {options.as_of});
+  document.blocks.insert(document.blocks.end(), {report::Heading{"Made from"}, std::move(grid)});
+  return document;
+}
+
+}  // namespace
+
+Json warnings_of(const Console& console) {
+  Json all = Json::array();
+  for (const Warning& each : *console.warnings) all.push_back(Json::parse(each.json));
+  return all;
+}
+
 void write_report(const std::string& path, std::string_view text, const Options& options) {
   std::error_code ignored;
   // Going by the kind of file covers the inputs that folders, patterns and imports bring in.
@@ -25,8 +63,12 @@ void write_report(const std::string& path, std::string_view text, const Options&
 
 void deliver(const report::Document& document, const Json& json, const Options& options,
              const Console& console) {
-  if (!options.html.empty()) write_report(options.html, report::as_html(document), options);
-  console.out(console.json ? dump(json, 2) + "\n" : report::as_text(document));
+  if (!options.html.empty())
+    write_report(options.html, report::as_html(page_of(document, options, console)), options);
+  if (!console.json) return console.out(report::as_text(document));
+  Json whole = json;
+  whole["warnings"] = warnings_of(console);
+  console.out(dump(whole, 2) + "\n");
 }
 
 std::string shell_word(const std::string& word) {

@@ -11,7 +11,11 @@ namespace tariffc::cli {
 /// Writes a file whole or not at all, and never over rules or data.
 void write_report(const std::string& path, std::string_view text, const Options& options);
 
-/// Prints the text or the JSON, and writes the page if there is a `--html`.
+/// The warnings so far, as a list.
+Json warnings_of(const Console& console);
+
+/// Prints the text or the JSON, and writes the page if there is a `--html`. The JSON and the page travel
+/// without the messages, so they get the warnings too.
 void deliver(const report::Document& document, const Json& json, const Options& options,
              const Console& console);
 

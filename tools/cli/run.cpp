@@ -1,17 +1,19 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
+#include "runtime/output/folder.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/digests.h"
+#include "tools/cli/earlier_outputs.h"
 #include "tools/cli/packs.h"
 #include "tools/cli/record.h"
+#include "tools/cli/reports.h"
 #include "tools/cli/settlement.h"
 
 namespace tariffc::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view record_name = "run.json";
 
 /// The output folder is not made until there is something to put in it.
 fs::path folder_for_drafts(const std::string& out) {
@@ -49,20 +51,29 @@ void protect_inputs(const Program& program, const Settlement& settlement, const 
     protect(program, settlement.request, out / name, "give `--out` another folder");
 }
 
-void publish(const Program& program, const Options& options, Settlement& settlement) {
-  const fs::path out = options.out;
+void publish(const Program& program, const Options& options, Settlement& settlement,
+             const InputDigests& inputs, const Console& console) {
+  Json record =
+      record_of(program, options, settlement.request, [&](size_t input) { return inputs.of(input); });
+  Draft record_draft(folder_for_drafts(options.out));
+  std::vector<OutputFolder::File> files{{std::string(record_name), &record_draft}};
+  std::vector<std::string> names{files[0].name};
   std::vector<std::pair<std::string, std::string>> digests;
-  for (Settlement::File& file : settlement.files)
+  for (Settlement::File& file : settlement.files) {
+    files.push_back({names.emplace_back(file.name), &file.draft});
     digests.emplace_back(file.name, digest_of_draft(file.draft));
-  settlement.files.emplace_back(std::string(record_name), out)
-      .draft.write(dump(record_of(program, options, settlement.request, settlement.outcome, digests), 2) +
-                   "\n");
-  if (std::error_code problem; !fs::create_directories(out, problem) && problem) {
-    throw Refusal(error(Code::cannot_write,
-                        fmt::format("cannot make the folder {}: {}", options.out, problem.message())));
   }
-  for (Settlement::File& file : settlement.files) file.draft.stage(out / file.name);
-  for (Settlement::File& file : settlement.files) file.draft.publish();
+  OutputFolder folder(options.out);
+  const EarlierOutputs earlier = find_earlier_outputs(options.out, names, settlement.request.inputs);
+  Diagnostics& notices = settlement.outcome.notices;
+  notices.insert(notices.end(), earlier.notices.begin(), earlier.notices.end());
+  Json warnings = warnings_of(console);
+  for (const Diagnostic& each : notices) {
+    if (each.severity == Severity::warning) warnings.push_back(to_json(each, program.sources));
+  }
+  add_outcome(record, program, settlement.outcome, digests, std::move(warnings));
+  record_draft.write(dump(record, 2) + "\n");
+  folder.replace(files, earlier.obsolete);
 }
 
 Diagnostics describe_findings(const Program& program, const std::vector<Finding>& findings,
@@ -121,15 +132,17 @@ Status settle(const Program& program, Options options, const Console& console, J
   if (!options.out.empty()) protect_inputs(program, settlement, options.out);
   if (!options.out_file.empty())
     protect(program, settlement.request, options.out_file, "give `--out-file` another name");
+  std::optional<InputDigests> digests;
+  if (!options.out.empty()) digests.emplace(settlement.request.inputs);
   settlement.run(console, jit);
   const Outcome& outcome = settlement.outcome;
-  if (!outcome.errors.empty() && !options.keep_going) throw Refusal(outcome.errors);
+  if (!outcome.errors.empty() && !options.keep_going) throw refusal_of(outcome);
   if (prints) {
     settlement.files.front().draft.read([&](std::string_view text) { console.show(text); });
   } else if (options.out.empty()) {
     settlement.files.front().draft.save(options.out_file);
   } else {
-    publish(program, options, settlement);
+    publish(program, options, settlement, *digests, console);
   }
   console.report(outcome.errors, program.sources);
   console.report(outcome.notices, program.sources);

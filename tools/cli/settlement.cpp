@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 #include "runtime/messages/wording.h"
 #include "runtime/output/csv.h"
 #include "tools/cli/json.h"
@@ -22,15 +20,13 @@ Outcome run_with_options(const Program& program, Request& request, const Options
   return tariffc::run(program, request, options.engine == "jit" ? &native : nullptr);
 }
 
-std::vector<std::string> tables_lacking(const Program& program, const Schedule& schedule,
-                                        const Request& request, ColumnId column) {
-  const Needs needs(program, schedule, {{program.columns[column].table, {column}}});
-  std::vector<std::string> names;
-  for (TableId id = 0; id < std::ssize(program.tables); ++id) {
-    if (program.tables[id].source == none && needs.always_needs_table(id) && !request.gives(id))
-      names.push_back(program.tables[id].name);
-  }
-  return names;
+Refusal refusal_of(const Outcome& outcome) {
+  Diagnostics all = outcome.errors;
+  std::ranges::copy_if(outcome.notices, std::back_inserter(all), [](const Diagnostic& each) {
+    return each.code == Code::missing_rows || each.code == Code::unused_rows ||
+           each.code == Code::missing_column;
+  });
+  return Refusal(std::move(all));
 }
 
 Settlement::Settlement(const Program& program, const Options& options, const std::filesystem::path& folder)
@@ -39,7 +35,9 @@ Settlement::Settlement(const Program& program, const Options& options, const std
       options_(options),
       json_(options.format == "json") {
   if (options.table.empty()) {
-    choose_every_table();
+    EveryTable all = every_table(program, request);
+    request.outputs = std::move(all.outputs);
+    left_out_ = std::move(all.warnings);
   } else {
     request.outputs.push_back(output_named(program, options.table, options.columns));
   }
@@ -49,33 +47,6 @@ Settlement::Settlement(const Program& program, const Options& options, const std
     if (options.format == "xlsx") file.workbook.emplace(program, output.table, output.columns, folder);
   }
   files.emplace_back("findings.csv", folder);
-}
-
-// Every table that has its input, less the rules that need a table that was not given.
-void Settlement::choose_every_table() {
-  const Schedule schedule(program_, request.dating);
-  std::set<std::string> lacking;
-  std::vector<std::string> dropped;
-  for (const std::string& name : program_.table_names()) {
-    const TableId table = program_.find_table(name);
-    if (!request.gives(program_.root_of(table))) continue;
-    const auto lacks_input = [&](ColumnId id) {
-      const std::vector<std::string> tables = tables_lacking(program_, schedule, request, id);
-      lacking.insert(tables.begin(), tables.end());
-      if (!tables.empty()) dropped.push_back(program_.full_name(id));
-      return !tables.empty();
-    };
-    Output output = whole_table(program_, table);
-    std::erase_if(output.columns, lacks_input);
-    std::erase_if(output.checks, lacks_input);
-    if (!output.columns.empty() || !output.checks.empty()) request.outputs.push_back(std::move(output));
-  }
-  if (request.outputs.empty())
-    throw Refusal(error(Code::missing_input, "no input was given").note("add `--input TABLE=FILE`"));
-  if (dropped.empty()) return;
-  left_out_.push_back(warning(Code::missing_input, fmt::format("without {}, some rules are left out",
-                                                               list_names({lacking.begin(), lacking.end()})))
-                          .note("they are " + list_names(dropped)));
 }
 
 void Settlement::write_findings(Draft& draft) const {

@@ -14,9 +14,8 @@ namespace tariffc::cli {
 Outcome run_with_options(const Program& program, Request& request, const Options& options,
                          const Console& console, Jit& jit);
 
-/// The input tables that `column` cannot do without, and that the request does not give.
-std::vector<std::string> tables_lacking(const Program& program, const Schedule& schedule,
-                                        const Request& request, ColumnId column);
+/// The errors, and after them the warnings of missing or unused rows, which often give the cause.
+Refusal refusal_of(const Outcome& outcome);
 
 class Settlement {
  public:
@@ -40,7 +39,6 @@ class Settlement {
   std::list<File> files;  ///< One for each output, then the findings.
 
  private:
-  void choose_every_table();
   void write_findings(Draft& draft) const;
 
   const Program& program_;

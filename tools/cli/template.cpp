@@ -2,6 +2,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/output/csv.h"
+#include "runtime/tables/context.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/packs.h"
 #include "tools/report/document.h"
@@ -19,7 +20,7 @@ std::string what_to_write(const Program& program, const Column& column) {
   if (type.kind == Kind::date) text = "a date, as 2013-07-01";
   if (type.kind == Kind::timestamp) text = "a time, as 2013-07-01 14:00";
   if (type.kind == Kind::boolean) text = "true or false";
-  if (column.fallback) text += "; if empty, " + report::default_of(program, column);
+  if (column.fallback) text += "; if empty, " + default_of(program, column);
   return column.type.optional ? text + "; can be empty" : text;
 }
 

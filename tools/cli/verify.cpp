@@ -8,6 +8,7 @@
 #include "tools/cli/packs.h"
 #include "tools/cli/reports.h"
 #include "tools/verify/example.h"
+#include "tools/verify/gaps.h"
 #include "tools/verify/junit.h"
 #include "tools/verify/mutants.h"
 
@@ -44,6 +45,14 @@ class Verification {
     if (options_.coverage)
       note(pack.program, survey(files, pack, Probe::coverage), "versions and branches are reached");
     if (options_.mutate) note(pack.program, survey(files, pack, Probe::mutation), "mutants are caught");
+    if (!options_.gaps) return;
+    constexpr const char* claim = "losses of data draw a message or change no figure";
+    try {
+      note(pack.program, survey_gaps(folder, pack), claim);
+    } catch (Refusal& refusal) {
+      refusal.diagnostics.back().notes.emplace_back("this was in a sample of the pack");
+      note(pack.program, {std::string("The ") + claim, "", {0}}, {refusal.diagnostics});
+    }
   }
 
   Status finish() {
@@ -60,7 +69,7 @@ class Verification {
   }
 
   void note(const Program& program, const Survey& survey, const std::string& claim) {
-    const size_t noticed = survey.changes - survey.excused - survey.unnoticed.size();
+    const size_t noticed = survey.changes - survey.excused - survey.survivors;
     say(fmt::format(
         "  {} of {} {}{}\n", noticed, survey.changes, claim,
         survey.excused == 0 ? "" : fmt::format("; {} more have a stated reason", survey.excused)));

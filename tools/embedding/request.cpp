@@ -4,6 +4,7 @@
 
 #include "compiler/codegen/jit.h"
 #include "runtime/messages/wording.h"
+#include "runtime/run/job.h"
 #include "tools/embedding/arrow/input.h"
 
 namespace tariffc::embedding {
@@ -41,14 +42,17 @@ Request request_of(const Program& program, const std::vector<api::Input>& inputs
   request.threads = options.threads;
   if (options.poll) request.progress = [poll = options.poll](uint64_t) { poll(); };
 
-  const Schedule schedule(program, request.dating);
-  const Needs needs(program, schedule, request.outputs);
+  // Which columns a stream must give depends on the checks that can be applied, and so on the tables given.
+  Request outline = request;
+  for (const api::Input& input : inputs) outline.inputs.push_back({input_table_named(program, input.table)});
+  const Job job(program, outline);
   for (const api::Input& input : inputs) {
     if (const auto* path = std::get_if<std::filesystem::path>(&input.from)) {
       if (path->empty()) refuse_call(fmt::format("the path for `{}` is empty", input.table));
       add_inputs_at(program, input.table, *path, request.inputs);
     } else {
-      request.inputs.push_back(stream_input(program, needs, input, std::get<ArrowArrayStream*>(input.from)));
+      request.inputs.push_back(
+          stream_input(program, job.needs(), input, std::get<ArrowArrayStream*>(input.from)));
     }
   }
   return request;

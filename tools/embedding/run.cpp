@@ -94,7 +94,8 @@ api::Outcome outcome_of(const LoadedPack& pack, Outcome outcome) {
 }  // namespace
 
 api::Outcome run(const LoadedPack& pack, const std::vector<api::Input>& inputs,
-                 const std::vector<api::Output>& outputs, const api::Options& options) {
+                 const std::vector<api::Output>& outputs, const api::Options& options,
+                 const std::optional<Part>& part) {
   return pack.attempt([&] {
     const Program& program = pack.program();
     if (outputs.empty()) refuse_call("no table was asked for");
@@ -102,6 +103,7 @@ api::Outcome run(const LoadedPack& pack, const std::vector<api::Input>& inputs,
     chosen.reserve(outputs.size());
     for (const api::Output& each : outputs) chosen.push_back(output_named(program, each.table, each.columns));
     Request request = request_of(program, inputs, std::move(chosen), options);
+    request.part = part;
     std::deque<Sink> sinks = sinks_of(program, request, outputs);
     request.receive = [&](const Context& context, size_t output, Slice slice) {
       return std::visit([&](auto& sink) { return sink.take(context, slice); }, sinks[output]);

@@ -23,7 +23,17 @@ void append_keys(Path& path, std::string_view dotted) {
   }
 }
 
-/// Each setting's whole path of keys, with its value as the last part.
+/// The value, or each quoted item if it is a list.
+std::vector<std::string_view> items_of(std::string_view value) {
+  if (!trim(value).starts_with('[')) return {unquoted(value)};
+  std::vector<std::string_view> items;
+  for (size_t at = value.find_first_of("\"']"); at != std::string_view::npos && value[at] != ']';
+       at = value.find_first_of("\"']", at + items.back().size() + 2))
+    items.push_back(unquoted(value.substr(at)));
+  return items;
+}
+
+/// Each setting's whole path of keys, with its value as the last part. A list gives one for each item.
 std::vector<Path> settings_of(std::string_view text) {
   std::vector<Path> settings;
   Path section;
@@ -36,8 +46,14 @@ std::vector<Path> settings_of(std::string_view text) {
       append_keys(section, line.substr(1, line.find(']') - 1));
     } else if (const size_t equals = line.find('=');
                equals != std::string_view::npos && !line.starts_with('#')) {
-      append_keys(settings.emplace_back(section), line.substr(0, equals));
-      settings.back().push_back(unquoted(line.substr(equals + 1)));
+      // A list may go on over the lines below.
+      const std::string_view value = line.substr(equals + 1);
+      const bool is_list = trim(value).starts_with('[');
+      for (const std::string_view item :
+           items_of(is_list ? text.substr(value.data() - text.data()) : value)) {
+        append_keys(settings.emplace_back(section), line.substr(0, equals));
+        settings.back().push_back(item);
+      }
     }
   }
   return settings;
@@ -55,12 +71,17 @@ std::vector<Use> manifest_uses(const Program& program) {
   };
   const std::vector<Path> settings = settings_of(text);
   for (const Path& path : settings) {
-    if (path.size() != 4) continue;
-    if (const int32_t base = program.find_revision(path[3]);
-        path[0] == "revisions" && path[2] == "builds_on" && base != none)
-      add(path[3], program.revisions[base].span);
+    if (path.size() < 4) continue;
+    const auto is = [&](std::string_view section, std::string_view key) {
+      return path[0] == section && path[2] == key;
+    };
+    if (const int32_t revision = program.find_revision(path[3]);
+        revision != none && (is("revisions", "builds_on") || is("samples", "with")))
+      add(path[3], program.revisions[revision].span);
     const TableId table = program.find_table(path[3]);
-    if (path[0] != "layouts" || path[2] != "table" || table == none) continue;
+    if (table == none) continue;
+    if (is("samples", "inputs") || is("samples", "tables")) add(path[3], program.tables[table].span);
+    if (!is("layouts", "table")) continue;
     add(path[3], program.tables[table].span);
     for (const Path& other : settings) {
       // A heading can name the key that runs across the columns.

@@ -40,7 +40,7 @@ class Offers {
     } else if (back(0).starts_with('|') && line_.find('|') != std::string_view::npos) {
       add_cells();
     } else if (const char opener = open_text(); opener != 0) {
-      if (opener == '{' && tokens_[0].text == "check") add_columns_and_parameters();
+      if (opener == '{' && is_among(tokens_[0].text, {"check", "require"})) add_columns_and_parameters();
     } else if (!add_by_last_token()) {
       add_anything();
     }
@@ -143,7 +143,7 @@ class Offers {
     const std::string_view last = back(0);
     const bool in_head = distance_to("{", "}") == tokens_.size();
     if (tokens_.size() == 1) {
-      if (is_among(keyword, {"rule", "check", "curve", "fit"})) add({Sort::table});
+      if (is_among(keyword, {"rule", "check", "require", "curve", "fit"})) add({Sort::table});
       for (const LibraryModule& module : library_modules()) {
         if (keyword == "import") add_keywords({module.name}, Sort::module);
       }
@@ -156,7 +156,8 @@ class Offers {
       add_keywords({"number", "boolean", "text", "date", "timestamp", "calendar"});
     } else if (last == "from" && tokens_.size() == 3) {
       add({keyword == "calendar" ? Sort::calendar : Sort::table});
-    } else if ((last == "from" && is_among(keyword, {"rule", "check", "parameter"}) && back(2) != "for") ||
+    } else if ((last == "from" && is_among(keyword, {"rule", "check", "require", "parameter"}) &&
+                back(2) != "for") ||
                (last == "with" && keyword == "example" && in_head)) {
       add({Sort::revision});
     } else if (keyword == "example" && is_among(last, {"given", "some"})) {
@@ -179,7 +180,7 @@ class Offers {
                   "true", "false", "missing", "cite", "from"});
     if (distance_to("(", ")") == tokens_.size()) return;
     add_keywords({"where", "across", "within", "order by", "descending", "over", "rows", "weighted by",
-                  "highest", "lowest", "skipping gaps"});
+                  "highest", "lowest", "skipping gaps", "allowing none", "allowing others"});
   }
 
   void add_anything() {
@@ -203,7 +204,7 @@ class Offers {
     if (keyword == "curve") add_keywords({"through", "below", "beyond", "each", "stacking"});
     if (keyword == "calendar") add_keywords({"weekend", "holiday", "closed", "through"});
     if (keyword == "fit") add_keywords({"find", "least squares", "where"});
-    if (is_among(keyword, {"rule", "check", "parameter"})) add_keywords({"optional", "repealed"});
+    if (is_among(keyword, {"rule", "check", "require", "parameter"})) add_keywords({"optional", "repealed"});
   }
 
   const Analysis& analysis_;

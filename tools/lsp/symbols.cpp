@@ -5,6 +5,7 @@
 #include "compiler/check/calls.h"
 #include "runtime/messages/wording.h"
 #include "runtime/program/excerpt.h"
+#include "runtime/tables/context.h"
 #include "tools/report/terms.h"
 
 namespace tariffc::lsp {
@@ -60,7 +61,7 @@ class Collector {
                                                          : Sort::field;
       std::string signature = fmt::format("{} {}", report::role_name(program_, id), program_.full_name(id));
       if (sort != Sort::check) signature += ": " + report::type_name(program_, column.type);
-      if (column.fallback) signature += " default " + report::default_of(program_, column);
+      if (column.fallback) signature += " default " + default_of(program_, column);
       all.push_back(
           {sort, column.name, column.span, table, signature, paragraph(column.doc) + versions_of(column)});
     }

@@ -143,7 +143,8 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
 // Operations
 
 nb::tuple run(const LoadedPack& pack, const std::vector<Source>& sources,
-              const std::vector<std::pair<std::string, Names>>& tables, const api::Options& options) {
+              const std::vector<std::pair<std::string, Names>>& tables, const api::Options& options,
+              const std::optional<Part>& part) {
   const std::vector<api::Input> inputs = inputs_of(sources);
   std::vector<api::Output> outputs;
   nb::list capsules;
@@ -154,7 +155,7 @@ nb::tuple run(const LoadedPack& pack, const std::vector<Source>& sources,
   }
   const auto findings = new_stream();
   const std::vector<api::Message> messages = without_gil([&] {
-    api::Outcome outcome = embedding::run(pack, inputs, outputs, interruptible(options));
+    api::Outcome outcome = embedding::run(pack, inputs, outputs, interruptible(options), part);
     export_findings(outcome.findings, *findings.first);
     return std::move(outcome.messages);
   });
@@ -198,7 +199,7 @@ void bind_pack(nb::module_& module) {
       .def_prop_ro(
           "messages",
           [](const LoadedPack& pack) { return to_python(pack.messages(pack.compiled().diagnostics)); })
-      .def("run", run)
+      .def("run", run, nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
       .def("explain", explain)
       .def("verify",
            [](const LoadedPack& pack) {
@@ -206,6 +207,7 @@ void bind_pack(nb::module_& module) {
            })
       .def("keys_of", keys_of)
       .def("divide", divide)
+      .def("part", part_of)
       .def("part_numbers", part_numbers);
 }
 
@@ -223,6 +225,7 @@ void bind(nb::module_& module) {
       .def(nb::init<std::string, Names, std::string, int, std::string, bool>());
   nb::class_<NamedSplit>(module, "Split")
       .def(nb::init<Names, std::optional<std::string>>(), nb::arg("keys"), nb::arg("period").none());
+  const nb::class_<Part> part(module, "Part");
   bind_pack(module);
 }
 

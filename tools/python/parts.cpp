@@ -62,6 +62,16 @@ arrow::Cells parts_of(const Context& context, const Split& split, uint32_t parts
           [&](size_t i) { return std::optional(static_cast<int32_t>((mix(hashes[i], 0) >> 32) % parts)); }};
 }
 
+Division division_of(const Program& program, const std::string& table,
+                     const std::vector<std::string>& columns, const NamedSplit& split,
+                     const std::set<std::string>& kept_whole, const api::Options& options) {
+  const Output output = output_named(program, table, columns);
+  std::set<TableId> whole;
+  for (const std::string& name : kept_whole) whole.insert(table_named(program, name));
+  return tariffc::divide(program, Schedule(program, embedding::dating_of(program, options)), output,
+                         split_of(program, output.table, split), whole);
+}
+
 }  // namespace
 
 std::vector<std::string> keys_of(const embedding::LoadedPack& pack, const std::string& table) {
@@ -74,16 +84,22 @@ std::map<std::string, std::optional<std::vector<std::string>>> divide(
     const NamedSplit& split, const std::set<std::string>& kept_whole, const api::Options& options) {
   return pack.attempt([&] {
     const Program& program = pack.program();
-    const Output output = output_named(program, table, columns);
-    std::set<TableId> whole;
-    for (const std::string& name : kept_whole) whole.insert(table_named(program, name));
-    const Division division =
-        tariffc::divide(program, Schedule(program, embedding::dating_of(program, options)), output,
-                        split_of(program, output.table, split), whole);
+    const Division division = division_of(program, table, columns, split, kept_whole, options);
     std::map<std::string, std::optional<std::vector<std::string>>> named;
     for (const auto& [id, keys] : division.divided) named[program.tables[id].name] = program.names_of(keys);
     for (const TableId id : division.whole) named[program.tables[id].name] = std::nullopt;
     return named;
+  });
+}
+
+Part part_of(const embedding::LoadedPack& pack, const std::string& table,
+             const std::vector<std::string>& columns, const NamedSplit& split,
+             const std::set<std::string>& kept_whole, const api::Options& options) {
+  return pack.attempt([&] {
+    const Division division = division_of(pack.program(), table, columns, split, kept_whole, options);
+    Part part{{}, division.unsplit_checks};
+    for (const auto& [id, keys] : division.divided) part.divided.insert(id);
+    return part;
   });
 }
 
@@ -95,6 +111,7 @@ void number_parts(const embedding::LoadedPack& pack, const api::Input& input, co
     const TableId table = table_named(program, input.table);
     const Split resolved = split_of(program, table, split);
     Request request = embedding::request_of(program, {input}, {{table}}, options);
+    request.warns = false;
     // No rule is applied here, so no row is too old. Rows that are only looked up may well predate the rules.
     request.dating.as_of = request.dating.as_of.value_or(last_date - 1);
     std::vector<arrow::Batch> batches;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 
+#include "runtime/run/request.h"
 #include "tools/embedding/loaded_pack.h"
 
 namespace tariffc::python {
@@ -21,6 +22,11 @@ std::vector<std::string> keys_of(const embedding::LoadedPack& pack, const std::s
 std::map<std::string, std::optional<std::vector<std::string>>> divide(
     const embedding::LoadedPack& pack, const std::string& table, const std::vector<std::string>& columns,
     const NamedSplit& split, const std::set<std::string>& kept_whole, const api::Options& options);
+
+/// What a run must know to be one part of that division.
+Part part_of(const embedding::LoadedPack& pack, const std::string& table,
+             const std::vector<std::string>& columns, const NamedSplit& split,
+             const std::set<std::string>& kept_whole, const api::Options& options);
 
 /// Makes a stream of one column, which gives each row of `input` a part from 0 up to `parts`. The ordinary
 /// reader reads the keys and times, so rows that a run would take to be alike are never parted.

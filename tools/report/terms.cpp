@@ -5,8 +5,6 @@
 #include <algorithm>
 
 #include "runtime/messages/wording.h"
-#include "runtime/numbers/decimal.h"
-#include "runtime/tables/context.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc::report {
@@ -25,21 +23,9 @@ std::string_view role_name(const Program& program, ColumnId column) {
     case Role::key: return "key";
     case Role::input: return "input";
     case Role::rule: return "rule";
-    case Role::check: return "check";
+    case Role::check: return program.columns[column].is_required ? "require" : "check";
     case Role::parameter: return "parameter";
     default: return "time";
-  }
-}
-
-std::string default_of(const Program& program, const Column& column) {
-  if (!column.fallback) return {};
-  const Rational& value = *column.fallback;
-  switch (column.type.kind) {
-    case Kind::boolean: return value == 0 ? "false" : "true";
-    case Kind::text: return program.texts[value.get_num().get_ui()];
-    case Kind::date: return format_date(value.get_num().get_si());
-    case Kind::timestamp: return format_instant(value.get_num().get_si(), program.zone);
-    default: return with_unit(format_decimal(value / column.type.unit.factor), column.type.unit.name);
   }
 }
 

@@ -8,11 +8,8 @@ namespace tariffc::report {
 /// As a rule file would write it: `MWh`, `text`, `$/MWh optional`.
 std::string type_name(const Program& program, const Type& type);
 
-/// `key`, `time`, `input`, `rule`, `check` or `parameter`.
+/// `key`, `time`, `input`, `rule`, `check`, `require` or `parameter`.
 std::string_view role_name(const Program& program, ColumnId column);
-
-/// An input's default with its unit, or nothing.
-std::string default_of(const Program& program, const Column& column);
 
 /// Such as "One row for each resource, every 10 min."
 std::string describe_rows(const Program& program, const Table& table);

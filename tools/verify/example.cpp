@@ -44,7 +44,8 @@ Cell cell_of(const Context& context, const Value& value, const Type& type) {
 
 Results compute(const Program& program, const Example& example, const NativeEngine* native) {
   Results results(example.expectations.size());
-  Request request{.dating = example.dating, .inputs = example.inputs, .lenient = true, .threads = 1};
+  Request request{
+      .dating = example.dating, .inputs = example.inputs, .lenient = true, .warns = false, .threads = 1};
   for (const Expectation& each : example.expectations) request.outputs.push_back({each.table, each.columns});
   request.receive = [&](const Context& context, size_t output, Slice slice) -> InOrder {
     return [&, output, slice] {

@@ -32,8 +32,11 @@ class Changes {
   Changes(syntax::Tree& tree, const Sources& sources, Probe probe) : sources_(sources), probe_(probe) {
     for (syntax::Definition& definition : tree.definitions) {
       for (syntax::Version& version : definition.versions) {
+        const std::string& keyword = definition.keyword.text;
         if (version.formula)
-          branch(*version.formula, version.from.empty() ? "this " + definition.keyword.text : "this version");
+          branch(*version.formula, "this " + (!version.from.empty()  ? "version"
+                                              : keyword == "require" ? "requirement"
+                                                                     : keyword));
         visit(version.formula);
       }
     }
@@ -134,16 +137,6 @@ class Changes {
   Probe probe_;
 };
 
-bool is_excused(const Sources& sources, Span span) {
-  const std::string_view text = sources[span.file].text;
-  const size_t begin = text.substr(0, span.begin).rfind('\n') + 1;
-  const size_t above = begin == 0 ? 0 : text.substr(0, begin - 1).rfind('\n') + 1;
-  const std::string_view before = text.substr(above, begin - above);
-  constexpr std::string_view excuse = syntax::excuse_mark;
-  return text.substr(begin, text.find('\n', begin) - begin).find(excuse) != std::string_view::npos ||
-         before.substr(std::min(before.find_first_not_of(" \t"), before.size())).starts_with(excuse);
-}
-
 /// For each example, the places of the operations that it may work out.
 std::vector<std::vector<Span>> places_used(const Pack& pack) {
   const Program& program = pack.program;
@@ -197,9 +190,11 @@ Survey survey(const PackFiles& files, const Pack& pack, Probe probe) {
   Survey result{changes.size()};
   for (size_t i = 0; i < changes.size(); ++i) {
     if (noticed[i] != 0) continue;
-    if (is_excused(pack.program.sources, changes[i].span)) {
+    if (syntax::is_excused(pack.program.sources[changes[i].span.file].text, changes[i].span.begin,
+                           syntax::excuse_mark)) {
       ++result.excused;
     } else {
+      ++result.survivors;
       result.unnoticed.push_back(warning(Code::untested, changes[i].description).at(changes[i].span));
     }
   }

@@ -12,8 +12,9 @@ enum class Probe : uint8_t {
 
 struct Survey {
   size_t changes = 0;
-  size_t excused = 0;     ///< Unnoticed, but with a `# survives:` comment that says why.
-  Diagnostics unnoticed;  ///< The others.
+  size_t excused = 0;    ///< Unnoticed, but with a comment that says why.
+  size_t survivors = 0;  ///< The others that are unnoticed.
+  Diagnostics unnoticed;
 };
 
 /// `pack` is `files` compiled, and its examples pass.

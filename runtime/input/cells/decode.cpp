@@ -159,7 +159,8 @@ class Decoder::Work {
       batch_.unusable.resize(grid_.rows());
       batch_.unusable[row] = true;
     }
-    const bool survivable = is_input && decoder_.keep_going_;
+    const bool matters = decoder_.needs_.result_needs(id_);
+    const bool survivable = is_input && (decoder_.keep_going_ || !matters);
     if (!survivable && ++complaints_ > listed_errors) return;
     const size_t position = culprit == none ? position_ : *binding_.position_of(culprit);
     const auto headings = binding_.layout.headings.find(culprit);
@@ -172,7 +173,7 @@ class Decoder::Work {
             .in(place_of(row, position))
             .note(std::move(hint));
     if (survivable) {
-      batch_.bad_cells.push_back({row, id_, std::move(report)});
+      batch_.bad_cells.push_back({row, id_, std::move(report), matters});
     } else {
       batch_.errors.push_back(std::move(report));
     }
@@ -391,6 +392,7 @@ class Decoder::Work {
 
 Decoder::Decoder(Context& context, const Needs& needs, TableId table, const Request& request)
     : context_(context),
+      needs_(needs),
       table_(table),
       keep_going_(request.keep_going),
       traces_(request.inspect != nullptr),

@@ -25,6 +25,7 @@ struct Batch {
     size_t row;
     ColumnId column;
     Diagnostic error;
+    bool is_listed;  ///< If not, only a check that the result does not rest on reads it.
   };
 
   /// Neighbouring rows that share their keys and follow on each other in time.
@@ -36,7 +37,7 @@ struct Batch {
   std::shared_ptr<const Binding> binding;
   Frame frame;
   std::vector<Ambiguity> ambiguities;  ///< In the order of their rows.
-  std::vector<BadCell> bad_cells;      ///< Only if the run keeps going; otherwise they are `errors`.
+  std::vector<BadCell> bad_cells;      ///< Those that the run can survive; the rest are `errors`.
   std::vector<bool> unusable;          ///< By row: a key or time could not be read. Empty if none.
   bool is_timed = false;               ///< The rows have their periods already.
   Runs runs;                           ///< If they are timed.
@@ -58,6 +59,7 @@ class Decoder {
   KnownDays& days_for(ColumnId column, const std::shared_ptr<const Binding>& binding);
 
   Context& context_;
+  const Needs& needs_;
   TableId table_;
   bool keep_going_;
   bool traces_;

@@ -31,13 +31,14 @@ ReadBytes read_plain(const Input& input, uint64_t& consumed) {
   if (opened == nullptr)
     refuse_file(input.name, fmt::format("cannot open the file: {}", std::strerror(errno)));
   const std::shared_ptr<FILE> file(opened, [](FILE* it) { return it == stdin ? 0 : std::fclose(it); });
-  return [file, &input, &consumed](char* buffer, size_t capacity) {
+  const ReadBytes read = [file, &input, &consumed](char* buffer, size_t capacity) {
     const size_t count = std::fread(buffer, 1, capacity, file.get());
     if (std::ferror(file.get()) != 0)
       refuse_file(input.name, fmt::format("cannot read the file: {}", std::strerror(errno)));
     consumed += count;
     return count;
   };
+  return input.tap ? input.tap(read) : read;
 }
 
 /// Gives the first bytes, and leaves `read` to give them again.

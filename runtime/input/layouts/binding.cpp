@@ -7,6 +7,7 @@
 
 #include "runtime/input/layouts/headings.h"
 #include "runtime/messages/wording.h"
+#include "runtime/tables/context.h"
 
 namespace tariffc {
 namespace {
@@ -62,14 +63,22 @@ class Binder {
     for (const FieldId id : wanted_) {
       if (is_input(id) && !needs.needs(id)) continue;
       if (const auto field = fields_.find(id); field != fields_.end()) {
+        const size_t earlier_errors = errors_.size();
         check_found(id, field->second, binding);
+        if (is_input(id) && !needs.result_needs(id) && errors_.size() > earlier_errors) {
+          errors_.resize(earlier_errors);  // The check that reads it will say that it could not be applied.
+          binding.fields.erase(id);
+        }
       } else if (id < 0 || !is_input(id) || (needs.always_needs(id) && !can_be_absent(id))) {
         if (id != layout_.across) errors_.push_back(missing(id));
       }
     }
+    std::vector<ColumnId> absent;
     for (const FieldId id : wanted_) {
-      if (is_input(id) && can_be_absent(id) && !fields_.contains(id)) note_near_miss(id, binding);
+      if (!is_input(id) || !can_be_absent(id) || fields_.contains(id)) continue;
+      if (!note_near_miss(id, binding) && needs.result_needs(id)) absent.push_back(id);
     }
+    note_unread_headings(absent, binding);
     for (const Layout::Filter& filter : layout_.filters) {
       const std::vector<size_t> found = index_.find({filter.heading});
       if (found.empty()) errors_.push_back(missing({filter.heading}));
@@ -220,7 +229,8 @@ class Binder {
                   "pack.toml"));
   }
 
-  void note_near_miss(ColumnId id, Binding& binding) const {
+  bool note_near_miss(ColumnId id, Binding& binding) const {
+    const size_t known = binding.near_misses.size();
     const std::string name = normalize_heading(names_of(id)[0]);
     for (size_t position = 0; position < names_.size(); ++position) {
       const std::string& spare = index_.entries[position].normalized[1];
@@ -235,6 +245,36 @@ class Binder {
               .in(here(position + 1))
               .note("if that is the one meant, rename it, or list the heading in a layout in pack.toml"));
     }
+    return binding.near_misses.size() > known;
+  }
+
+  /// Any heading that was not read may be an `absent` input under another name.
+  void note_unread_headings(const std::vector<ColumnId>& absent, Binding& binding) const {
+    constexpr size_t most_shown = 8;
+    std::set<size_t> known = taken_;
+    for (const size_t position : index_.find(program_.names_of(table_.columns))) known.insert(position);
+    std::vector<std::string> unread;
+    for (size_t position = 0; position < names_.size(); ++position) {
+      if (!known.contains(position) && !normalize_heading(names_[position]).empty())
+        unread.push_back(in_quotes(names_[position]));
+    }
+    if (absent.empty() || unread.empty()) return;
+    std::vector<std::string> fallbacks;
+    for (const ColumnId id : absent) {
+      const Column& column = program_.columns[id];
+      fallbacks.push_back(
+          fmt::format("`{}` is {}", column.name, column.fallback ? default_of(program_, column) : "missing"));
+    }
+    binding.notices.push_back(
+        warning(Code::missing_column, fmt::format("the file has no column {}, and its {} {} not read",
+                                                  list_names(program_.names_of(absent), "or"),
+                                                  (unread.size() == 1 ? "column " : "columns ") +
+                                                      list_words(unread, "and", most_shown),
+                                                  unread.size() == 1 ? "is" : "are"))
+            .in(here())
+            .note("in every row, " + list_words(fallbacks))
+            .note("if it is there under another heading, rename that or list it in a layout in pack.toml; if "
+                  "not, add the column"));
   }
 
   Diagnostic twice(const std::string& name, const std::vector<size_t>& found) const {

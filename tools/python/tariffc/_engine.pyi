@@ -21,6 +21,8 @@ class Options:
 class Split:
     def __init__(self, keys: Sequence[str], period: str | None) -> None: ...
 
+class Part: ...
+
 class Pack:
     def __init__(self, name: str | PathLike[str], /) -> None: ...
     @property
@@ -30,7 +32,12 @@ class Pack:
     @property
     def messages(self) -> tuple[Message, ...]: ...
     def run(
-        self, sources: Sequence[Source], tables: Sequence[tuple[str, Sequence[str]]], options: Options, /
+        self,
+        sources: Sequence[Source],
+        tables: Sequence[tuple[str, Sequence[str]]],
+        options: Options,
+        part: Part | None,
+        /,
     ) -> tuple[list[Capsule], Capsule, tuple[Message, ...]]: ...
     def explain(
         self, sources: Sequence[Source], rule: str, row: Mapping[str, str], depth: int, options: Options, /
@@ -40,4 +47,7 @@ class Pack:
     def divide(
         self, table: str, columns: Sequence[str], split: Split, kept_whole: set[str], options: Options, /
     ) -> dict[str, list[str] | None]: ...
+    def part(
+        self, table: str, columns: Sequence[str], split: Split, kept_whole: set[str], options: Options, /
+    ) -> Part: ...
     def part_numbers(self, source: Source, split: Split, parts: int, options: Options, /) -> Capsule: ...

@@ -106,9 +106,15 @@ class Pack:
         _warn(result.messages, result.findings)
         return result
 
-    def _run(self, inputs: Inputs, tables: Mapping[str, Sequence[str]], options: Options) -> Result:
+    def _run(
+        self,
+        inputs: Inputs,
+        tables: Mapping[str, Sequence[str]],
+        options: Options,
+        part: _engine.Part | None = None,
+    ) -> Result:
         streams, findings, messages = self._native.run(
-            sources_of(inputs), [*tables.items()], options.native()
+            sources_of(inputs), [*tables.items()], options.native(), part
         )
         return Result(dict(zip(tables, map(table_of, streams), strict=True)), table_of(findings), messages)
 

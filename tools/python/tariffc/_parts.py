@@ -40,8 +40,9 @@ class Job:
         """Raises an `Error` that names the rule if the split could change a result."""
         split = _engine.Split(keys, period)
         inputs = self.pack._native.divide(self.table, self.columns, split, kept_whole, self.options.native())
-        divided = {table: keys for table, keys in inputs.items() if keys is not None}
-        return Division(self, period, divided, [table for table in inputs if table not in divided])
+        divided = {table: own for table, own in inputs.items() if own is not None}
+        whole = [table for table in inputs if table not in divided]
+        return Division(self, keys, period, kept_whole, divided, whole)
 
     def splits(self) -> Splits:
         self.divide([], None, set())  # A wrong call is an error, not a reason to refuse each split.
@@ -76,7 +77,9 @@ class Division:
     """How the rows of a job's inputs fall into parts."""
 
     job: Job
+    keys: Sequence[str]
     period: Period | None
+    kept_whole: set[str]
     divided: Mapping[str, Sequence[str]]
     """For each table of which a part needs only its own rows, the keys that tell them."""
     whole: Sequence[str]
@@ -99,10 +102,10 @@ class Division:
 
     def run(self, divided: Mapping[str, pa.Table], whole: Mapping[str, pa.Table]) -> Result:
         """Computes one part, from all its rows."""
+        job, split = self.job, _engine.Split(self.keys, self.period)
+        part = job.pack._native.part(job.table, job.columns, split, self.kept_whole, job.options.native())
         try:
-            return self.job.pack._run(
-                {**divided, **whole}, {self.job.table: self.job.columns}, self.job.options
-            )
+            return job.pack._run({**divided, **whole}, {job.table: job.columns}, job.options, part)
         except Error as error:
             raise _with_rows(error, divided) from None
 

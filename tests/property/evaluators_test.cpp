@@ -4,79 +4,12 @@
 #include <set>
 
 #include "runtime/messages/render.h"
-#include "runtime/output/csv.h"
 #include "tests/harness.h"
 #include "tests/property/generator.h"
+#include "tests/property/settle.h"
 
 namespace tariffc::testing {
 namespace {
-
-using Files = std::map<std::string, std::vector<std::string>>;
-
-struct Results {
-  std::vector<std::string> rows;  ///< As printed, and with every value as a fraction.
-  std::string messages;
-  Statistics statistics;
-};
-
-Results settle(const Program& program, const Files& files, const std::vector<std::string>& tables,
-               bool native, int threads) {
-  Request request{.keep_going = true, .threads = threads, .block_rows = 1};
-  for (const auto& [table, lines] : files) {
-    std::string text;
-    for (const std::string& line : lines) text += line + "\n";
-    request.inputs.push_back({program.find_table(table), table + ".csv", text});
-  }
-  for (const std::string& name : tables) {
-    const TableId table = program.find_table(name);
-    Output& output = request.outputs.emplace_back(
-        Output{table, program.identity_of(table), program.columns_of(table, Role::check)});
-    std::ranges::copy(program.columns_of(table, Role::rule), std::back_inserter(output.columns));
-  }
-  std::vector<std::vector<std::string>> rows(tables.size());
-  request.receive = [&](const Context& context, size_t output, Slice slice) -> InOrder {
-    return [&, output, slice] {
-      const std::vector<ColumnId>& columns = request.outputs[output].columns;
-      std::istringstream printed(csv_rows(context, columns, slice));
-      for (size_t row = slice.begin; row < slice.end; ++row) {
-        std::string& line = rows[output].emplace_back();
-        std::getline(printed, line);
-        for (const ColumnId id : columns) {
-          const Value value = slice.frame[id].get(row);
-          line += " " + std::to_string(static_cast<int>(value.state));
-          if (program.columns[id].type.kind == Kind::number) line += "=" + value.number.get_str();
-        }
-      }
-    };
-  };
-  const NativeEngine engine = jit().engine();
-  const Outcome outcome = run(program, request, native ? &engine : nullptr);
-  Results results{{},
-                  render(outcome.errors, program.sources) + render(outcome.notices, program.sources),
-                  outcome.statistics};
-  for (const auto& some : rows) results.rows.insert(results.rows.end(), some.begin(), some.end());
-  for (const Finding& finding : outcome.findings) results.messages += finding.row + finding.message + "\n";
-  return results;
-}
-
-void expect_same(const std::vector<std::string>& found, const std::vector<std::string>& expected) {
-  ASSERT_EQ(found.size(), expected.size());
-  for (size_t row = 0; row < found.size(); ++row) ASSERT_EQ(found[row], expected[row]);
-}
-
-void expect_same(const Results& found, const Results& expected) {
-  expect_same(found.rows, expected.rows);
-  const auto at = static_cast<size_t>(std::ranges::mismatch(found.messages, expected.messages).in1 -
-                                      found.messages.begin());
-  const size_t from = at - std::min<size_t>(at, 300);
-  EXPECT_EQ(found.messages.substr(from, 900), expected.messages.substr(from, 900));
-}
-
-/// Set PROPERTY_SEEDS for a longer search.
-uint64_t seeds(uint64_t usual) {
-  const char* wanted = std::getenv("PROPERTY_SEEDS");
-  return wanted == nullptr ? usual : std::stoull(wanted);
-}
 
 TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
   Statistics total;
@@ -97,8 +30,8 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
     expect_same(native, expected);
     total = {0, total.narrow_rows + native.statistics.narrow_rows,
              total.wide_rows + native.statistics.wide_rows, total.exact_rows + native.statistics.exact_rows};
-    for (const char* code :
-         {"division-by-zero", "out-of-range", "no-row", "gap", "not-in-force", "refused"}) {
+    for (const char* code : {"division-by-zero", "out-of-range", "no-row", "gap", "not-in-force", "refused",
+                             "unmet-requirement"}) {
       if (expected.messages.find(std::string("error[") + code) != std::string::npos) codes.insert(code);
     }
 
@@ -108,6 +41,8 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
     if (seed % 4 == 1) std::rotate(rows.begin() + 1, rows.begin() + 2, rows.end());
     const std::vector<std::string> some(tables.begin(), tables.begin() + 2);
     expect_same(settle(pack.program, files, some, true, 2), settle(pack.program, files, some, false, 1));
+    expect_same(settle(pack.program, files, {"days"}, true, 2),
+                settle(pack.program, files, {"days"}, false, 1));
 
     for (auto& [table, lines] : files) std::shuffle(lines.begin() + 1, lines.end(), generator.random());
     Results shuffled = settle(pack.program, files, tables, true, 2);
@@ -119,7 +54,7 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
   EXPECT_GT(total.narrow_rows, 1000);
   EXPECT_GT(total.wide_rows, 1000);
   EXPECT_GT(total.exact_rows, 1000);
-  EXPECT_EQ(codes.size(), 6);
+  EXPECT_EQ(codes.size(), 7);
 }
 
 TEST(Evaluators, AgreeOnDeepArithmetic) {

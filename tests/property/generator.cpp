@@ -178,6 +178,10 @@ std::string Generator::rules(bool row_only) {
   text +=
       fmt::format("rule t.late: number {{ from new = {} }}\nrule t.later: number = late + 1\n", number(1));
   text += fmt::format("check t.sound = {} otherwise \"{{a}} and {{r0}}\"\n", boolean(2));
+  if (chance(25))
+    text += fmt::format("require t.valid {{ from {} = c != 3 or {} otherwise \"{{r1}}\" }}\n",
+                        pick<std::string>({"old", "new"}), boolean(0));
+  if (chance(15)) text += "require steps.low = height < 30 or size < 0\nrequire days.long = count(t) > 10\n";
 
   numbers_ = {"t.a", "t.b", "t.r0", "t.r1", "t.r2", "t.r3", "t.r4", "t.r5"};
   booleans_ = {"t.sound"};

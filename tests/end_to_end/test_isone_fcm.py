@@ -6,6 +6,10 @@ PACK = RULES / "isone-fcm"
 SAMPLE = {path.stem: path for path in sorted((PACK / "sample").glob("*.csv"))}
 
 
+def without(start):
+    return lambda text: "".join(line for line in text.splitlines(True) if not line.startswith(start))
+
+
 class Sample(Case):
     def test_late_submittals_are_findings_with_a_citation(self):
         inputs = [f"--input={name}={SAMPLE[name]}" for name in ("resources", "assets", "submittals")]
@@ -31,3 +35,30 @@ class Sample(Case):
             [(row["resource"], row["penalty"], row["incentive"]) for row in rows],
             [("LIGHTING", "0.00", "1464.80"), ("MILL", "2096.80", "0.00")],
         )
+
+    def settle(self, *options, status=0, **changed):
+        """The messages of a settlement of the sample, with the text of some files changed."""
+        files = SAMPLE | {
+            name: self.write(f"{name}.csv", change(SAMPLE[name].read_text()))
+            for name, change in changed.items()
+        }
+        inputs = [f"--input={name}={path}" for name, path in files.items() if name != "submittals"]
+        command = ["run", PACK, "--table", "months", "--columns", "penalty", *options, *inputs]
+        return self.tariffc(*command, status=status).stderr
+
+    def test_complete_data_draw_no_warning(self):
+        self.assertNotIn("warning", self.settle("--strict"))
+
+    def test_incomplete_data_are_refused(self):
+        for table, lost, requirement in [
+            ("monthly_values", "LAMPS", "months.fully_reported"),
+            ("readings", "PRESS", "event_hours.fully_metered"),
+            ("readings", "TURBINE,2010-07-06 14:55", "event_hours.fully_metered"),
+            ("instructions", "MILL,2010-07-06 15:00", "instructions.ended"),
+        ]:
+            with self.subTest(table, lost=lost):
+                self.assertIn(requirement, self.settle(status=2, **{table: without(lost)}))
+
+    def test_loads_with_the_wrong_sign_are_reported(self):
+        messages = self.settle("--strict", status=1, readings=lambda text: text.replace(",-", ","))
+        self.assertIn("readings.load_sign", messages)

@@ -203,8 +203,11 @@ class ResponseRate(Case):
             else:
                 self.assertEqual(row["mrr"], "")
             findings += (sizes[number] < 5) + (number in deviating)
-        self.assertEqual(len(tables["findings"]), findings)
-        for finding in tables["findings"]:
+        on_bins = [row for row in tables["findings"] if row["table"] == "bins"]
+        self.assertEqual(len(on_bins), findings)
+        lost = [q for qdis in self.qdis.values() for q in qdis if q.ended_by == "lost_telemetry"]
+        self.assertEqual(sum(row["check"] == "followed" for row in tables["findings"]), len(lost))
+        for finding in on_bins:
             self.assertIn("OP-23 Appendix K, III.6", ",".join(finding.values()))
 
     def test_caps_on_both_evaluators(self):

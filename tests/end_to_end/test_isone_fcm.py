@@ -49,6 +49,13 @@ class Sample(Case):
     def test_complete_data_draw_no_warning(self):
         self.assertNotIn("warning", self.settle("--strict"))
 
+    def test_an_entry_need_not_recur_every_month(self):
+        august = "POOL,2010-08,4,4,1,1,0,1,1\n", "GENERATOR,1,2010-08,POOL,fca,9,\n"
+        messages = self.settle(
+            "--strict", prices=lambda text: text + august[0], obligations=lambda text: text + august[1]
+        )
+        self.assertNotIn("warning", messages)
+
     def test_incomplete_data_are_refused(self):
         for table, lost, requirement in [
             ("monthly_values", "LAMPS", "months.fully_reported"),

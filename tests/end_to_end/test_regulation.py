@@ -1,6 +1,7 @@
 """Section 4 of the NYISO Ancillary Services Manual, against calculations made apart from the engine."""
 
 import random
+import re
 from collections import defaultdict
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -209,6 +210,45 @@ class Sample(RegulationCase):
         inputs = [f"--input={table}={INPUTS[table]}" for table in ("scans", "regulation_intervals")]
         result = self.tariffc("run", PACK, "--table=scans", "--columns=control_error", "--stats", *inputs)
         self.assertRegex(result.stderr, r"rows left to GMP +0\n")
+
+
+class IncompleteData(RegulationCase):
+    def without(self, table, lost):
+        """The sample's inputs, less the lines of one table for which `lost` is true."""
+        heading, *lines = INPUTS[table].read_text().splitlines(keepends=True)
+        return {table: self.write(f"{table}.csv", "".join([heading, *(x for x in lines if not lost(x))]))}
+
+    def refusal(self, table, changed):
+        options = [f"--input={name}={path}" for name, path in (INPUTS | changed).items()]
+        return self.tariffc("run", PACK, f"--table={table}", *options, status=2).stderr
+
+    def test_the_whole_sample_draws_no_warning(self):
+        self.table(PACK, "regulation_intervals", "--strict", **INPUTS)
+        self.table(PACK, "regulation_hours", "--strict", **INPUTS)
+
+    def test_every_table_of_the_sample_can_be_written(self):
+        self.tariffc("run", PACK, "--out=out", *(f"--input={name}={path}" for name, path in INPUTS.items()))
+
+    def test_one_lost_scan_is_an_error(self):
+        scans = self.without("scans", lambda line: line.startswith("Hydro,2005-02-01 00:02:12"))
+        self.assertIn("scans are missing", self.refusal("regulation_intervals", scans))
+
+    def test_an_award_is_not_settled_on_part_of_its_hour(self):
+        def late(line):
+            return line.startswith("Hydro,2005-02-01 00:5")
+
+        changed = self.without("scans", late) | self.without("regulation_intervals", late)
+        for table in "regulation_days", "regulation_hours":
+            self.assertIn("awards_settled", self.refusal(table, changed))
+
+    def test_a_unit_without_scans_must_be_off_line(self):
+        scans = self.without("scans", lambda line: line.startswith("Steam"))
+        self.assertIn("has a base point, but no scans", self.refusal("regulation_intervals", scans))
+
+        text = INPUTS["regulation_intervals"].read_text()
+        idle = {"regulation_intervals": self.write("idle.csv", re.sub(r",0,3\d0,", ",0,0,", text))}
+        rows = self.table(PACK, "regulation_intervals", "--strict", **INPUTS | scans | idle)
+        self.assertEqual({row["net_payment"] for row in rows if row["unit"] == "Steam"}, {"0"})
 
 
 @needs_shared

@@ -106,6 +106,20 @@ class Reserves(Case):
     def test_the_sample(self):
         self.assert_settles(SAMPLE_INPUTS)
 
+    def test_the_sample_draws_no_warning_in_either_revision(self):
+        self.table(PACK, "reserve_days", "--strict", **SAMPLE_INPUTS)
+        pickups = SAMPLE / "reserve-pickups.csv"
+        self.table(
+            PACK, "reserve_days", "--strict", "--as-of=2004-06-01", reserve_pickups=pickups, **SAMPLE_INPUTS
+        )
+
+    def test_real_time_reserve_without_a_day_ahead_row_is_an_error(self):
+        lines = SAMPLE_INPUTS["reserve_schedules"].read_text().splitlines(keepends=True)
+        inputs = SAMPLE_INPUTS | {"reserve_schedules": self.write("short.csv", "".join(lines[:-2]))}
+        options = [f"--input={name}={path}" for name, path in inputs.items()]
+        result = self.tariffc("run", PACK, "--table", "reserve_days", *options, status=2)
+        self.assertIn("needs a row in `reserve_schedules`", result.stderr)
+
     def test_prices_that_stop_early_are_an_error(self):
         lines = SAMPLE_INPUTS["real_time_prices"].read_text().splitlines(keepends=True)
         inputs = SAMPLE_INPUTS | {"real_time_prices": self.write("short.csv", "".join(lines[:-3]))}
@@ -140,3 +154,25 @@ class Reserves(Case):
                 "reserve_intervals": self.write("intervals.csv", "\n".join(intervals)),
             }
         )
+
+
+class OwnRows(Case):
+    """One supplier's rows in revision 2: 10 MW of spinning reserve, bid at $2 and posted at $25."""
+
+    def run_with(self, schedule, status=0):
+        prices = "zone,hour,spinning,non_synchronized,thirty_minute\nWEST,2004-06-01 00:00,25,5,3\n"
+        heading = "resource,product,hour,day_ahead,day_ahead_bid,posted_day_ahead_price\n"
+        return self.tariffc(
+            *("run", PACK, "--table=reserve_schedules", "--columns=day_ahead_payment"),
+            f"--input=day_ahead_prices={self.write('prices.csv', prices)}",
+            f"--input=reserve_schedules={self.write('schedules.csv', heading + schedule)}",
+            status=status,
+        )
+
+    def test_its_own_bid_is_refused_as_the_price(self):
+        result = self.run_with("A,spinning,2004-06-01 00:00,10,2,\n", status=2)
+        self.assertIn("is not the posted price", result.stderr)
+
+    def test_it_is_paid_the_posted_price(self):
+        (row,) = read_csv(self.run_with("A,spinning,2004-06-01 00:00,10,2,25\n").stdout)
+        self.assertEqual(row["day_ahead_payment"], "250")

@@ -145,7 +145,9 @@ Term check_allocate(Rows& rows, const Expression& call) {
   const auto number = [&](int value) { return scope.constant(value, number_of(), call.span); };
 
   const Term total = scope.round(arguments[0], step, Rounding::half_away);
-  const Term totals = in_each(total);
+  const ColumnId total_column = scope.column_for(total);
+  scope.program.columns[total_column].is_shared_out = !rows.reduction.allows.other_rows;
+  const Term totals = rows.inner.read(total_column, total.span);
   const Term share =
       scope.choose(scope.compute(Op::equal, total, number(0)), total,
                    divide(rows, scope.compute(Op::multiply, total, weight), rows.sum(in_each(weight))));

@@ -24,7 +24,21 @@ void Evidence::want_supply(const Projection& projection) {
   if (!is_covered(projection)) gathered_.try_emplace(projection, projection.columns.size());
 }
 
+bool Evidence::has_span_longer_than(TableId table, Grain grain) const {
+  const int64_t longest_period = grain.seconds + (grain.months * 31 * seconds_per_day) +
+                                 (grain.is_whole_days() ? seconds_per_hour : 0);
+  return longest_spans_.contains(table) && longest_spans_.at(table) > longest_period;
+}
+
 void Evidence::observe(const Frame& frame) {
+  if (const Table& table = context_.program.tables[frame.table]; table.timing == Timing::spans) {
+    const int64_t* starts = frame.integers(table.start);
+    const int64_t* ends = frame.integers(table.end);
+    int64_t longest = 0;
+    for (size_t row = 0; row < frame.size(); ++row) longest = std::max(longest, ends[row] - starts[row]);
+    const std::lock_guard lock(mutex_);
+    longest_spans_[frame.table] = std::max(longest_spans_[frame.table], longest);
+  }
   for (auto& [projection, footprint] : gathered_) {
     if (projection.table != frame.table || frame.size() == 0) continue;
     const Footprint part(context_.program, projection, frame);

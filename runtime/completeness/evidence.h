@@ -33,6 +33,9 @@ class Evidence {
   /// Whether the input table was given and read.
   bool has(TableId root) const { return coverage_.contains(root); }
 
+  bool is_selective() const { return is_selective_; }
+  bool has_span_longer_than(TableId table, Grain grain) const;
+
   /// From its first start to its last end; nothing if it has no rows.
   Periods extent(TableId root) const;
 
@@ -62,6 +65,7 @@ class Evidence {
   const std::map<TableId, Coverage>& coverage_;
   bool is_selective_;
   std::map<Projection, Footprint> gathered_;
+  std::map<TableId, int64_t> longest_spans_;  ///< In seconds.
   std::set<Projection> finished_;
   std::mutex mutex_;
 };

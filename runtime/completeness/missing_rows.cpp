@@ -26,7 +26,8 @@ struct Expectation {
 
 bool expects_rows(const Program& program, const Reading& reading, const Lineage& lineage) {
   const Timing timing = program.tables[lineage.root].timing;
-  if (lineage.is_sparse || timing == Timing::instants || !lineage.keeps_time) return false;
+  if (lineage.is_sparse || timing == Timing::instants || !lineage.keeps_time || reading.asks == Asks::for_row)
+    return false;
   if (reading.asks == Asks::whether)
     return lineage.is_filtered && timing == Timing::regular && !reading.allows.gaps;
   // A window over a filtered table has to skip the gaps that the filter makes. That excuses no others.
@@ -187,13 +188,31 @@ class Finder {
     }
     const Footprint matched = evidence_.supply(it.matched, {}, true);
     const std::vector<size_t> matched_positions = positions_from(it.links, it.matched.columns.size());
+    std::vector<bool> is_seen(links.size());
     for (size_t number = 0; number < matched.times.size(); ++number) {
       const uint32_t group = supply.groups.add(pick(matched.tuples[number], matched_positions));
       supply.members.resize(supply.groups.size());
-      std::ranges::copy(by_link[links.find(matched.tuples[number].first(it.links))],
-                        std::back_inserter(supply.members[group]));
+      const uint32_t link = links.find(matched.tuples[number].first(it.links));
+      std::ranges::copy(by_link[link], std::back_inserter(supply.members[group]));
+      is_seen[link] = true;
+    }
+    // A run that holds only some rows cannot tell where a series with none of them belongs, but by its keys.
+    for (uint32_t link = 0; link < is_seen.size() && evidence_.is_selective(); ++link) {
+      for (uint32_t group = 0; !is_seen[link] && group < supply.members.size(); ++group) {
+        if (keys_agree(it, links[link], supply.groups[group]))
+          std::ranges::copy(by_link[link], std::back_inserter(supply.members[group]));
+      }
     }
     return supply;
+  }
+
+  static bool keys_agree(const Expectation& it, TupleIndex::Tuple link, TupleIndex::Tuple group) {
+    const std::vector<ColumnId>& columns = it.matched.columns;
+    for (size_t i = 0; i < group.size(); ++i) {
+      const auto key = static_cast<size_t>(std::ranges::find(columns, columns[it.links + i]) - columns.begin());
+      if (key < it.links && link[key] != group[i]) return false;
+    }
+    return true;
   }
 
   /// Rows that last until the next have no gaps, but can start too late.
@@ -322,6 +341,23 @@ class Finder {
     return result;
   }
 
+  /// A misspelt key leaves a gap in one series, and makes another that is all gaps.
+  std::string look_alikes(const Table& table, const Footprint& found, const std::vector<uint32_t>& numbers) const {
+    std::map<std::string, std::map<std::string, uint32_t>> alike;
+    for (const uint32_t number : numbers)
+      alike[evidence_.likeness(table.keys, found.tuples[number])].emplace(
+          evidence_.describe(table.keys, found.tuples[number]), number);
+    for (const auto& [likeness, some] : alike) {
+      if (some.size() < 2) continue;
+      const TupleIndex::Tuple first = found.tuples[some.begin()->second];
+      const TupleIndex::Tuple second = found.tuples[std::next(some.begin())->second];
+      return fmt::format("{} and {} only look the same, and are taken for two keys",
+                         evidence_.differing(table.keys, first, second),
+                         evidence_.differing(table.keys, second, first));
+    }
+    return {};
+  }
+
   Diagnostic describe_gaps(TableId root, Gaps& gaps) {
     const Table& table = program_.tables[root];
     const Footprint found = by_series(root, gaps);
@@ -351,6 +387,7 @@ class Finder {
     if (stretches > listed_cases)
       result.notes.push_back("and " + counted(stretches - listed_cases, "more gap"));
     return std::move(result)
+        .note(look_alikes(table, found, numbers))
         .note("the figures rest on only the rows that are there")
         .note(
             "if gaps are normal, end the table's time with `sparse`, or add `skipping gaps` to the "

@@ -1,5 +1,7 @@
 #include "runtime/completeness/readings.h"
 
+#include "runtime/program/reads.h"
+
 namespace tariffc {
 namespace {
 
@@ -67,6 +69,30 @@ Reading reading_of(const Program& program, const Column& column) {
   return reading;
 }
 
+/// Marks the look-ups that give some `allocate` its total.
+std::vector<bool> look_ups_shared_out(const Program& program, const Schedule& schedule, const Needs& needs) {
+  std::vector<bool> marked(program.columns.size());
+  for (ColumnId total = 0; total < std::ssize(program.columns); ++total) {
+    if (!program.columns[total].is_shared_out || !needs.result_needs(total)) continue;
+    reachable(program.columns.size(), {total}, [&](ColumnId id) {
+      const Column& column = program.columns[id];
+      if (column.role != Role::reduction) return schedule.reads(id);
+      const ColumnId instant = column.reduction.instant;
+      if (column.type.unit.dimension == program.columns[total].type.unit.dimension &&
+          column.type.kind == Kind::number && (instant == none || program.columns[instant].role == Role::start))
+        marked[id] = true;
+      return std::vector<ColumnId>{};
+    });
+  }
+  return marked;
+}
+
+/// A misspelt key in such a table is no error: the look-up keeps to the row before.
+bool looks_up_onward_rows(const Program& program, const Reduction& it) {
+  return program.tables[program.columns[it.argument].table].timing == Timing::onward &&
+         std::ranges::all_of(it.probe, [&](ColumnId id) { return program.columns[id].role == Role::key; });
+}
+
 /// A gap next to a run may have cut it short.
 Reading reading_of_runs(const Program& program, TableId id) {
   const Table& table = program.tables[id];
@@ -87,13 +113,17 @@ ReadersByReading readings_of(const Program& program, const Schedule& schedule, c
   std::vector<std::vector<bool>> needed;
   needed.reserve(schedule.epochs());
   for (size_t epoch = 0; epoch < schedule.epochs(); ++epoch) needed.push_back(needs.in_epoch(epoch));
+  const std::vector<bool> shared_out = look_ups_shared_out(program, schedule, needs);
   ReadersByReading all;
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
     const Column& column = program.columns[id];
-    if (column.role != Role::reduction || !needs.result_needs(id) || column.reduction.asks == Asks::for_row ||
+    if (column.role != Role::reduction || !needs.result_needs(id) ||
         program.columns[column.owner].is_required || schedule.reads(id).empty())
       continue;
+    const bool is_look_up = column.reduction.asks == Asks::for_row;
+    if (is_look_up && !shared_out[id] && !looks_up_onward_rows(program, column.reduction)) continue;
     Reading reading = reading_of(program, column);
+    reading.takes_all = is_look_up && shared_out[id];
     for (size_t epoch = 0; epoch < schedule.epochs(); ++epoch) {
       if (!program.tables[column.table].has_time() || (needed[epoch][id] && schedule.in_force(id, epoch)))
         reading.live.push_back(schedule.period_of(epoch));

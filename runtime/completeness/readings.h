@@ -38,6 +38,7 @@ struct Reading {
   Asks asks = Asks::for_rows;
   Allowance allows;
   bool refuses_gaps = false;  ///< A gap inside a series is an error already.
+  bool takes_all = false;     ///< A look-up of a cost to share out, so that a row left over is never charged.
   Periods live;               ///< When the versions in force use it.
 
   auto operator<=>(const Reading&) const = default;

@@ -24,12 +24,13 @@ Claim claim_of(const Program& program, const Reading& reading) {
   const Lineage lineage(program, reading.demand.table);
   const bool matches_all_keys = std::ranges::all_of(
       outer.keys, [&](ColumnId key) { return std::ranges::count(reading.demand.columns, key) > 0; });
-  if (reading.allows.other_rows || !matches_all_keys || lineage.is_sparse || lineage.is_filtered ||
+  const bool is_whole = reading.asks == Asks::for_row ? reading.takes_all : matches_all_keys;
+  if (reading.allows.other_rows || !is_whole || lineage.is_sparse || lineage.is_filtered ||
       program.tables[lineage.root].timing == Timing::instants)
     return Claim::nothing;
   const Timing timing = program.tables[reading.inner].timing;
-  const bool takes_periods = reading.asks == Asks::for_rows && outer.timing == Timing::regular &&
-                             reading.demand.instant == none && timing != Timing::timeless &&
+  const bool reads_period = reading.takes_all || (reading.asks == Asks::for_rows && reading.demand.instant == none);
+  const bool takes_periods = reads_period && outer.timing == Timing::regular && timing != Timing::timeless &&
                              timing != Timing::onward;
   return takes_periods ? Claim::keys_and_time : Claim::keys;
 }
@@ -51,6 +52,8 @@ class Finder {
     }
     const Table& inner = program_.tables[supply.table];
     if (grain_ && inner.timing == Timing::regular && grain_->fits_in(inner.grain)) grain_ = inner.grain;
+    // A span that is longer than the periods that take it is taken if any of them does.
+    if (grain_ && evidence.has_span_longer_than(supply.table, *grain_)) grain_.reset();
   }
 
   std::optional<Diagnostic> find() {
@@ -68,7 +71,7 @@ class Finder {
         const uint32_t asked = demand.tuples.find(tuple);
         if (asked == TupleIndex::absent) continue;
         is_asked_for = true;
-        left = taker.claim == Claim::keys_and_time
+        left = taker.claim == Claim::keys_and_time && grain_
                    ? without(left, widened(demand.times[asked], program_.zone, *grain_))
                    : Periods{};
       }
@@ -85,7 +88,7 @@ class Finder {
  private:
   /// An `exists` that always finds its key cannot have missed one.
   bool makes_claim(const Taker& taker, const Footprint& supply) {
-    if (taker.claim == Claim::nothing || taker.reading->asks == Asks::for_rows)
+    if (taker.claim == Claim::nothing || taker.reading->asks != Asks::whether)
       return taker.claim != Claim::nothing;
     const TupleIndex& asked = evidence_.demand(taker.demand).tuples;
     for (size_t number = 0; number < asked.size(); ++number) {
@@ -138,9 +141,11 @@ class Finder {
         result.notes.push_back(describe_rows(some[i]) + remarks_[some[i]]);
     }
     if (count > listed_cases) result.notes.push_back(fmt::format("and {} more", count - listed_cases));
-    return std::move(result).note(numbers[1].empty() ? "keys must be spelt alike, to the letter"
-                                                     : "no row has those keys and that time; if that is "
-                                                       "normal, add `allowing others` to the aggregate");
+    if (numbers[1].empty()) return std::move(result).note("keys must be spelt alike, to the letter");
+    const bool shares = std::ranges::all_of(takers_, [](const Taker& it) { return it.reading->takes_all; });
+    return std::move(result).note(
+        fmt::format("no row has those keys and that time; if that is normal, add `allowing others` to {}",
+                    shares ? "`allocate`" : "the aggregate"));
   }
 
   std::string describe_rows(uint32_t number) const {

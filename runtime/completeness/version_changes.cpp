@@ -27,7 +27,9 @@ std::vector<ColumnId> dated_in(const Context& context, TableId table, const std:
   std::vector<ColumnId> dated;
   reachable(program.columns.size(), own, [&](ColumnId id) {
     const Column& column = program.columns[id];
-    if (column.is_dated() && column.role != Role::check) dated.push_back(id);
+    // A rule with no versions of its own comes into force with those that it reads.
+    const bool starts = column.role == Role::rule && !context.schedule.in_force(id, epoch);
+    if (starts || (column.is_dated() && column.role != Role::check)) dated.push_back(id);
     std::vector<ColumnId> reads = context.schedule.reads(id, epoch);
     std::erase_if(reads, [&](ColumnId read) { return program.columns[read].role != Role::parameter; });
     return reads;

@@ -208,6 +208,7 @@ struct Column {
   Reduction reduction;
   int32_t recurrence = none;  ///< Set if the column is on the cycle of that recurrence.
   bool is_required = false;   ///< A check that was written with `require`.
+  bool is_shared_out = false;  ///< The total of an `allocate`, which is meant to be charged in full.
 
   bool has_formula() const { return role >= Role::rule && role <= Role::step; }
   bool is_dated() const { return !versions.empty() && (versions[0].date || versions[0].revision != none); }

@@ -1,5 +1,7 @@
 #include "runtime/run/audit.h"
 
+#include <fmt/core.h>
+
 #include "runtime/completeness/missing_rows.h"
 #include "runtime/completeness/unused_rows.h"
 #include "runtime/messages/wording.h"
@@ -60,6 +62,24 @@ Diagnostics Audit::warn_of_unapplied_checks() const {
   return all;
 }
 
+// A part of a run may well have none.
+Diagnostics Audit::warn_of_empty_inputs() const {
+  const Program& program = context_.program;
+  std::set<TableId> roots;
+  for (const Output& output : request_.outputs) {
+    if (const Lineage lineage(program, output.table); !lineage.is_sparse) roots.insert(lineage.root);
+  }
+  Diagnostics all;
+  for (const TableId root : roots) {
+    if (request_.part || program.tables[root].timing != Timing::regular || !evidence_.has(root) ||
+        !evidence_.extent(root).empty())
+      continue;
+    all.push_back(warning(Code::missing_rows, fmt::format("`{}` was given with no rows at all",
+                                                          program.tables[root].name)));
+  }
+  return all;
+}
+
 Diagnostics Audit::warnings(Period settled, const std::function<bool(ColumnId)>& in_errors) {
   const auto sees_all = [&](TableId outer, TableId inner) {
     const auto is_divided = [&](TableId table) {
@@ -69,7 +89,7 @@ Diagnostics Audit::warnings(Period settled, const std::function<bool(ColumnId)>&
   };
   Diagnostics all;
   for (Diagnostics some :
-       {find_missing_rows(context_, job_.readings, evidence_),
+       {warn_of_empty_inputs(), find_missing_rows(context_, job_.readings, evidence_),
         find_unused_rows(context_, job_.readings, evidence_, sees_all), changes_.warnings(settled),
         checks_.warnings(in_errors), warn_of_unapplied_checks()})
     std::ranges::move(some, std::back_inserter(all));

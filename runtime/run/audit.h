@@ -30,6 +30,7 @@ class Audit {
   Diagnostics warnings(Period settled, const std::function<bool(ColumnId)>& in_errors);
 
  private:
+  Diagnostics warn_of_empty_inputs() const;
   Diagnostics warn_of_unapplied_checks() const;
 
   Context& context_;

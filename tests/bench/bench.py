@@ -1,6 +1,6 @@
 """Times tariffc and its peers on made-up data, checks their figures, and prints the results as Markdown.
 
-Exits with 1 if one of tariffc's figures is not exact. A missed target is only reported.
+Exits with 1 if one of tariffc's figures is wrong. A missed target of time or memory is only reported.
 """
 
 import argparse
@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 import report
-from jobs import JOBS
+from catalogue import BY_DEFAULT, JOBS
+from job import Skipped
 from race import race
 from setting import PEERS, ROOT, Setting
 
@@ -17,12 +18,13 @@ from setting import PEERS, ROOT, Setting
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; by default, all")
+    add("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; by default, all but tenfold")
     add("--runs", type=int, default=5, metavar="N", help="of each contender (5); 0 only makes the data")
     add("--scale", type=float, default=1, metavar="X", help="of the data (1)")
     add("--peers", default=",".join(PEERS), metavar="A,B", help="any of %(default)s; or none")
     add("--data", type=Path, default=ROOT / "build/bench", metavar="DIR", help="delete it to make it anew")
     add("--program", type=Path, default=ROOT / "build/tariffc", metavar="PATH")
+    add("--package", type=Path, default=ROOT / "build/python", metavar="DIR", help="holds the Python package")
     options = parser.parse_args()
     options.peers = [peer for peer in options.peers.lower().split(",") if peer not in ("", "none")]
     for kind, given, known in (("job", options.jobs, JOBS), ("peer", options.peers, PEERS)):
@@ -39,20 +41,25 @@ def main() -> int:
     options = parse_options()
     data = options.data.resolve()
     data.mkdir(parents=True, exist_ok=True)
+    program, package = options.program.resolve(), options.package.resolve()
     targets: list[tuple[str, report.Target]] = []
     inexact = []
     if options.runs:
         print(report.method(options.runs, options.scale, options.peers))
-    for name in options.jobs or JOBS:
+    for name in options.jobs or BY_DEFAULT:
         with tempfile.TemporaryDirectory(prefix="output-", dir=data) as scratch:
-            setting = Setting(options.program.resolve(), data, Path(scratch), options.scale, options.peers)
+            setting = Setting(program, data, Path(scratch), options.scale, options.peers, package)
             job = JOBS[name](setting)
+            if isinstance(job, Skipped):
+                print(f"\n`{name}` is skipped: {job.why}.", flush=True)
+                continue
             if not options.runs:
                 continue
             results = race(job.contenders, options.runs)
             print(f"\n## {job.title}\n\n{report.results(results)}", flush=True)
-            targets += [(name, target) for target in job.judge(*results)]
-            if any(result.failed for result in results):
+            judged = job.judge(*results)
+            targets += [(name, target) for target in judged]
+            if any(each.failed for each in results) or any(each.binding and not each.met for each in judged):
                 inexact.append(name)
     if targets:
         print(f"\n## Targets\n\n{report.targets(targets)}")

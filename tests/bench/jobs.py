@@ -1,51 +1,23 @@
-"""The jobs: who runs what on which files, and the targets that tariffc is held to."""
+"""The jobs that read one large table or none: who runs what on which files, and tariffc's targets."""
 
 import json
 import statistics
 import subprocess
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import agc_data
 import prices_data
 import settlement_data
 import settlement_exact
+from job import Job, against_peers, size
 from race import Contender, Result
-from report import Target, at_least, at_most
+from report import Target, at_most
 from setting import HERE, ROOT, Setting
 
 RESOURCES, ZONES, UNITS, SCANS_A_UNIT = 100, 15, 100, 100_000
 TABULAR = ["duckdb", "polars", "pandas"]
 LARGEST_PACK = ROOT / "rules" / "nyiso-ancillary"
-
-
-@dataclass(frozen=True)
-class Job:
-    title: str
-    contenders: list[Contender]
-    judge: Callable[..., list[Target]]  # takes a result for each contender, in their order
-
-
-def against_peers(
-    title: str, limit: Contender, ours: Contender, rivals: list[Contender], goal: float, mib: float = 0
-) -> Job:
-    def judge(_: Result, own: Result, *peers: Result) -> list[Target]:
-        speed = Target("Speed against the fastest peer", f"at least {goal:g}×", "no peer ran", None)
-        if peers:
-            best = min(peers, key=lambda peer: peer.seconds)
-            what = f"{speed.what}, {best.contender.name}"
-            speed = at_least(what, best.seconds / own.seconds, goal, "×")
-        return [speed, at_most("Peak memory", own.peak_mib, mib, " MiB")] if mib else [speed]
-
-    return Job(title, [limit, ours, *rivals], judge)
-
-
-def size(file: Path) -> str:
-    with file.open("rb") as lines:
-        rows = sum(block.count(b"\n") for block in iter(lambda: lines.read(1 << 20), b"")) - 1
-    return f"{rows:,} rows, {file.stat().st_size / 1e6:,.0f} MB"
 
 
 def plain_file(setting: Setting) -> Path:
@@ -118,12 +90,19 @@ def prices(setting: Setting) -> Job:
     )
 
 
-def agc(setting: Setting) -> Job:
-    inputs = agc_data.inputs(setting.data, setting.scaled(UNITS), SCANS_A_UNIT)
+def agc_inputs(setting: Setting) -> dict[str, Path]:
+    return agc_data.inputs(setting.data, setting.scaled(UNITS), SCANS_A_UNIT)
+
+
+def control_error(setting: Setting, name: str) -> Contender:
     answer = agc_data.answer(setting.data, setting.scaled(UNITS), SCANS_A_UNIT)
     options = ["--table=regulation_intervals", "--columns=average_error"]
-    ours = setting.tariffc("tariffc", LARGEST_PACK, inputs, answer, *options)
-    rivals = setting.rivals(["numba"], "errors", answer, *inputs.values())
+    return setting.tariffc(name, LARGEST_PACK, agc_inputs(setting), answer, *options)
+
+
+def agc(setting: Setting) -> Job:
+    inputs, ours = agc_inputs(setting), control_error(setting, "tariffc")
+    rivals = setting.rivals(["numba"], "errors", ours.answer, *inputs.values())
     title = f"AGC control error ({size(inputs['scans'])})"
     return against_peers(title, setting.reading(*inputs.values()), ours, rivals, 2)
 
@@ -155,16 +134,6 @@ def kernel(setting: Setting) -> Job:
         setting.command("kernel.cpp", program, settlement_exact.kernel_rows(file)),
     ]
     return Job(f"The interval kernel alone ({rows:,} rows)", contenders, judge)
-
-
-def threads(setting: Setting) -> Job:
-    file = plain_file(setting)
-
-    def judge(_: Result, one: Result, two: Result) -> list[Target]:
-        return [at_least("Speed of two threads against one", one.seconds / two.seconds, 1.7, "×")]
-
-    ours = [settle_days(setting, f"tariffc `--threads {n}`", file, f"--threads={n}") for n in (1, 2)]
-    return Job(f"Two threads against one ({size(file)})", [setting.reading(file), *ours], judge)
 
 
 def growth(setting: Setting) -> Job:
@@ -204,12 +173,3 @@ def small_run(setting: Setting) -> Job:
 def verify(setting: Setting) -> Job:
     ours = setting.command("tariffc", setting.program, "verify", ROOT / "rules", ROOT / "stdlib")
     return within("`verify rules stdlib`", ours, 15)
-
-
-JOBS: dict[str, Callable[[Setting], Job]] = {
-    job.__name__.replace("_", "-"): job
-    for job in (
-        *(daily, intervals, by_time, shuffled, digits, prices, agc),
-        *(kernel, threads, growth, check, small_run, verify),
-    )
-}

@@ -22,6 +22,7 @@ class Contender:
     must_be_exact: bool = False
     statuses: tuple[int, ...] = (0,)
     warm_up: bool = False  # one run that is not timed, to fill a compile cache
+    times_itself: bool = False  # it prints the seconds that count, and nothing else
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,9 @@ def run_once(contender: Contender) -> Run:
     status, seconds, peak_kib = report.read_text().split() if process.returncode == 0 else ("127", "0", "0")
     if int(status) not in contender.statuses:
         sys.exit(f"{shlex.join(map(str, contender.command))}\nexited with {status}\n{process.stderr}{stdout}")
-    return Run(float(seconds), int(peak_kib) / 1024, stdout, process.stderr)
+    return Run(
+        float(stdout if contender.times_itself else seconds), int(peak_kib) / 1024, stdout, process.stderr
+    )
 
 
 def race(contenders: Sequence[Contender], runs: int) -> list[Result]:

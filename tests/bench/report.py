@@ -16,6 +16,7 @@ class Target:
     goal: str
     measured: str
     met: bool | None  # None if it could not be measured
+    binding: bool = False  # about figures and not speed, so that a miss fails the benchmark
 
 
 def at_least(what: str, value: float, goal: float, unit: str) -> Target:
@@ -25,6 +26,10 @@ def at_least(what: str, value: float, goal: float, unit: str) -> Target:
 def at_most(what: str, value: float, goal: float, unit: str) -> Target:
     places = 0 if unit == " MiB" else 2
     return Target(what, f"at most {goal:g}{unit}", f"{value:.{places}f}{unit}", value <= goal)
+
+
+def holds(what: str, met: bool) -> Target:
+    return Target(what, "yes", "yes" if met else "no", met, binding=True)
 
 
 def table(headings: Sequence[str], alignment: str, rows: Iterable[Sequence[str]]) -> str:

@@ -18,10 +18,12 @@ class Setting:
     scratch: Path
     scale: float
     peers: list[str]
+    package: Path  # the folder that holds the Python package
+    times: int = 1  # multiplies the series after rounding, so that it is exact at any scale
 
     def scaled(self, series: int) -> int:
         """Data is scaled by its number of series, so that even a small file has its clock changes."""
-        return max(1, round(series * self.scale))
+        return self.times * max(1, round(series * self.scale))
 
     def output(self, name: str) -> Path:
         return self.scratch / f"{''.join(filter(str.isalnum, name))}.csv"
@@ -34,17 +36,19 @@ class Setting:
         return Contender("`wc -l`", ["wc", "-l", *files], self.output("wc"), warm_up=True)
 
     def tariffc(
-        self, name: str, pack: Path, inputs: dict[str, Path], answer: Path, *options: str | Path
+        self, name: str, pack: Path, inputs: dict[str, Path], answer: Path | None, *options: str | Path
     ) -> Contender:
         given = (f"--input={table}={file}" for table, file in inputs.items())
         command: list[str | Path] = [self.program, "run", pack, *given, *options]
         # Status 1 is a finding, which made-up data may well draw.
         return Contender(name, command, self.output(name), answer, must_be_exact=True, statuses=(0, 1))
 
-    def rivals(self, able: list[str], job: str, answer: Path, *files: Path) -> list[Contender]:
+    def rivals(
+        self, able: list[str], job: str, answer: Path | None, *files: Path, scripts: str = "with"
+    ) -> list[Contender]:
         def rival(peer: str) -> Contender:
             output = self.output(peer)
-            script = HERE / "peers" / f"with_{peer}.py"
+            script = HERE / "peers" / f"{scripts}_{peer}.py"
             command: list[str | Path] = [sys.executable, script, job, output, *files]
             return Contender(PEERS[peer], command, output, answer, warm_up=peer == "numba")
 

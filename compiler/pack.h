@@ -2,7 +2,7 @@
 #pragma once
 
 #include <set>
-#include "runtime/input/input.h"
+#include "runtime/input/files/input.h"
 
 #include "runtime/program/schedule.h"
 

@@ -31,7 +31,8 @@ class Lowering {
         result_(result),
         c_(result.circuit),
         fractions_(c_, most_bits(result.shape)),
-        never_(c_.flag(false)) {}
+        never_(c_.flag(false)),
+        sound_(c_.constant(no_failure)) {}
 
   /// With `as_assumed`, outputs are stored in the assumed scale even if that takes a denominator.
   void run(bool as_assumed) {
@@ -57,14 +58,16 @@ class Lowering {
     Fraction number;
     Wire missing;
     Wire not_in_force;
+    Wire failure;  ///< That of a failed input, which the cell takes on. Its number then means nothing.
   };
 
-  Cell present(Fraction number) const { return {std::move(number), never_, never_}; }
+  Cell present(Fraction number) const { return {std::move(number), never_, never_, sound_}; }
+  Wire has_failed(const Cell& cell) { return c_.less(sound_, cell.failure); }
   Wire state(State value) { return c_.constant(static_cast<int>(value)); }
 
   Cell select(Wire condition, const Cell& a, const Cell& b) {
     return {fractions_.select(condition, a.number, b.number), c_.select(condition, a.missing, b.missing),
-            c_.select(condition, a.not_in_force, b.not_in_force)};
+            c_.select(condition, a.not_in_force, b.not_in_force), c_.select(condition, a.failure, b.failure)};
   }
 
   void store(size_t index, bool as_assumed) {
@@ -81,18 +84,21 @@ class Lowering {
     number.numerator = c_.confine(number.numerator, INT64_MAX, number.given_up);
     number.denominator = c_.confine(number.denominator, INT64_MAX, number.given_up);
     const Wire pending = c_.both(number.given_up, c_.invert(cell.not_in_force));
-    const Wire empty = c_.either(number.given_up, c_.either(cell.missing, cell.not_in_force));
+    const Wire empty =
+        c_.either(c_.either(number.given_up, has_failed(cell)), c_.either(cell.missing, cell.not_in_force));
     const bool has_denominator = !c_.is(number.denominator, 1) || (assumed && assumed->denominator_bits > 0);
     const VectorShape& shape = result_.outputs.emplace_back(
         VectorShape{number.scale, 63, has_denominator ? 63 : 0, empty != never_ || !step_.carried.empty()});
 
     const auto slot = static_cast<int32_t>(step_.inputs.size() + index);
-    result_.stores.push_back({{slot, Part::value}, c_.select(empty, c_.constant(0), number.numerator)});
+    result_.stores.push_back(
+        {{slot, Part::value}, c_.select(empty, c_.maximum(cell.failure, c_.constant(0)), number.numerator)});
     if (has_denominator)
       result_.stores.push_back(
           {{slot, Part::denominator}, c_.select(empty, c_.constant(1), number.denominator)});
     if (!shape.has_states) return;
     Wire code = c_.select(cell.missing, state(State::missing), state(State::present));
+    code = c_.select(has_failed(cell), state(State::failed), code);
     code = c_.select(cell.not_in_force, state(State::not_in_force), code);
     result_.stores.push_back({{slot, Part::state}, c_.select(pending, state(State::pending), code)});
     if (!step_.carried.empty()) result_.stop = c_.either(result_.stop, pending);
@@ -110,7 +116,11 @@ class Lowering {
     const Wire code = c_.load({slot, Part::state, row}, 0, static_cast<int>(State::pending));
     if (optional) cell.missing = c_.equal(code, state(State::missing));
     cell.not_in_force = c_.equal(code, state(State::not_in_force));
-    cell.number.given_up = c_.less(state(State::not_in_force), code);
+    cell.number.given_up = c_.less(state(shape.has_failures ? State::failed : State::not_in_force), code);
+    if (!shape.has_failures) return cell;
+    const Wire failed = c_.equal(code, state(State::failed));
+    cell.failure = c_.select(failed, c_.load({slot, Part::value, row}, 0, INT64_MAX), sound_);
+    cell.number.numerator = c_.select(failed, c_.constant(1), cell.number.numerator);
     return cell;
   }
 
@@ -128,12 +138,12 @@ class Lowering {
     const Wire unlinked = c_.less(link, zero);
     cell.number.given_up =
         c_.select(unlinked, c_.equal(link, c_.constant(link_needs_exact)), cell.number.given_up);
-    return {cell.number, c_.either(unlinked, c_.either(cell.missing, cell.not_in_force)), never_};
+    return {cell.number, c_.either(unlinked, c_.either(cell.missing, cell.not_in_force)), never_, sound_};
   }
 
   Cell in_version(ColumnId id, int32_t version) {
     const Column& declared = program_.columns[id];
-    if (version == none) return {fractions_.constant(0), never_, c_.flag(true)};
+    if (version == none) return {fractions_.constant(0), never_, c_.flag(true), sound_};
     if (const auto input = std::ranges::find(step_.inputs, id); input != step_.inputs.end()) {
       const auto slot = static_cast<int32_t>(input - step_.inputs.begin());
       return load(slot, result_.shape.inputs[slot], declared.type.optional);
@@ -166,58 +176,76 @@ class Lowering {
   }
 
   Cell compute(const Node& it) {
+    // Operands are lowered from left to right, whatever order C++ takes arguments in.
+    const bool is_operation = it.op >= Op::logical_not && it.op <= Op::whole;
+    for (size_t i = 0; is_operation && i < 2 && it.operands[i] != none; ++i) node(it.operands[i]);
+    const auto a = [&]() -> const Fraction& { return node(it.operands[0]).number; };
+    const auto b = [&]() -> const Fraction& { return node(it.operands[1]).number; };
+    const auto opposite = [&](const Fraction& test) {
+      return fractions_.boolean(c_.invert(fractions_.truth(test)), test.given_up);
+    };
     switch (it.op) {
       case Op::constant: return present(fractions_.constant(it.constant));
-      case Op::missing: return {fractions_.constant(0), c_.flag(true), never_};
+      case Op::missing: return {fractions_.constant(0), c_.flag(true), never_, sound_};
       case Op::column: {
         Cell cell = column(it.detail);
         cell.number.given_up = c_.either(cell.number.given_up, std::exchange(cell.not_in_force, never_));
         return cell;
       }
-      case Op::choose: {
-        const Fraction& condition = node(it.operands[0]).number;
-        const Wire taken = fractions_.truth(condition);
-        const Cell& yes = node(it.operands[c_.is(taken, 0) ? 2 : 1]);
-        Cell cell = select(taken, yes, node(it.operands[c_.is(taken, 1) ? 1 : 2]));
-        cell.number.given_up = c_.either(cell.number.given_up, condition.given_up);
-        return cell;
-      }
+      case Op::choose: return choose(it);
       case Op::is_missing: {
         const Cell& operand = node(it.operands[0]);
-        return present(fractions_.boolean(operand.missing, operand.number.given_up));
+        return with_failures(it, fractions_.boolean(operand.missing, operand.number.given_up));
       }
       case Op::fail:
       case Op::unknown:
+      case Op::search:
       case Op::root:
       case Op::approximate: return present(fractions_.unknown());
-      case Op::date_function: return present(call(it));
-      default: return present(operate(it));
+      case Op::date_function: return with_failures(it, call(it));
+      case Op::logical_not: return with_failures(it, opposite(a()));
+      case Op::negate: return with_failures(it, fractions_.negate(a()));
+      case Op::absolute: return with_failures(it, fractions_.absolute(a()));
+      case Op::whole: return with_failures(it, fractions_.whole(a()));
+      case Op::add: return with_failures(it, fractions_.add(a(), b()));
+      case Op::subtract: return with_failures(it, fractions_.add(a(), fractions_.negate(b())));
+      case Op::multiply: return with_failures(it, fractions_.multiply(a(), b()));
+      case Op::divide: return with_failures(it, fractions_.divide(a(), b()));
+      case Op::minimum: return with_failures(it, fractions_.extreme(a(), b(), true));
+      case Op::maximum: return with_failures(it, fractions_.extreme(a(), b(), false));
+      case Op::less: return with_failures(it, fractions_.less(a(), b()));
+      case Op::less_or_equal: return with_failures(it, opposite(fractions_.less(b(), a())));
+      case Op::equal: return with_failures(it, fractions_.equal(a(), b()));
+      case Op::round: return with_failures(it, fractions_.round(a(), b(), static_cast<Rounding>(it.detail)));
     }
+    return present(fractions_.unknown());
   }
 
-  Fraction operate(const Node& it) {
-    const Fraction& a = node(it.operands[0]).number;
-    const Fraction& b = it.operands[1] == none ? a : node(it.operands[1]).number;
-    const auto opposite = [&](const Fraction& test) {
-      return fractions_.boolean(c_.invert(fractions_.truth(test)), test.given_up);
-    };
-    switch (it.op) {
-      case Op::logical_not: return opposite(a);
-      case Op::negate: return fractions_.negate(a);
-      case Op::absolute: return fractions_.absolute(a);
-      case Op::add: return fractions_.add(a, b);
-      case Op::subtract: return fractions_.add(a, fractions_.negate(b));
-      case Op::multiply: return fractions_.multiply(a, b);
-      case Op::divide: return fractions_.divide(a, b);
-      case Op::minimum: return fractions_.extreme(a, b, true);
-      case Op::maximum: return fractions_.extreme(a, b, false);
-      case Op::less: return fractions_.less(a, b);
-      case Op::less_or_equal: return opposite(fractions_.less(b, a));
-      case Op::equal: return fractions_.equal(a, b);
-      case Op::round: return fractions_.round(a, b, static_cast<Rounding>(it.detail));
-      case Op::whole: return fractions_.whole(a);
-      default: return fractions_.unknown();
+  Cell choose(const Node& it) {
+    const Cell& condition = node(it.operands[0]);
+    const Wire taken = fractions_.truth(condition.number);
+    const Cell& yes = node(it.operands[c_.is(taken, 0) ? 2 : 1]);
+    Cell cell = select(taken, yes, node(it.operands[c_.is(taken, 1) ? 1 : 2]));
+    // A condition that fails takes neither branch.
+    const Wire failed = has_failed(condition);
+    cell.failure = c_.select(failed, condition.failure, cell.failure);
+    cell.number.given_up =
+        c_.either(c_.both(cell.number.given_up, c_.invert(failed)), condition.number.given_up);
+    return cell;
+  }
+
+  /// The result takes on an operand's failure. Two different ones have to be joined, outside the kernel.
+  Cell with_failures(const Node& it, Fraction number) {
+    Cell cell = present(std::move(number));
+    for (const NodeId id : it.operands) {
+      if (id == none) continue;
+      const Cell& operand = node(id);
+      const Wire clash = c_.both(c_.both(has_failed(cell), has_failed(operand)),
+                                 c_.invert(c_.equal(cell.failure, operand.failure)));
+      cell.number.given_up = c_.either(cell.number.given_up, clash);
+      cell.failure = c_.maximum(cell.failure, operand.failure);
     }
+    return cell;
   }
 
   Fraction call(const Node& it) {
@@ -241,6 +269,7 @@ class Lowering {
   Circuit& c_;
   Fractions fractions_;
   Wire never_;
+  Wire sound_;
   std::unordered_map<ColumnId, Cell> columns_;
   std::unordered_map<NodeId, Cell> nodes_;
 };

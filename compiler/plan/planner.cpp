@@ -1,9 +1,11 @@
 #include "compiler/plan/planner.h"
 
+#include <algorithm>
 #include <map>
 #include <set>
 
-#include "compiler/plan/series.h"
+#include "compiler/plan/routes.h"
+#include "compiler/plan/stages.h"
 #include "runtime/program/reads.h"
 
 namespace tariffc {
@@ -27,18 +29,13 @@ class Planner {
     }
   }
 
-  Plan make(const std::vector<Output>& outputs) {
+  std::vector<Work> make(const std::vector<Output>& outputs) {
     choose_stored(outputs);
     assign_levels();
-    Plan plan;
-    for (const std::vector<TableId>& group : needs_.table_groups()) {
-      if (group.size() == 1 && can_stream(group[0])) {
-        plan.steps.emplace_back(stream(group[0]));
-      } else {
-        std::ranges::move(steps_of(group), std::back_inserter(plan.steps));
-      }
-    }
-    return plan;
+    std::vector<Work> works;
+    for (const std::vector<TableId>& group : needs_.table_groups())
+      std::ranges::move(steps_of(group), std::back_inserter(works));
+    return works;
   }
 
  private:
@@ -110,55 +107,20 @@ class Planner {
     }
   }
 
-  bool can_stream(TableId id) const {
-    const Table& table = program_.tables[id];
-    for (TableId other = 0; other < std::ssize(program_.tables); ++other) {
-      if (program_.tables[other].source == id && needs_.needs_table(other) &&
-          !program_.is_plain_roll_up(other))
-        return false;
-    }
-    return table.source == none && table.timing != Timing::onward && needs_.always_needs_table(id) &&
-           std::ranges::none_of(needed_, [&](ColumnId each) {
-             const Reduction& reduction = program_.columns[each].reduction;
-             return is_reduction(each) && program_.columns[reduction.argument].table == id &&
-                    !reduction.rolls_up;
-           });
-  }
-
-  Stream stream(TableId table) {
-    Stream result{table};
-    for (Step& step : steps_of({table})) {
-      if (auto* compute = std::get_if<Compute>(&step)) result.steps.emplace_back(std::move(*compute));
-      if (auto* reduce = std::get_if<Reduce>(&step)) result.steps.emplace_back(std::move(*reduce));
-    }
-    for (TableId other = 0; other < std::ssize(program_.tables); ++other) {
-      if (program_.tables[other].source != table || !needs_.needs_table(other)) continue;
-      Group& feed = result.feeds.emplace_back(Group{other});
-      for (const ColumnId id : needed_) {
-        if (!is_reduction(id) || program_.columns[id].table != other ||
-            !program_.columns[id].reduction.rolls_up)
-          continue;
-        feed.totals.push_back(id);
-        done_.insert(id);
-      }
-    }
-    return result;
-  }
-
-  std::vector<Step> steps_of(const std::vector<TableId>& tables) {
+  std::vector<Work> steps_of(const std::vector<TableId>& tables) {
     std::map<int, std::vector<ColumnId>> by_level;
     for (const TableId table : tables) by_level.try_emplace(level_of_rows(table));
     for (const ColumnId id : needed_) {
       if (std::ranges::count(tables, program_.columns[id].table) > 0) by_level[levels_[id]].push_back(id);
     }
-    std::vector<Step> steps;
+    std::vector<Work> steps;
     for (const auto& [level, columns] : by_level) {
       for (const TableId table : tables) {
         if (level_of_rows(table) != level) continue;
-        steps.push_back(program_.tables[table].source == none ? Step(Hold{table}) : Step(Group{table}));
+        steps.push_back(program_.tables[table].source == none ? Work(Hold{table}) : Work(Group{table}));
       }
       for (const ColumnId id : columns) {
-        if (is_reduction(id) && !done_.contains(id)) steps.emplace_back(reduce(id));
+        if (is_reduction(id)) steps.emplace_back(reduce(id));
       }
       for (const Compute& recurrence : recurrences_) {
         if (std::ranges::count(columns, recurrence.outputs[0]) > 0) steps.emplace_back(fuse(recurrence));
@@ -210,8 +172,9 @@ class Planner {
 }  // namespace
 
 Plan make_plan(const Program& program, const Schedule& schedule, const Needs& needs,
-               const std::vector<Output>& outputs) {
-  return plan_by_series(program, schedule, needs, outputs, Planner(program, schedule, needs).make(outputs));
+               const std::vector<Output>& outputs, const Sizes& sizes) {
+  Tasks tasks(program, schedule, needs, outputs, sizes, Planner(program, schedule, needs).make(outputs));
+  return route(program, schedule, needs, outputs, make_stages(tasks));
 }
 
 }  // namespace tariffc

@@ -1,6 +1,6 @@
 #include "compiler/plan/print.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -18,8 +18,11 @@ class Printer {
   void operator()(const Hold& step) { line("hold " + table(step.table)); }
 
   void operator()(const Group& step) {
-    line(fmt::format("{} {} from {}", indent_.empty() ? "rows of" : "feed", table(step.table),
-                     table(program_.tables[step.table].source)));
+    line(fmt::format("{} {} from {}",
+                     step.is_fed       ? "feed"
+                     : step.makes_rows ? "rows of"
+                                       : "totals of",
+                     table(step.table), table(program_.tables[step.table].source)));
     for (const ColumnId id : step.totals) line("  " + describe(id));
   }
 
@@ -32,26 +35,25 @@ class Printer {
   }
 
   void operator()(const Reduce& step) {
-    line(fmt::format("reduce on {}: {}", table(program_.columns[step.column].table), describe(step.column)));
+    line(fmt::format("reduce on {}: {}", table(program_.columns[step.column].table), describe(step.column)) +
+         (step.is_shared ? ", shared" : ""));
     if (step.pairs.table != none && program_.columns[step.column].reduction.fold != Fold::fit)
       nested([&] { (*this)(step.pairs); });
   }
 
-  void operator()(const Stream& step) {
-    line("stream " + table(step.table));
-    nested([&] {
-      for (const BatchStep& each : step.steps) std::visit(*this, each);
-      for (const Group& feed : step.feeds) (*this)(feed);
-    });
-  }
+  void operator()(const Observe& /*step*/) {}
 
-  void operator()(const BySeries& step) {
-    line(fmt::format("stream {} by {}", table(step.table), names(step.keys)));
-    nested([&] {
-      for (const BatchStep& each : step.steps) std::visit(*this, each);
-      for (const Group& feed : step.feeds) (*this)(feed);
-      for (const Reduce& each : step.outward) (*this)(each);
-    });
+  void print(const Plan& plan, size_t at) {
+    const Stage& stage = plan.stages[at];
+    const auto body = [&] {
+      for (const Exchange& each : plan.exchanges) {
+        if (each.to == at) line(describe(each));
+      }
+      for (const Step& step : stage.steps) std::visit(*this, step.work);
+      for (const TableId id : stage.delivers) line("deliver " + table(id));
+    };
+    line(fmt::format("{}. {}", at + 1, describe(stage)));
+    nested(body);
   }
 
  private:
@@ -79,6 +81,29 @@ class Printer {
     std::string list;
     for (const ColumnId id : ids) list += (list.empty() ? "" : ", ") + name(id);
     return list.empty() ? "nothing" : list;
+  }
+
+  std::string describe(const Stage& stage) {
+    const Cut& cut = stage.cut;
+    if (cut.is == Cut::Is::whole) return "whole tables";
+    if (cut.is == Cut::Is::in_order)
+      return stage.reads == none ? table(cut.keys.begin()->first) + " in the order read"
+                                 : "stream " + table(stage.reads);
+    std::vector<std::string> tables;
+    tables.reserve(cut.keys.size());
+    for (const auto& [id, keys] : cut.keys)
+      tables.push_back(table(id) + (keys.empty() ? "" : " by " + names(keys)));
+    return fmt::format("partitions of {}{}", fmt::join(tables, "; "),
+                       cut.period ? "; each " + tariffc::describe(*cut.period) + " apart" : "");
+  }
+
+  std::string describe(const Exchange& exchange) {
+    std::vector<ColumnId> columns = exchange.columns;
+    for (const ColumnId id : spine_of(program_.tables[exchange.table])) std::erase(columns, id);
+    return fmt::format(
+        "{} {} from {}{}", exchange.gathers ? "gather" : "take", table(exchange.table),
+        exchange.from == Exchange::whole_tables ? "the whole tables" : std::to_string(exchange.from + 1),
+        columns.empty() ? "" : ": " + names(columns));
   }
 
   static std::string extent(const Reduction& it) {
@@ -120,14 +145,7 @@ class Printer {
 
 Printer walk(const Program& program, const Plan& plan) {
   Printer printer(program);
-  std::vector<const Step*> order;
-  order.reserve(plan.steps.size());
-  for (const Step& step : plan.steps) order.push_back(&step);
-  for (size_t at = 0; at < plan.steps.size(); ++at) {
-    if (const auto* step = std::get_if<BySeries>(&plan.steps[at]))
-      std::rotate(&order[at], &order[at] + 1, &order[at] + 1 + step->overtaking);
-  }
-  for (const Step* step : order) std::visit(printer, *step);
+  for (size_t at = 0; at < plan.stages.size(); ++at) printer.print(plan, at);
   return printer;
 }
 

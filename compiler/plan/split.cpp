@@ -4,67 +4,13 @@
 
 #include <fmt/core.h>
 
+#include "compiler/plan/periods.h"
 #include "runtime/completeness/readings.h"
 #include "runtime/messages/wording.h"
-#include "runtime/program/date_functions.h"
 #include "runtime/run/job.h"
 
 namespace tariffc {
 namespace {
-
-/// What can be proved about the periods that rows and times lie in.
-class Periods {
- public:
-  Periods(const Program& program, Grain period) : program_(program), period_(period) {}
-
-  /// Whether each row lies in one period, and is made from rows of that period alone.
-  bool hold(TableId id) const {
-    const Table& table = program_.tables[id];
-    const bool is_short =
-        table.timing == Timing::instants || (table.timing == Timing::regular && table.grain.fits_in(period_));
-    return is_short && table.derivation == Derivation::groups && (table.source == none || hold(table.source));
-  }
-
-  /// Whether a reduction takes only rows of its own row's period.
-  bool confine(const Column& column) const {
-    const Reduction& reduction = column.reduction;
-    if (!hold(column.table) || !hold(program_.columns[reduction.argument].table)) return false;
-    for (size_t i = 0; i < reduction.probe.size(); ++i) {
-      if (is_within(reduction.probe[i]) && is_within(reduction.partition[i])) return true;
-    }
-    if (reduction.instant != none) return is_within(reduction.instant);
-    return reduction.extent == Extent::overlapping;
-  }
-
- private:
-  /// Whether a column is a time or a date in the period in which its row starts.
-  bool is_within(ColumnId id) const {
-    const Column& column = program_.columns[id];
-    if (column.role == Role::start) return true;
-    if (!column.has_formula() || column.is_dated() || column.recurrence != none) return false;
-    return column.versions.size() == 1 && column.versions[0].formula != none &&
-           is_within(program_.nodes[column.versions[0].formula]);
-  }
-
-  bool is_within(const Node& node) const {
-    if (node.op == Op::column) return is_within(node.detail);
-    if (node.op != Op::date_function || !is_within(program_.nodes[node.operands[0]])) return false;
-    const auto constant = [&](size_t index) {
-      const Node& operand = program_.nodes[node.operands[index]];
-      return operand.op == Op::constant ? to_int64(operand.constant) : std::nullopt;
-    };
-    const std::string_view name = date_functions()[node.detail].name;
-    if (name == "date_of") return period_.is_whole_days();
-    if (name == "local_time") return constant(1) == 0;
-    if (name != " period start") return false;
-    const auto seconds = constant(1);
-    const auto months = constant(2);
-    return seconds && months && Grain{*seconds, *months}.fits_in(period_);
-  }
-
-  const Program& program_;
-  Grain period_;
-};
 
 class Divider {
  public:
@@ -163,6 +109,13 @@ class Divider {
     return false;
   }
 
+  /// Whether each row lies in one period, and is made from rows of that period alone.
+  bool is_made_within_periods(TableId id) const {
+    const Table& table = program_.tables[id];
+    return periods_->hold(id) && table.derivation == Derivation::groups &&
+           (table.source == none || is_made_within_periods(table.source));
+  }
+
   std::optional<Breach> find_breach() const {
     if (auto breach = breach_by_table(output_.table)) return breach;
     for (const ColumnId id : reductions_) {
@@ -186,7 +139,7 @@ class Divider {
                                 program_.columns[key].name),
                     table.span};
     }
-    if (!periods_ || periods_->hold(id)) return std::nullopt;
+    if (!periods_ || is_made_within_periods(id)) return std::nullopt;
     return Breach{family,
                   fmt::format("a row of `{}`, or one that it comes from, need not lie in one {}", table.name,
                               describe(*split_.period)),
@@ -210,7 +163,9 @@ class Divider {
       if (std::ranges::count(keys_matched(id, outer->second[i]), key) == 0)
         return reads(fmt::format("with another `{}`", program_.columns[key].name));
     }
-    if (periods_ && !periods_->confine(column)) return reads("in another " + describe(*split_.period));
+    if (periods_ && !(is_made_within_periods(column.table) && is_made_within_periods(table_read_by(id)) &&
+                      periods_->confine(column)))
+      return reads("in another " + describe(*split_.period));
     return std::nullopt;
   }
 
@@ -219,7 +174,7 @@ class Divider {
   const Split& split_;
   Needs needs_;
   TableId main_;  ///< The family of the output.
-  std::optional<Periods> periods_;
+  std::optional<PeriodProofs> periods_;
   std::vector<ColumnId> reductions_;
   std::map<TableId, std::vector<ColumnId>> divided_;
 };

@@ -10,6 +10,7 @@ namespace tariffc {
 class FirstRows {
  public:
   struct Row {
+    std::string rank;
     Origin origin;
     Instant start = 0;
     std::string words;
@@ -19,25 +20,27 @@ class FirstRows {
 
   /// Adds the rows of a frame that `applies` to. Safe to call from several threads.
   template <class Applies, class Describe>
-  void add(const Program& program, const Frame& frame, Applies applies, Describe describe) {
-    const int64_t* starts = frame.integers(program.tables[frame.table].start);
-    std::vector<Row> found;
-    uint64_t more = 0;
-    for (size_t row = 0; row < frame.size(); ++row) {
-      if (applies(row) && ++more <= listed_cases)
-        found.push_back({frame.origins[row], starts == nullptr ? 0 : starts[row], describe(row)});
+  void add(const Context& context, const Frame& frame, Applies applies, Describe describe) {
+    std::vector<RowIndex> rows;
+    for (RowIndex row = 0; row < frame.size(); ++row) {
+      if (applies(row)) rows.push_back(row);
     }
+    const uint64_t more = rows.size();
     if (more == 0) return;
+    context.keep_first(frame, rows, listed_cases);
+    const int64_t* starts = frame.integers(context.program.tables[frame.table].start);
+    std::vector<Row> found;
+    found.reserve(rows.size());
+    for (const RowIndex row : rows)
+      found.push_back({context.rank_of(frame, row), frame.origins[row], starts == nullptr ? 0 : starts[row]});
     const std::lock_guard lock(mutex_);
     count += more;
+    // Words can cost exact arithmetic, so a row that comes too late to be shown gets none.
+    while (first.size() == listed_cases && !found.empty() && first.back() < found.back()) found.pop_back();
+    for (size_t i = 0; i < found.size(); ++i) found[i].words = describe(rows[i]);
     std::ranges::move(found, std::back_inserter(first));
     std::ranges::sort(first);
     first.resize(std::min(first.size(), listed_cases));
-  }
-
-  void clear() {
-    count = 0;
-    first.clear();
   }
 
   /// Points `diagnostic` at the first row, and gives it a note for each that was kept.

@@ -54,6 +54,7 @@ void trace_partition(const Program& program, const Reading& reading, Expectation
     }
   }
   expectation.matched.table = table;
+  expectation.matched.ignores_time = true;
   for (const ColumnId key : program.tables[table].keys) {
     if (std::ranges::count(expectation.series.columns, root_key_of(program, key)) > 0)
       expectation.matched.columns.push_back(key);
@@ -209,7 +210,8 @@ class Finder {
   static bool keys_agree(const Expectation& it, TupleIndex::Tuple link, TupleIndex::Tuple group) {
     const std::vector<ColumnId>& columns = it.matched.columns;
     for (size_t i = 0; i < group.size(); ++i) {
-      const auto key = static_cast<size_t>(std::ranges::find(columns, columns[it.links + i]) - columns.begin());
+      const auto key =
+          static_cast<size_t>(std::ranges::find(columns, columns[it.links + i]) - columns.begin());
       if (key < it.links && link[key] != group[i]) return false;
     }
     return true;
@@ -342,7 +344,8 @@ class Finder {
   }
 
   /// A misspelt key leaves a gap in one series, and makes another that is all gaps.
-  std::string look_alikes(const Table& table, const Footprint& found, const std::vector<uint32_t>& numbers) const {
+  std::string look_alikes(const Table& table, const Footprint& found,
+                          const std::vector<uint32_t>& numbers) const {
     std::map<std::string, std::map<std::string, uint32_t>> alike;
     for (const uint32_t number : numbers)
       alike[evidence_.likeness(table.keys, found.tuples[number])].emplace(

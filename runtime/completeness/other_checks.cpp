@@ -16,7 +16,7 @@ void OtherChecks::observe(const Frame& frame) {
     if (program.columns[tally.check].table != frame.table || frame.size() == 0) continue;
     const Vector& cells = frame[tally.check];
     tally.failing.add(
-        program, frame,
+        context_, frame,
         [&](size_t row) { return cells.values[row] == 0 && cells.state(row) == State::present; },
         [&](size_t row) {
           const std::string name = context_.name_row(frame, row);
@@ -26,18 +26,10 @@ void OtherChecks::observe(const Frame& frame) {
         });
     if (cells.states.empty()) continue;
     tally.uncomputed.add(
-        program, frame, [&](size_t row) { return cells.states[row] == State::failed; },
+        context_, frame, [&](size_t row) { return cells.states[row] == State::failed; },
         [&](size_t row) {
-          return context_.report(context_.failures.causes({cells.values[row]})[0]).message;
+          return context_.report(context_.failures.causes({cells.values[row]}, 1).first[0]).message;
         });
-  }
-}
-
-void OtherChecks::forget(TableId table) {
-  for (Tally& tally : tallies_) {
-    if (context_.program.columns[tally.check].table != table) continue;
-    tally.failing.clear();
-    tally.uncomputed.clear();
   }
 }
 

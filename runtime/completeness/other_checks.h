@@ -13,7 +13,6 @@ class OtherChecks {
 
   /// The frame has the checks of its table, and their messages' values. Safe to call from several threads.
   void observe(const Frame& frame);
-  void forget(TableId table);
 
   /// A requirement among `in_errors` has been reported already.
   Diagnostics warnings(const std::function<bool(ColumnId)>& in_errors) const;

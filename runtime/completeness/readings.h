@@ -5,7 +5,7 @@
 #include <set>
 
 #include "runtime/completeness/footprint.h"
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 
 namespace tariffc {
 

@@ -65,14 +65,8 @@ void VersionChanges::observe(const Frame& frame) {
     const int64_t* starts = frame.integers(table.start);
     const int64_t* ends = frame.integers(table.end);
     change.rows.add(
-        context_.program, frame, [&](size_t row) { return starts[row] < instant && instant < ends[row]; },
+        context_, frame, [&](size_t row) { return starts[row] < instant && instant < ends[row]; },
         [&](size_t row) { return "the row for " + context_.name_row(frame, row); });
-  }
-}
-
-void VersionChanges::forget(TableId table) {
-  for (Change& change : changes_) {
-    if (change.table == table) change.rows.clear();
   }
 }
 

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "runtime/completeness/first_rows.h"
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 
 namespace tariffc {
 
@@ -15,7 +15,6 @@ class VersionChanges {
 
   /// Safe to call from several threads.
   void observe(const Frame& frame);
-  void forget(TableId table);
 
   /// A row that lasts until the next matters only as far as rows are `settled`.
   Diagnostics warnings(Period settled) const;

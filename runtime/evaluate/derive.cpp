@@ -106,7 +106,7 @@ class Deriver {
 
   void find_runs() {
     const Table& declared = program_.tables[source_.table];
-    const Ordering ordering(context_, source_, {.partition = declared.keys});
+    const Ordering ordering(context_, source_, {.partition = declared.keys}, Ordering::Sorting::quick);
     for (const Ordering::Partition& series : ordering.partitions) {
       constexpr RowIndex closed = UINT32_MAX;
       RowIndex first = closed;

@@ -1,15 +1,19 @@
 #include "runtime/evaluate/group_totals.h"
 
+#include "runtime/tables/keyed_rows.h"
+
 namespace tariffc {
 namespace {
 
-/// Whether every cell is a plain integer, or missing and so zero.
-bool adds_plainly(const Vector& cells) {
-  uint8_t states = 0;
+/// A bit for each state that some cell has.
+unsigned states_in(const Vector& cells) {
+  unsigned states = 0;
   for (size_t row = 0; row < std::min(cells.size, cells.states.size()); ++row)
-    states |= static_cast<uint8_t>(cells.states[row]);
-  return cells.denominators.empty() && states <= static_cast<uint8_t>(State::missing);
+    states |= 1U << static_cast<unsigned>(cells.states[row]);
+  return states;
 }
+
+constexpr unsigned bit_of(State state) { return 1U << static_cast<unsigned>(state); }
 
 }  // namespace
 
@@ -48,9 +52,12 @@ void GroupTotals::refine(const Rational& scale) {
   const Folder finer(*context_, column_, sums_.empty() ? scale : common_step(folder_.scale(), scale));
   if (finer.scale() == folder_.scale()) return;
   for (uint32_t group = 0; group < sums_.size(); ++group) {
-    rest_of(group) = finer.adopt(total_of(group), folder_);
+    Total total = total_of(group);
+    if (group < terms_.size()) folder_.add_exactly(total, terms_[group]);
+    rest_of(group) = finer.adopt(total, folder_);
     sums_[group] = unseen;
   }
+  terms_.clear();
   folder_ = finer;
 }
 
@@ -64,11 +71,43 @@ void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups)
     return add(finer, runs, groups);
   }
   grow(groups);
-  if (!is_sum_ || !adds_plainly(cells)) {
+  const unsigned states = states_in(cells);
+  if (folder_.keeps_terms(cells)) {
+    terms_.resize(groups);
+    for (size_t run = 0; run < count; ++run) {
+      const uint32_t group = runs.groups[run];
+      folder_.add(rest_of(group), terms_[group], cells, runs.rows[run].begin, runs.rows[run].end);
+    }
+  } else if (is_sum_ && cells.denominators.empty() &&
+             (states & (bit_of(State::not_in_force) | bit_of(State::oversize))) == 0) {
+    add_plain(cells, runs);
+    if ((states & bit_of(State::failed)) != 0) add_failures(cells, runs);
+  } else {
     for (size_t run = 0; run < count; ++run)
       folder_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
-    return;
   }
+}
+
+/// Each group takes one entry for all that fail in it.
+void GroupTotals::add_failures(const Vector& cells, const GroupRuns& runs) {
+  Buffer<KeyedRow> by_group(runs.rows.size());
+  for (RowIndex run = 0; run < by_group.size(); ++run) by_group[run] = {runs.groups[run], run};
+  sort_by_key(by_group);
+  std::vector<FailureId> failures;
+  for (size_t at = 0; at < by_group.size(); ++at) {
+    const auto [group, run] = by_group[at];
+    for (RowIndex row = runs.rows[run].begin; row < runs.rows[run].end; ++row) {
+      if (cells.states[row] == State::failed) Failures::append(failures, cells.values[row]);
+    }
+    if (failures.empty() || (at + 1 < by_group.size() && by_group[at + 1].key == group)) continue;
+    folder_.merge(rest_of(static_cast<uint32_t>(group)),
+                  {.failure = context_->failures.join(std::exchange(failures, {})), .seen = true});
+  }
+}
+
+/// Cells that are not present count as zero.
+void GroupTotals::add_plain(const Vector& cells, const GroupRuns& runs) {
+  const size_t count = runs.rows.size();
   const int64_t* values = cells.values.data();
   const State* states = cells.states.empty() ? nullptr : cells.states.data();
   constexpr size_t ahead = 32;
@@ -104,15 +143,24 @@ void GroupTotals::absorb(GroupTotals other, std::span<const uint32_t> numbers, s
     if (other.sums_[group] != unseen) add_sum(numbers[group], other.sums_[group]);
     if (group < other.rest_.size() && other.rest_[group].seen)
       folder_.merge(rest_of(numbers[group]), other.rest_[group]);
+    if (group >= other.terms_.size()) continue;
+    terms_.resize(groups);
+    if (QuotientSum& terms = terms_[numbers[group]]; terms.size() == 0) {
+      terms = std::move(other.terms_[group]);
+    } else {
+      terms.add(other.terms_[group]);
+    }
   }
 }
 
-Vector GroupTotals::results(const Frame& rows, std::span<const RowIndex> order) const {
+Vector GroupTotals::results(const Frame& rows, std::span<const RowIndex> order) {
   Vector cells(rows.size(), folder_.scale());
   const bool is_in_force = context_->is_always_in_force(column_, rows);
   for (size_t row = 0; row < rows.size(); ++row) {
     if (!is_in_force && !context_->schedule.in_force(column_, context_->epoch_of(rows, row))) {
       cells.set_state(row, State::not_in_force);
+    } else if (order[row] < terms_.size()) {
+      folder_.store(total_of(order[row]), std::move(terms_[order[row]]), cells, rows, row);
     } else if (order[row] >= rest_.size() && sums_[order[row]] != unseen) {
       cells.values[row] = sums_[order[row]];
     } else {

@@ -28,7 +28,7 @@ class GroupTotals {
   void absorb(GroupTotals other, std::span<const uint32_t> numbers, size_t groups);
 
   /// Row `n` of `rows` is group `order[n]`.
-  Vector results(const Frame& rows, std::span<const RowIndex> order) const;
+  Vector results(const Frame& rows, std::span<const RowIndex> order);
 
  private:
   static constexpr int64_t unseen = INT64_MIN;
@@ -38,13 +38,16 @@ class GroupTotals {
   Total& rest_of(uint32_t group);
   Total total_of(uint32_t group) const;
   void add_sum(uint32_t group, Int128 steps);
+  void add_plain(const Vector& cells, const GroupRuns& runs);
+  void add_failures(const Vector& cells, const GroupRuns& runs);
 
   Context* context_;
   ColumnId column_;
   bool is_sum_;
   Folder folder_;
   std::vector<int64_t> sums_;
-  std::vector<Total> rest_;  ///< What `sums_` cannot hold. Only as long as it has to be.
+  std::vector<Total> rest_;         ///< What `sums_` cannot hold. Only as long as it has to be.
+  std::vector<QuotientSum> terms_;  ///< Likewise.
 };
 
 }  // namespace tariffc

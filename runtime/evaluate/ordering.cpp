@@ -1,6 +1,10 @@
 #include "runtime/evaluate/ordering.h"
 
 #include <algorithm>
+#include <numeric>
+
+#include "runtime/evaluate/sort_keys.h"
+#include "runtime/tables/keyed_rows.h"
 
 namespace tariffc {
 namespace {
@@ -44,20 +48,71 @@ class Sorter {
   std::vector<std::pair<SortKey, const Vector*>> keys_;
 };
 
+/// Sorts by keys made from the first column that can differ, and compares cells only where those are equal.
+class QuickSorter {
+ public:
+  QuickSorter(const Context& context, const Frame& frame, const Reduction& reduction, const Sorter& sorter)
+      : context_(context), frame_(frame), sorter_(sorter) {
+    const Table& table = context.program.tables[frame.table];
+    std::vector<SortKey> order = reduction.order;
+    if (table.has_time()) order.push_back({table.start});
+    for (const ColumnId key : table.keys) order.push_back({key});
+    std::erase_if(order,
+                  [&](SortKey key) { return std::ranges::count(reduction.partition, key.column) > 0; });
+    if (!order.empty()) first_ = order[0];
+    if (first_ == SortKey{table.start}) starts_ = frame.integers(table.start);
+  }
+
+  void sort(std::span<RowIndex> rows) {
+    const auto is_not_before = [&](RowIndex a, RowIndex b) { return starts_[a] >= starts_[b]; };
+    if (rows.size() < 2 || first_.column == none ||
+        (starts_ != nullptr && std::ranges::adjacent_find(rows, is_not_before) == rows.end()))
+      return;
+    if (keys_.empty()) keys_ = sort_keys_of(context_, frame_, first_);
+    keyed_.resize(2 * rows.size());
+    for (size_t i = 0; i < rows.size(); ++i) keyed_[i] = {keys_[rows[i]], rows[i]};
+    sort_by_key(std::span(keyed_).first(rows.size()), std::span(keyed_).last(rows.size()));
+    for (size_t i = 0, end = 0; i < rows.size(); i = end) {
+      for (; end < rows.size() && keyed_[end].key == keyed_[i].key; ++end) rows[end] = keyed_[end].row;
+      if (end - i > 1) std::ranges::sort(rows.subspan(i, end - i), std::cref(sorter_));
+    }
+  }
+
+  /// By the stated keys. If the first column is not one of those, all of a partition's rows tie.
+  bool may_tie(RowIndex a, RowIndex b, const Reduction& reduction) const {
+    return keys_.empty() || keys_[a] == keys_[b] || std::ranges::count(reduction.order, first_) == 0;
+  }
+
+ private:
+  const Context& context_;
+  const Frame& frame_;
+  const Sorter& sorter_;
+  SortKey first_{none};
+  const int64_t* starts_ = nullptr;
+  Buffer<uint64_t> keys_;
+  Buffer<KeyedRow> keyed_;
+};
+
 void partition_rows(Ordering& ordering, Context& context, const Frame& frame,
                     const std::vector<ColumnId>& columns) {
   TupleReader reader(frame, columns);
-  ordering.partition_of.assign(frame.size(), TupleIndex::absent);
-  for (size_t row = 0, end = 0; row < frame.size(); row = end) {
-    end = reader.end_of_run(row, frame.size());
+  const size_t size = frame.size();
+  ordering.partition_of.resize(size);
+  uint32_t* const numbers = ordering.partition_of.data();
+  for (size_t row = 0, end = 0; row < size; row = end) {
+    end = reader.end_of_run(row, size);
     const State state = reader.read(row);
-    if (state == State::failed) ordering.failure = context.failures.join(ordering.failure, reader.failure);
-    ordering.is_sound = ordering.is_sound && state == State::present;
-    if (state != State::present) continue;
+    if (state != State::present) [[unlikely]] {
+      if (state == State::failed) ordering.failure = context.failures.join(ordering.failure, reader.failure);
+      ordering.is_sound = false;
+      numbers[row] = TupleIndex::absent;
+      continue;
+    }
     const uint32_t number = ordering.index.add(reader.tuple);
     if (number == ordering.partitions.size()) ordering.partitions.emplace_back();
     ordering.partitions[number].end += static_cast<RowIndex>(end - row);
-    std::fill(ordering.partition_of.data() + row, ordering.partition_of.data() + end, number);
+    numbers[row] = number;
+    if (end > row + 1) std::fill(numbers + row, numbers + end, number);
   }
   RowIndex total = 0;
   for (Ordering::Partition& partition : ordering.partitions) {
@@ -65,16 +120,36 @@ void partition_rows(Ordering& ordering, Context& context, const Frame& frame,
     total += std::exchange(partition.end, total);
   }
   ordering.rows.resize(total);
-  for (RowIndex row = 0; row < frame.size();) {
-    const uint32_t number = ordering.partition_of[row];
+  RowIndex* const rows = ordering.rows.data();
+  for (RowIndex row = 0; row < size;) {
+    const uint32_t number = numbers[row];
     if (number == TupleIndex::absent) {
       ++row;
       continue;
     }
     RowIndex at = ordering.partitions[number].end;
-    for (; row < frame.size() && ordering.partition_of[row] == number; ++row) ordering.rows[at++] = row;
+    for (; row < size && numbers[row] == number; ++row) rows[at++] = row;
     ordering.partitions[number].end = at;
   }
+}
+
+void trace_time(Ordering& ordering, const int64_t* starts, const int64_t* ends) {
+  ordering.latest_end.resize(ordering.rows.size());
+  ordering.unbroken_from.resize(ordering.rows.size());
+  const RowIndex* const rows = ordering.rows.data();
+  Instant* const latest_end = ordering.latest_end.data();
+  RowIndex* const unbroken_from = ordering.unbroken_from.data();
+  bool overlaps = false;
+  for (const Ordering::Partition partition : ordering.partitions) {
+    Instant latest = dawn_of_time - 1;
+    RowIndex after_gap = partition.begin;
+    for (RowIndex at = partition.begin; at < partition.end; ++at) {
+      overlaps |= starts[rows[at]] < latest;
+      unbroken_from[at] = after_gap = starts[rows[at]] > latest ? at : after_gap;
+      latest_end[at] = latest = std::max(latest, ends[rows[at]]);
+    }
+  }
+  ordering.is_disjoint = !overlaps;
 }
 
 }  // namespace
@@ -103,48 +178,54 @@ State TupleReader::read_any(size_t row) {
   return State::present;
 }
 
-Ordering::Ordering(Context& context, const Frame& frame, const Reduction& reduction)
+Ordering::Ordering(Context& context, const Frame& frame, const Reduction& reduction, Sorting sorting)
     : index(reduction.partition.size()) {
   partition_rows(*this, context, frame, reduction.partition);
-  const Table& table = context.program.tables[frame.table];
-  const int64_t* starts = frame.integers(table.start);
-  const int64_t* ends = frame.integers(table.end);
+  if (sorting == Sorting::none) return;
   const Sorter sorter(context, frame, reduction.order);
+  QuickSorter quick(context, frame, reduction, sorter);
+  const bool may_fail =
+      std::ranges::any_of(reduction.order, [&](SortKey key) { return !frame[key.column].states.empty(); });
   position_of.resize(frame.size());
-  first_tied.resize(rows.size());
-  latest_end.resize(table.has_time() ? rows.size() : 0);
-  unbroken_from.resize(latest_end.size());
-  const bool by_time = reduction.order.empty() && table.has_time();
+  if (!is_sound) std::ranges::fill(position_of, 0);
+  first_tied.resize(reduction.order.empty() ? 0 : rows.size());
   for (Partition& partition : partitions) {
     const auto members = std::span(rows).subspan(partition.begin, partition.end - partition.begin);
-    for (size_t i = 0; i < members.size() && !by_time; ++i)
+    for (size_t i = 0; i < members.size() && may_fail; ++i)
       sorter.inspect(context.failures, members[i], partition);
     const bool sortable = partition.failure == no_failure && !partition.not_in_force;
     is_sound = is_sound && sortable;
-    const auto before = [&](RowIndex a, RowIndex b) {
-      return by_time && starts[a] != starts[b] ? starts[a] < starts[b] : sorter(a, b);
-    };
-    if (sortable && !std::ranges::is_sorted(members, before)) std::ranges::sort(members, before);
-    for (RowIndex at = partition.begin; at < partition.end; ++at) {
-      position_of[rows[at]] = at;
-      first_tied[at] = !by_time && at != partition.begin && sortable && sorter.ties(rows[at - 1], rows[at])
-                           ? first_tied[at - 1]
-                           : at;
-    }
-    Instant latest = dawn_of_time - 1;
-    RowIndex after_gap = partition.begin;
-    for (RowIndex at = partition.begin; at < partition.end && table.has_time(); ++at) {
-      unbroken_from[at] = after_gap = starts[rows[at]] > latest ? at : after_gap;
-      latest_end[at] = latest = std::max(latest, ends[rows[at]]);
+    if (sortable && sorting == Sorting::quick) quick.sort(members);
+    if (sortable && sorting == Sorting::plain && !std::ranges::is_sorted(members, std::cref(sorter)))
+      std::ranges::sort(members, std::cref(sorter));
+    for (RowIndex i = 0, first = partition.begin; i < members.size(); ++i)
+      position_of[members[i]] = first + i;
+    for (RowIndex at = partition.begin; at < partition.end && !first_tied.empty(); ++at) {
+      const bool ties = at != partition.begin && sortable &&
+                        quick.may_tie(rows[at - 1], rows[at], reduction) &&
+                        sorter.ties(rows[at - 1], rows[at]);
+      first_tied[at] = ties ? first_tied[at - 1] : at;
     }
   }
+  if (const Table& table = context.program.tables[frame.table]; table.has_time())
+    trace_time(*this, frame.integers(table.start), frame.integers(table.end));
+}
+
+bool Orderings::ignores_order(const Reduction& it) {
+  return it.extent == Extent::all && it.order.empty() &&
+         (it.fold == Fold::sum || it.fold == Fold::minimum || it.fold == Fold::maximum);
 }
 
 const Ordering& Orderings::of(Context& context, const Frame& frame, const Reduction& reduction) {
   const std::lock_guard lock(mutex_);
-  auto& ordering = made_[{frame.table, reduction.partition, reduction.order}];
-  if (!ordering) ordering = std::make_unique<Ordering>(context, frame, reduction);
+  auto& ordering = made_[key_of(frame.table, reduction)];
+  const bool is_idle = sorting_ == Ordering::Sorting::quick && ignores_order(reduction);
+  if (!ordering)
+    ordering =
+        std::make_unique<Ordering>(context, frame, reduction, is_idle ? Ordering::Sorting::none : sorting_);
   return *ordering;
 }
+
+void Orderings::forget(TableId table, const Reduction& reduction) { made_.erase(key_of(table, reduction)); }
 
 }  // namespace tariffc

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 
+#include "runtime/machine/buffer.h"
 #include "runtime/tables/context.h"
 #include "runtime/tables/tuple_index.h"
 
@@ -64,32 +65,53 @@ struct Ordering {
     bool not_in_force = false;       ///< Likewise.
   };
 
+  enum class Sorting : uint8_t {
+    plain,  ///< By comparing cells, which defines the order.
+    quick,  ///< To the same order, by keys.
+    none,   ///< For a fold of whole partitions in any order. Only `rows` and `partition_of` are filled in.
+  };
+
   /// `frame` must have the columns that `reduction` partitions and sorts by.
-  Ordering(Context& context, const Frame& frame, const Reduction& reduction);
+  Ordering(Context& context, const Frame& frame, const Reduction& reduction,
+           Sorting sorting = Sorting::plain);
 
   TupleIndex index;
   std::vector<Partition> partitions;
   FailureId failure = no_failure;  ///< Set if some row's partition is not known.
   bool is_sound = true;            ///< Every row has a partition, and every partition is in order.
-  std::vector<RowIndex> rows;      ///< The row at each position.
+  bool is_disjoint = false;        ///< Each partition is in order of time, and none of its rows overlap.
+  Buffer<RowIndex> rows;           ///< The row at each position.
 
   // By row.
-  std::vector<uint32_t> partition_of;
-  std::vector<RowIndex> position_of;
+  Buffer<uint32_t> partition_of;
+  Buffer<RowIndex> position_of;
 
   // By position.
-  std::vector<RowIndex> first_tied;     ///< The first position with the same sort keys.
-  std::vector<Instant> latest_end;      ///< Of the partition's rows so far.
-  std::vector<RowIndex> unbroken_from;  ///< The first position after the last gap.
+  Buffer<RowIndex> first_tied;     ///< The first position with the same sort keys. Empty if none are stated.
+  Buffer<Instant> latest_end;      ///< Of the partition's rows so far.
+  Buffer<RowIndex> unbroken_from;  ///< The first position after the last gap.
 };
 
 /// Shares an ordering between the reductions that need the same one. Safe to share between threads.
 class Orderings {
  public:
+  /// If `quick`, rows are not sorted at all for a reduction that can do without.
+  explicit Orderings(Ordering::Sorting sorting = Ordering::Sorting::plain) : sorting_(sorting) {}
+
   const Ordering& of(Context& context, const Frame& frame, const Reduction& reduction);
+  void forget(TableId table, const Reduction& reduction);
+  void clear() { made_.clear(); }
+
+  /// Whether rows in any order give the same result.
+  static bool ignores_order(const Reduction& reduction);
+
+  using Key = std::tuple<TableId, std::vector<ColumnId>, std::vector<SortKey>, bool>;
+  static Key key_of(TableId table, const Reduction& it) {
+    return {table, it.partition, it.order, ignores_order(it)};
+  }
 
  private:
-  using Key = std::tuple<TableId, std::vector<ColumnId>, std::vector<SortKey>>;
+  Ordering::Sorting sorting_;
   std::map<Key, std::unique_ptr<Ordering>> made_;
   std::mutex mutex_;
 };

@@ -38,7 +38,29 @@ Instant step_back(const Zone& zone, Instant from, Grain span) {
 
 bool contains(Period outer, Period inner) { return outer.start <= inner.start && inner.end <= outer.end; }
 
+std::string describe_wanted(const Context& context, ColumnId column, const Frame& outer, size_t row) {
+  const Program& program = context.program;
+  const Reduction& reduction = program.columns[column].reduction;
+  std::string text;
+  for (size_t i = 0; i < reduction.probe.size(); ++i) {
+    const Column& key = program.columns[reduction.partition[i]];
+    text += fmt::format("{} {} {}", i == 0 ? " for" : ",", key.name,
+                        context.show(outer[reduction.probe[i]].get(row), key.type));
+  }
+  const TableId inner = program.columns[reduction.argument].table;
+  if (!program.tables[inner].has_time()) return text;
+  const ColumnId instant = reduction.instant == none ? program.tables[outer.table].start : reduction.instant;
+  return text + " at " + context.show_time(inner, outer[instant].get(row).number.get_num().get_si());
+}
+
 }  // namespace
+
+std::string no_row_cause(const Context& context, ColumnId column, const Frame& outer, size_t row) {
+  const Program& program = context.program;
+  const TableId inner = program.columns[program.columns[column].reduction.argument].table;
+  return fmt::format("`{}` has no row{}", program.tables[inner].name,
+                     describe_wanted(context, column, outer, row));
+}
 
 Reach::Reach(Context& context, ColumnId column, const Frame& outer, const HeldTable& inner,
              const Ordering& ordering)
@@ -82,7 +104,10 @@ Range Reach::find(size_t row) {
     case Extent::leading:
       return {partition.begin,
               static_cast<RowIndex>(std::min<int64_t>(partition.end, partition.begin + reduction_.to))};
-    case Extent::ranked_ahead: return {partition.begin, ordering_.first_tied[ordering_.position_of[row]]};
+    case Extent::ranked_ahead: {
+      const RowIndex here = ordering_.position_of[row];
+      return {partition.begin, ordering_.first_tied.empty() ? here : ordering_.first_tied[here]};
+    }
     case Extent::rows: return window(row, partition);
     case Extent::last_span:
     case Extent::prior_span: return span_window(row, partition);
@@ -133,14 +158,14 @@ Range Reach::in_time(size_t row, const Partition& partition) {
 }
 
 Range Reach::single(size_t row, Range range) {
-  if (range.begin == range.end) {
-    return fail(row, Code::no_row, fmt::format("`{}` has no row{}", inner_table_.name, describe_wanted(row)));
-  }
+  if (range.begin == range.end)
+    return fail(row, Code::no_row, records_failures ? no_row_cause(context_, column_, outer_, row) : "");
   for (RowIndex other = range.begin + 1; other < range.end; ++other) {
     if (range.has_strays && !takes(row, other)) continue;
-    return fail(row, Code::ambiguous_row,
-                fmt::format("more than one row fits{}: {} and {}", describe_wanted(row),
-                            describe_inner(range.begin), describe_inner(other)));
+    return fail(
+        row, Code::ambiguous_row,
+        fmt::format("more than one row fits{}: {} and {}", describe_wanted(context_, column_, outer_, row),
+                    describe_inner(range.begin), describe_inner(other)));
   }
   return {range.begin, range.begin + 1};
 }
@@ -187,18 +212,6 @@ Range Reach::fail(size_t row, Code code, std::string cause) {
   return {
       0, 0,
       context_.fail(code, column_, context_.program.columns[column_].span, std::move(cause), outer_, row)};
-}
-
-std::string Reach::describe_wanted(size_t row) const {
-  const Program& program = context_.program;
-  std::string text;
-  for (size_t i = 0; i < reduction_.probe.size(); ++i) {
-    const Column& key = program.columns[reduction_.partition[i]];
-    text += fmt::format("{} {} {}", i == 0 ? " for" : ",", key.name,
-                        context_.show(outer_[reduction_.probe[i]].get(row), key.type));
-  }
-  if (starts_ != nullptr) text += " at " + context_.show_time(inner_.frame.table, wanted(row).start);
-  return text;
 }
 
 std::string Reach::describe_inner(RowIndex position) const {

@@ -19,6 +19,9 @@ struct HeldTable {
   FailureId not_given = no_failure;
 };
 
+/// Why a look-up fails in a row that finds nothing.
+std::string no_row_cause(const Context& context, ColumnId column, const Frame& outer, size_t row);
+
 /// One thread's view from the rows of `outer` into a held table.
 class Reach {
  public:
@@ -44,7 +47,6 @@ class Reach {
   Range span_window(size_t row, const Partition& partition);
   Range fail_on_gap(size_t row, RowIndex after);
   Range fail(size_t row, Code code, std::string cause);
-  std::string describe_wanted(size_t row) const;
   std::string describe_inner(RowIndex position) const;
   Period period_at(RowIndex position) const { return {starts_[row_at(position)], ends_[row_at(position)]}; }
 

@@ -50,9 +50,8 @@ std::vector<RowIndex> sorted_rows(const Context& context, const Frame& frame) {
 
 void refuse_failures(const Context& context, const std::vector<FailureId>& failures) {
   Diagnostics errors;
-  for (const Failure& failure : context.failures.causes(failures)) {
-    if (errors.size() < listed_errors) errors.push_back(context.report(failure));
-  }
+  for (const Failure& failure : context.failures.causes(failures, listed_errors).first)
+    errors.push_back(context.report(failure));
   if (!errors.empty()) throw Refusal(std::move(errors));
 }
 

@@ -21,7 +21,8 @@ Folder::Folder(Context& context, ColumnId column, Rational scale)
     : context_(&context),
       column_(column),
       fold_(context.program.columns[column].reduction.fold),
-      scale_(std::move(scale)) {}
+      scale_(std::move(scale)),
+      near_scale_(Estimate::of(scale_)) {}
 
 Rational Folder::value_of(const Total& total) const {
   Rational value = to_integer(total.steps) * scale_;
@@ -45,12 +46,65 @@ void Folder::add_any(Total& total, const Vector& cells, size_t begin, size_t end
   }
 }
 
+void Folder::add(Total& total, QuotientSum& terms, const Vector& cells, size_t begin, size_t end) const {
+  // Which cells are quotients cannot be foreseen, so they are picked out without a branch.
+  constexpr size_t tile_rows = 256;
+  std::array<size_t, tile_rows> others;
+  const int64_t* values = cells.values.data();
+  const int64_t* denominators = cells.denominators.data();
+  const State* states = cells.states.empty() ? nullptr : cells.states.data();
+  for (size_t first = begin; first < end; first += tile_rows) {
+    const size_t last = std::min(end, first + tile_rows);
+    size_t count = 0;
+    Int128 steps = 0;
+    for (size_t row = first; row < last; ++row) {
+      const bool is_plain = ((denominators[row] == 1) | (values[row] == 0)) &
+                            (states == nullptr || states[row] == State::present);
+      steps += values[row] & -static_cast<int64_t>(is_plain);
+      others[count] = row;
+      count += is_plain ? 0 : 1;
+    }
+    if (count < last - first) merge(total, {.steps = steps, .seen = true});
+    for (const size_t row : std::span(others).first(count)) {
+      if (states == nullptr || states[row] == State::present) {
+        terms.add(values[row], denominators[row]);
+      } else {
+        add_any(total, cells, row, row + 1);
+      }
+    }
+  }
+}
+
+void Folder::add_exactly(Total& total, const QuotientSum& terms) const {
+  if (terms.size() == 0) return;
+  context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
+  merge(total, {.exact = std::make_shared<Rational>(terms.exact() * scale_), .seen = true});
+}
+
+void Folder::store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t row) const {
+  if (terms.size() == 0 || total.met_not_in_force || total.failure != no_failure)
+    return store(total, results, outer, row);
+  if (terms.size() == 1 || total.exact || total.specks != 0 || total.steps < -INT64_MAX ||
+      total.steps > INT64_MAX) {
+    add_exactly(total, terms);
+    return store(total, results, outer, row);
+  }
+  if (total.steps != 0) terms.add(static_cast<int64_t>(total.steps), 1);
+  const Estimate near = terms.estimate() * near_scale_;
+  results.set(
+      row, std::make_shared<const Lazy>(near, [context = context_, scale = scale_, terms = std::move(terms)] {
+        ++context->exact_folds;
+        return Rational(terms.exact() * scale);
+      }));
+}
+
 Total Folder::single(const Vector& cells, size_t row) const {
   Total total;
   if (cells.is_plain(row)) {
     total.steps = cells.values[row];
   } else if (cells.has_value(row)) {
     total.exact = std::make_shared<Rational>(cells.get(row).number);
+    context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
   } else if (cells.state(row) == State::failed) {
     total.failure = cells.values[row];
   } else if (cells.state(row) == State::not_in_force &&

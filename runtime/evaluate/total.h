@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "runtime/numbers/quotient_sum.h"
 #include "runtime/tables/context.h"
 
 namespace tariffc {
@@ -36,6 +37,15 @@ class Folder {
     total.seen = true;
   }
 
+  /// Whether a sum of these cells is best kept as its terms.
+  bool keeps_terms(const Vector& cells) const {
+    return fold_ == Fold::sum && !cells.denominators.empty() && !cells.is_decimal();
+  }
+
+  /// For such a sum. Quotients go into `terms`, in steps of the scale, and the other cells into `total`.
+  void add(Total& total, QuotientSum& terms, const Vector& cells, size_t begin, size_t end) const;
+  void add_exactly(Total& total, const QuotientSum& terms) const;
+
   Total single(const Vector& cells, size_t row) const;
 
   /// The total of some rows, or of the highest or lowest of them if the reduction keeps only those.
@@ -51,6 +61,9 @@ class Folder {
   void store(const Total& total, Vector& results, const Frame& outer, size_t outer_row,
              size_t first_row = 0) const;
 
+  /// The same for the two together, but the result may be put off.
+  void store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t row) const;
+
  private:
   void add_any(Total& total, const Vector& cells, size_t begin, size_t end) const;
   Rational value_of(const Total& total) const;
@@ -59,6 +72,7 @@ class Folder {
   ColumnId column_;
   Fold fold_;
   Rational scale_;
+  Estimate near_scale_;
 };
 
 }  // namespace tariffc

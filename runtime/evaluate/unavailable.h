@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/evaluate/reach.h"
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 
 namespace tariffc {
 

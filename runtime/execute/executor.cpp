@@ -4,169 +4,227 @@
 
 #include "runtime/evaluate/derive.h"
 #include "runtime/evaluate/unavailable.h"
-#include "runtime/execute/recurrence.h"
-#include "runtime/execute/reduce.h"
-#include "runtime/execute/series.h"
 
 namespace tariffc {
+namespace {
+
+template <class... Cases>
+struct Overloaded : Cases... {
+  using Cases::operator()...;
+};
+template <class... Cases>
+Overloaded(Cases...) -> Overloaded<Cases...>;
+
+void number_rows(Frame& frame, uint64_t partition) {
+  for (uint64_t row = 0; row < frame.size(); ++row) frame.origins[row] = {(partition << 32) | row};
+}
+
+}  // namespace
 
 void Executor::execute(const Plan& plan) {
-  for (size_t at = 0; at < plan.steps.size(); ++at) {
-    if (const auto* step = std::get_if<BySeries>(&plan.steps[at])) {
-      perform_overtaken(*step, std::span(plan.steps).subspan(at + 1, step->overtaking));
-      at += step->overtaking;
+  plan_ = &plan;
+  for (const Exchange& exchange : plan.exchanges)
+    channels_.push_back(std::make_unique<Channel>(program_, exchange, pages_));
+  for (at_ = 0; at_ < plan.stages.size(); ++at_) {
+    const Stage& stage = plan.stages[at_];
+    receive_whole_tables();
+    for (const Step& step : stage.steps) {
+      if (const auto* made = std::get_if<Group>(&step.work)) refusals_.begin(made->table);
+    }
+    stage.cut.is == Cut::Is::whole ? run_whole(stage) : run_divided(stage);
+    refusals_.throw_if_due();
+    for (size_t i = 0; i < channels_.size(); ++i) {
+      if (plan.exchanges[i].to == at_) channels_[i].reset();
+    }
+    whole_.drop_orderings();
+    whole_.drop(plan.drops[at_]);
+  }
+}
+
+Statistics Executor::statistics() const {
+  Statistics all = kernels_.statistics();
+  all.exact_rows += context_.exact_folds;
+  all.partitions = partitions_;
+  all.exchanged_bytes = pages_.taken_bytes();
+  all.spilled_bytes = pages_.spilled_bytes();
+  return all;
+}
+
+FailureId Executor::why_not_given(TableId table) const {
+  for (TableId id = table; id != none; id = program_.tables[id].source) {
+    if (const auto held = whole_.tables.find(id); held != whole_.tables.end()) return held->second.not_given;
+  }
+  return no_failure;
+}
+
+void Executor::receive_whole_tables() {
+  for (size_t i = 0; i < channels_.size(); ++i) {
+    const Exchange& exchange = plan_->exchanges[i];
+    if (exchange.to != at_ || !exchange.gathers) continue;
+    Frame frame = channels_[i]->take(0);
+    if (const auto held = whole_.tables.find(exchange.table); held != whole_.tables.end()) {
+      join_by_origin(program_, held->second.frame, std::move(frame));
+      continue;
+    }
+    if (program_.tables[exchange.table].source == none) {
+      sort_by_origin(program_, frame);
     } else {
-      perform_any(plan.steps[at]);
+      frame = frame.gather(sorted_rows(context_, frame));
     }
-  }
-  for (const auto& [table, held] : held_) {
-    const bool was_in_blocks = std::ranges::any_of(plan.steps, [&, id = table](const Step& each) {
-      const auto* step = std::get_if<BySeries>(&each);
-      return step != nullptr && step->table == id;
-    });
-    if (!was_in_blocks) listeners_.observe(held.frame);
+    whole_.tables.emplace(exchange.table, HeldTable{std::move(frame), why_not_given(exchange.table)});
   }
 }
 
-void Executor::perform_any(const Step& step) {
-  std::visit([&](const auto& each) { perform(each); }, step);
-}
-
-// Messages keep the order in which the reference evaluator reads the tables.
-void Executor::perform_overtaken(const BySeries& step, std::span<const Step> overtaking) {
-  Diagnostics& warnings = reader_.warnings;
-  const std::ptrdiff_t first = std::ssize(warnings);
-  try {
-    for (const Step& each : overtaking) perform_any(each);
-  } catch (const Refusal&) {
-    reader_.stream(step.table, nullptr);
-    throw;
-  }
-  const std::ptrdiff_t middle = std::ssize(warnings);
-  perform(step);
-  std::rotate(warnings.begin() + first, warnings.begin() + middle, warnings.end());
-}
-
-void Executor::perform(const Hold& step) { held_[step.table] = reader_.hold(step.table); }
-
-void Executor::perform(const Group& step) {
-  held_[step.table] = made_or_unavailable(context_, needs_, step.table, [&]() -> HeldTable {
-    if (auto fed = fed_.extract(step.table)) return {fed.mapped().finish()};
-    const HeldTable& source = held_.at(context_.program.tables[step.table].source);
-    return {derive_rows(context_, step.table, source.frame), source.not_given};
-  });
-}
-
-void Executor::perform(const Compute& step) { perform_on(step, held_.at(step.table), whole_tables_); }
-
-void Executor::perform(const Reduce& step) {
-  perform_on(step, held_.at(context_.program.columns[step.column].table), whole_tables_);
-}
-
-void Executor::perform_on(const Compute& step, HeldTable& rows, Workspace& space) {
-  if (step.carried.empty()) return kernels_.compute(step, rows.frame, space.is_whole);
-  const Reduction& reduction = context_.program.columns[step.carried[0]].reduction;
-  recur(context_, kernels_, step, rows, space.orderings.of(context_, rows.frame, reduction), space.ranges);
-}
-
-void Executor::perform_on(const Reduce& step, HeldTable& rows, Workspace& space) {
-  const Reduction& reduction = context_.program.columns[step.column].reduction;
-  const TableId table = context_.program.columns[reduction.argument].table;
-  const bool is_own = table == rows.frame.table;
-  const HeldTable& inner = is_own ? rows : held_.at(table);
-  const Ordering& ordering = (is_own ? space : whole_tables_).orderings.of(context_, inner.frame, reduction);
-  reduce(context_, kernels_, step, rows.frame, inner, ordering, space.ranges);
-}
-
-void Executor::open_feeds(const std::vector<Group>& feeds) {
-  for (const Group& feed : feeds) {
-    fed_.erase(feed.table);
-    fed_.try_emplace(feed.table, context_, feed.table, feed.totals);
+void Executor::run_whole(const Stage& stage) {
+  perform(stage, whole_, 0);
+  refusals_.throw_if_due();
+  for (const TableId table : stage.delivers) {
+    Frame& frame = whole_.tables.at(table).frame;
+    if (program_.tables[table].source != none) number_rows(frame, 0);
+    listeners_.take_table(frame);
   }
 }
 
-void Executor::perform_all(const std::vector<BatchStep>& steps, const std::vector<Group>& feeds,
-                           HeldTable& rows, Workspace& space) {
-  for (const BatchStep& each : steps) std::visit([&](const auto& it) { perform_on(it, rows, space); }, each);
-  for (const Group& feed : feeds) fed_.at(feed.table).add(rows.frame);
-  listeners_.observe(rows.frame);
-}
-
-void Executor::perform(const Stream& step) {
-  open_feeds(step.feeds);
-  reader_.stream(step.table, [&](Frame& batch) {
-    HeldTable rows{std::move(batch)};
-    Workspace space{false};
-    perform_all(step.steps, step.feeds, rows, space);
-    batch = std::move(rows.frame);
-    return listeners_.take_batch({batch, 0, batch.size()});
-  });
-}
-
-void Executor::compute(const BySeries& step, Block& block, std::deque<Dealer>& dealers, bool is_last) {
-  HeldTable rows{std::move(block.frame)};
-  Workspace space{true};
-  perform_all(step.steps, step.feeds, rows, space);
-  for (size_t i = 0; i < step.outward.size(); ++i) {
-    const Column& column = context_.program.columns[step.outward[i].column];
-    std::vector<RowIndex> readers = dealers[i].rows_for(rows.frame);
-    if (is_last) std::ranges::copy(dealers[i].rest(), std::back_inserter(readers));
-    Frame outer = held_.at(column.table).frame.gather(readers);
-    KnownRanges ranges;
-    reduce(context_, kernels_, step.outward[i], outer, rows,
-           space.orderings.of(context_, rows.frame, column.reduction), ranges);
-    block.shares.push_back({std::move(readers), std::move(outer.columns[step.outward[i].column])});
+void Executor::run_divided(const Stage& stage) {
+  for (const Step& step : stage.steps) {
+    if (const auto* feed = std::get_if<Group>(&step.work); feed != nullptr && feed->is_fed)
+      fed_.try_emplace(feed, context_, feed->table, feed->totals);
   }
-  block.frame = std::move(rows.frame);
-  std::erase_if(block.frame.columns,
-                [&](const auto& column) { return std::ranges::count(step.kept, column.first) == 0; });
-  if (step.kept.empty()) block.frame = {};
-}
-
-void Executor::take_in_blocks(const BySeries& step, size_t least_rows) {
-  open_feeds(step.feeds);
-  std::deque<Dealer> dealers;
-  for (const Reduce& each : step.outward)
-    dealers.emplace_back(context_, step, each.column,
-                         held_.at(context_.program.columns[each.column].table).frame);
-  SeriesCutter cutter(step.keys, least_rows, reader_.empty_frame(step.table));
-  std::deque<Block> blocks;
-  size_t started = 0;
-  std::mutex mutex;
-  const auto cut = [&](const Frame& batch) {
-    for (Frame& frame : cutter.add(batch)) {
-      const std::lock_guard lock(mutex);
-      blocks.push_back({std::move(frame)});
-    }
-  };
-  const auto next_block = [&] {
-    const std::lock_guard lock(mutex);
-    return started < blocks.size() ? &blocks[started++] : nullptr;
-  };
-  reader_.stream(
-      step.table, [&](Frame& batch) -> InOrder { return [&] { cut(batch); }; },
-      [&] {
-        while (Block* block = next_block()) compute(step, *block, dealers, false);
+  if (stage.reads == none) {
+    run_partitions(stage);
+  } else {
+    try {
+      refusals_.begin(stage.reads);
+      reader_.stream(stage.reads, [&](Frame& batch) -> InOrder {
+        Workspace space(context_, kernels_, &whole_, true);
+        Frame& rows = space.tables.emplace(stage.reads, HeldTable{std::move(batch)}).first->second.frame;
+        perform(stage, space, 0);
+        batch = std::move(rows);
+        return stage.delivers.empty() ? [] {} : listeners_.take_rows({batch, 0, batch.size()});
       });
-  compute(step, blocks.emplace_back(Block{cutter.finish()}), dealers, true);
-
-  for (size_t i = 0; i < dealers.size(); ++i) {
-    const ColumnId column = step.outward[i].column;
-    held_.at(context_.program.columns[column].table).frame.columns[column] = dealers[i].join(blocks, i);
+    } catch (const Refusal& refusal) {
+      refusals_.add(stage.reads, refusal);
+    }
   }
-  for (Block& block : blocks) {
-    if (!step.kept.empty())
-      held_.try_emplace(step.table, HeldTable{{step.table}})
-          .first->second.frame.append(std::move(block.frame));
+  for (const Step& step : stage.steps) {
+    if (auto fed = fed_.extract(std::get_if<Group>(&step.work)))
+      keep(*fed.key(), whole_, [&] { return fed.mapped().finish(); });
   }
 }
 
-void Executor::perform(const BySeries& step) {
+void Executor::run_partitions(const Stage& stage) {
+  std::set<uint64_t> found;
+  for (size_t i = 0; i < channels_.size(); ++i) {
+    const Exchange& exchange = plan_->exchanges[i];
+    if (exchange.to != at_ || exchange.gathers) continue;
+    if (exchange.from == Exchange::whole_tables) {
+      const Frame& frame = whole_.tables.at(exchange.table).frame;
+      channels_[i]->add(frame, Deal(program_, stage.cut, frame));
+    }
+    channels_[i]->list_partitions(found);
+  }
+  const std::vector partitions(found.begin(), found.end());
+  partitions_ += partitions.size();
+  Turnstile delivery;
+  const auto run = [&](size_t number) {
+    Workspace space(context_, kernels_, &whole_, false);
+    load(partitions[number], space);
+    perform(stage, space, number);
+    if (stage.delivers.empty()) return;
+    const Frame& rows = space.tables.at(stage.delivers[0]).frame;
+    delivery.pass(number, listeners_.take_rows({rows, 0, rows.size()}));
+  };
+  if (stage.delivers.empty()) return in_parallel(context_.threads, partitions.size(), run);
+  size_t started = 0;
+  in_pipeline(context_.threads, {&delivery}, [&]() -> std::function<void(size_t)> {
+    if (started++ == partitions.size()) return nullptr;
+    return run;
+  });
+}
+
+void Executor::load(uint64_t partition, Workspace& space) {
+  for (size_t i = 0; i < channels_.size(); ++i) {
+    const Exchange& exchange = plan_->exchanges[i];
+    if (exchange.to != at_ || exchange.gathers) continue;
+    Frame frame = channels_[i]->take(partition);
+    if (plan_->stages[at_].cut.is == Cut::Is::in_order) sort_by_origin(program_, frame);
+    if (const auto held = space.tables.find(exchange.table); held != space.tables.end()) {
+      join_by_origin(program_, held->second.frame, std::move(frame));
+    } else {
+      space.tables.emplace(exchange.table, HeldTable{std::move(frame), why_not_given(exchange.table)});
+    }
+  }
+}
+
+void Executor::send(const Workspace& space) {
+  for (size_t i = 0; i < channels_.size(); ++i) {
+    const Exchange& exchange = plan_->exchanges[i];
+    if (exchange.from != at_) continue;
+    const Frame& frame = space.tables.at(exchange.table).frame;
+    channels_[i]->add(frame,
+                      Deal(program_, exchange.gathers ? Cut{} : plan_->stages[exchange.to].cut, frame));
+  }
+}
+
+void Executor::perform(const Stage& stage, Workspace& space, uint64_t partition) {
+  for (const Step& step : stage.steps) {
+    std::visit(Overloaded{[&](const Hold& it) { hold(it.table); },
+                          [&](const Group& it) { group(it, space, partition); },
+                          [&](const Compute& it) { space.perform(it); },
+                          [&](const Reduce& it) { space.perform(it); },
+                          [&](const Observe& it) { listeners_.observe(space.tables.at(it.table).frame); }},
+               step.work);
+    space.tidy(step);
+  }
+  send(space);
+}
+
+void Executor::hold(TableId table) {
   try {
-    take_in_blocks(step, reader_.can_read_twice(step.table) ? block_rows_ : SIZE_MAX);
-  } catch (const SeriesCutter::CutTooSoon&) {
-    listeners_.forget(step.table);
-    take_in_blocks(step, SIZE_MAX);
+    refusals_.begin(table);
+    whole_.tables[table] = reader_.hold(table);
+  } catch (const Refusal& refusal) {
+    refusals_.add(table, refusal);
+  }
+}
+
+void Executor::group(const Group& step, Workspace& space, uint64_t partition) {
+  const Frame& source = space.tables.at(program_.tables[step.table].source).frame;
+  if (step.is_fed) return fed_.at(&step).add(source);
+  keep(step, space, [&] {
+    if (step.totals.empty()) return derive_rows(context_, step.table, source);
+    RollUp rows(context_, step.table, step.totals);
+    rows.add(source);
+    return rows.finish();
+  });
+  if (step.makes_rows) number_rows(space.tables.at(step.table).frame, partition);
+}
+
+// A roll-up's rows come out in one order, however often they are made.
+void Executor::keep(const Group& step, Workspace& space, const std::function<Frame()>& make) {
+  const TableId source = program_.tables[step.table].source;
+  HeldTable made{{step.table}};
+  try {
+    made = made_or_unavailable(context_, needs_, step.table,
+                               [&] { return HeldTable{make(), why_not_given(source)}; });
+  } catch (const Refusal& refusal) {
+    if (&space == &whole_) {
+      refusals_.add(step.table, refusal);
+    } else {
+      refusals_.add(step.table, refusal, space.tables.at(source).frame);
+    }
+    for (const ColumnId id : spine_of(program_.tables[step.table])) made.frame.columns[id] = {};
+  }
+  if (step.makes_rows) {
+    for (const ColumnId id : step.totals) made.frame.columns.try_emplace(id);
+    space.tables[step.table] = std::move(made);
+    return;
+  }
+  Frame& frame = space.tables.at(step.table).frame;
+  for (const ColumnId id : step.totals) {
+    // They differ only if the run is to be refused.
+    frame.columns[id] =
+        made.frame.size() == frame.size() ? std::move(made.frame.columns[id]) : Vector(frame.size());
   }
 }
 

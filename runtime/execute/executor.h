@@ -1,74 +1,67 @@
-// The batch executor: carries out a plan with native kernels.
+// The batch executor: carries out a plan with native kernels, a stage at a time.
 #pragma once
 
 #include "runtime/evaluate/roll_up.h"
-#include "runtime/execute/blocks.h"
-#include "runtime/execute/kernels.h"
-#include "runtime/execute/ranges.h"
-#include "runtime/input/reader.h"
+#include "runtime/execute/budget.h"
+#include "runtime/execute/channel.h"
+#include "runtime/execute/refusals.h"
+#include "runtime/execute/workspace.h"
 
 namespace tariffc {
 
 class Executor {
  public:
-  /// Each may be called on any thread.
   struct Listeners {
-    std::function<InOrder(Slice)> take_batch;  ///< Sees each finished batch of a table that is streamed.
-
-    /// Sees every finished row of every table once, unless it is told to forget those of one.
-    std::function<void(const Frame&)> observe = [](const Frame&) {};
-    std::function<void(TableId)> forget = [](TableId) {};
+    std::function<InOrder(Slice)> take_rows;       ///< Of an output, on any thread.
+    std::function<void(const Frame&)> take_table;  ///< A whole output.
+    std::function<void(const Frame&)> observe;     ///< Sees every row of every table once, on any thread.
   };
 
-  Executor(Context& context, const Needs& needs, Reader& reader, CompileKernel compile, size_t block_rows,
+  Executor(Context& context, const Needs& needs, Reader& reader, CompileKernel compile, const Budget& budget,
            Listeners listeners)
       : context_(context),
+        program_(context.program),
         needs_(needs),
         reader_(reader),
         kernels_(context, std::move(compile)),
-        block_rows_(block_rows),
-        listeners_(std::move(listeners)) {}
+        listeners_(std::move(listeners)),
+        refusals_(context, needs, reader),
+        pages_(budget.memory / 2) {}
 
   void execute(const Plan& plan);
-
-  /// The tables that were not streamed.
-  const std::map<TableId, HeldTable>& held() const { return held_; }
-  Statistics statistics() const { return kernels_.statistics(); }
+  Statistics statistics() const;
 
  private:
-  /// What the steps on one batch, on one block, or on all the held tables share.
-  struct Workspace {
-    bool is_whole;  ///< Versions outside the rows' dates need not be compiled.
-    Orderings orderings;
-    KnownRanges ranges;
-  };
+  // Each of these is about stage `at_`.
+  void receive_whole_tables();
+  void run_whole(const Stage& stage);
+  void run_divided(const Stage& stage);
+  void run_partitions(const Stage& stage);
+  void load(uint64_t partition, Workspace& space);
+  void send(const Workspace& space);
 
-  void perform_any(const Step& step);
-  void perform(const Hold& step);
-  void perform(const Group& step);
-  void perform(const Compute& step);
-  void perform(const Reduce& step);
-  void perform(const Stream& step);
-  void perform(const BySeries& step);
-  void perform_overtaken(const BySeries& step, std::span<const Step> overtaking);
-  void take_in_blocks(const BySeries& step, size_t least_rows);
-  void compute(const BySeries& step, Block& block, std::deque<Dealer>& dealers, bool is_last);
-
-  void perform_on(const Compute& step, HeldTable& rows, Workspace& space);
-  void perform_on(const Reduce& step, HeldTable& rows, Workspace& space);
-  void perform_all(const std::vector<BatchStep>& steps, const std::vector<Group>& feeds, HeldTable& rows,
-                   Workspace& space);
-  void open_feeds(const std::vector<Group>& feeds);
+  /// `partition` makes the origins of derived rows unlike any other's.
+  void perform(const Stage& stage, Workspace& space, uint64_t partition);
+  void hold(TableId table);
+  void group(const Group& step, Workspace& space, uint64_t partition);
+  void keep(const Group& step, Workspace& space, const std::function<Frame()>& make);
+  FailureId why_not_given(TableId table) const;
 
   Context& context_;
+  const Program& program_;
   const Needs& needs_;
   Reader& reader_;
   Kernels kernels_;
-  size_t block_rows_;
   Listeners listeners_;
-  std::map<TableId, HeldTable> held_;
-  std::map<TableId, RollUp> fed_;  ///< Roll-ups that a stream has filled.
-  Workspace whole_tables_{true};
+  Refusals refusals_;
+  Pages pages_;
+  Workspace whole_{context_, kernels_, nullptr, false};
+
+  const Plan* plan_ = nullptr;
+  size_t at_ = 0;
+  std::vector<std::unique_ptr<Channel>> channels_;  ///< By exchange.
+  std::map<const Group*, RollUp> fed_;
+  uint64_t partitions_ = 0;
 };
 
 }  // namespace tariffc

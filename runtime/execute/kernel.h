@@ -18,6 +18,7 @@ struct VectorShape {
   int bits = 0;  ///< Every value is at least -2^bits and less than 2^bits. Past 63, values take 128 bits.
   int denominator_bits = 0;  ///< Likewise; 0 if there are no denominators.
   bool has_states = false;
+  bool has_failures = false;  ///< The kernel passes them on. `bits` does not bound a failed cell's number.
 };
 
 struct Shape {

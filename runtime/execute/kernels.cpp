@@ -9,25 +9,35 @@
 namespace tariffc {
 namespace {
 
-int narrow_bits_of(const int64_t* values, size_t size) {
-  uint64_t all = 1;
-  // A bit is set where it differs from the one below, so the highest is one past the value's length.
-  for (size_t row = 0; row < size; ++row)
-    all |= static_cast<uint64_t>(values[row]) ^ (static_cast<uint64_t>(values[row]) << 1);
-  return std::max(1, static_cast<int>(std::bit_width(all)) - 1);
+/// Of the values that `value_at` gives.
+template <class ValueAt>
+int bits_of(size_t size, ValueAt value_at) {
+  uint64_t result = 0;
+  with_vectors([=, &result] {
+    uint64_t all = 1;
+    // A bit is set where it differs from the one below, so the highest is one past the value's length.
+    for (size_t row = 0; row < size; ++row) {
+      const auto value = static_cast<uint64_t>(value_at(row));
+      all |= value ^ (value << 1);
+    }
+    result = all;
+  });
+  return std::max(1, static_cast<int>(std::bit_width(result)) - 1);
 }
-
-#ifdef __x86_64__
-TARIFFC_AVX2 [[gnu::flatten]] int wide_bits_of(const int64_t* values, size_t size) {
-  return narrow_bits_of(values, size);
-}
-#endif
 
 int bits_of(const std::vector<int64_t>& values, size_t size) {
-#ifdef __x86_64__
-  if (uses_avx2()) return wide_bits_of(values.data(), size);
-#endif
-  return narrow_bits_of(values.data(), size);
+  return bits_of(size, [values = values.data()](size_t row) { return values[row]; });
+}
+
+/// A recurrence leaves failures to the exact evaluator.
+VectorShape shape_of(const Vector& cells, bool passes_failures) {
+  const bool has_failures = passes_failures && cells.find(State::failed, 0) < cells.size;
+  const auto unless_failed = [&](size_t row) {
+    return cells.states[row] == State::failed ? 0 : cells.values[row];
+  };
+  return {cells.scale, has_failures ? bits_of(cells.size, unless_failed) : bits_of(cells.values, cells.size),
+          cells.denominators.empty() ? 0 : bits_of(cells.denominators, cells.size), !cells.states.empty(),
+          has_failures};
 }
 
 bool has_many_places(const Vector& cells) {
@@ -52,7 +62,8 @@ bool covers(const Shape& compiled, const Shape& wanted) {
   return compiled.first_epoch <= wanted.first_epoch && compiled.last_epoch >= wanted.last_epoch &&
          std::ranges::equal(compiled.inputs, wanted.inputs, [](const VectorShape& a, const VectorShape& b) {
            return a.scale == b.scale && a.bits >= b.bits && (a.bits > 63) == (b.bits > 63) &&
-                  a.denominator_bits >= b.denominator_bits && (a.has_states || !b.has_states);
+                  a.denominator_bits >= b.denominator_bits && (a.has_states || !b.has_states) &&
+                  (a.has_failures || !b.has_failures);
          });
 }
 
@@ -62,26 +73,13 @@ void widen(Shape& shape, const Shape& seen) {
     VectorShape& input = shape.inputs[i];
     input.has_states = input.has_states || seen.inputs[i].has_states;
     if (input.scale != seen.inputs[i].scale || (input.bits > 63) != (seen.inputs[i].bits > 63)) continue;
+    input.has_failures = input.has_failures || seen.inputs[i].has_failures;
     input.bits = std::max(input.bits, seen.inputs[i].bits);
     input.denominator_bits = std::max(input.denominator_bits, seen.inputs[i].denominator_bits);
   }
 }
 
 }  // namespace
-
-RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame, size_t row) {
-  return {context, frame, row, [&step, &frame, row](ColumnId column) -> std::optional<Value> {
-            if (std::ranges::find(step.inputs, column) == step.inputs.end()) return std::nullopt;
-            return frame[column].get(row);
-          }};
-}
-
-void in_slices(const Context& context, size_t rows, const std::function<void(size_t, size_t)>& work) {
-  constexpr size_t slice_rows = 32768;
-  if (rows <= slice_rows) return work(0, rows);
-  in_parallel(context.threads, (rows + slice_rows - 1) / slice_rows,
-              [&](size_t slice) { work(slice * slice_rows, std::min(rows, (slice + 1) * slice_rows)); });
-}
 
 Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole, Call& call) const {
   Shape shape{{}, 0, context_.schedule.epochs() - 1};
@@ -104,9 +102,7 @@ Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole, C
       shape.inputs.push_back(spread_out(cells, call.widened[shape.inputs.size()]));
       continue;
     }
-    shape.inputs.push_back({cells.scale, bits_of(cells.values, cells.size),
-                            cells.denominators.empty() ? 0 : bits_of(cells.denominators, cells.size),
-                            !cells.states.empty()});
+    shape.inputs.push_back(shape_of(cells, step.carried.empty()));
   }
   return shape;
 }
@@ -159,7 +155,7 @@ void Kernels::compute(const Compute& step, Frame& frame, bool is_whole) {
   in_slices(context_, frame.size(), [&](size_t begin, size_t end) {
     enter(call, static_cast<int64_t>(begin), static_cast<int64_t>(end));
   });
-  count(call.kernel, frame.size(), finish_pending(step, frame));
+  count(call.kernel, frame.size(), finish_pending(context_, step, frame));
 }
 
 int64_t Kernels::enter(const Call& call, int64_t begin, int64_t end) {
@@ -173,36 +169,6 @@ Statistics Kernels::statistics() const {
   Statistics all = statistics_;
   all.kernel_seconds = std::chrono::duration<double>(std::chrono::nanoseconds(nanoseconds_)).count();
   return all;
-}
-
-uint64_t Kernels::finish_pending(const Compute& step, Frame& frame) {
-  std::vector<std::pair<ColumnId, Vector*>> unsettled;
-  for (const ColumnId output : step.outputs) {
-    Vector& cells = frame.columns[output];
-    cells.drop_unused_states();
-    if (cells.find(State::pending, 0) < cells.size) unsettled.emplace_back(output, &cells);
-  }
-  if (unsettled.empty()) return 0;
-  std::atomic<uint64_t> exact_rows = 0;
-  std::mutex storing;  // Oversize values of all rows share one list.
-  in_slices(context_, frame.size(), [&](size_t begin, size_t end) {
-    for (size_t row = begin; row < end; ++row) {
-      const auto is_pending = [&](const auto& output) {
-        return output.second->states[row] == State::pending;
-      };
-      if (std::ranges::none_of(unsettled, is_pending)) continue;
-      ++exact_rows;
-      RowEvaluator evaluator = exact_row(context_, step, frame, row);
-      for (const auto& output : unsettled) {
-        if (!is_pending(output)) continue;
-        const Value& value = evaluator.cell(output.first);
-        const std::lock_guard lock(storing);
-        output.second->set(row, value);
-      }
-    }
-  });
-  for (const auto& output : unsettled) output.second->drop_unused_states();
-  return exact_rows;
 }
 
 void Kernels::count(const Kernel* kernel, uint64_t rows, uint64_t exact_rows) {

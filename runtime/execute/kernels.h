@@ -6,10 +6,10 @@
 #include <map>
 #include <mutex>
 
-#include "runtime/evaluate/row.h"
 #include "runtime/execute/kernel.h"
+#include "runtime/execute/pending.h"
+#include "runtime/execute/statistics.h"
 #include "runtime/machine/buffer.h"
-#include "runtime/run/request.h"
 #include "runtime/tables/context.h"
 
 namespace tariffc {
@@ -44,7 +44,6 @@ class Kernels {
  private:
   Shape measure(const Compute& step, const Frame& frame, bool is_whole, Call& call) const;
   const Kernel& kernel_for(const Compute& step, Shape shape);
-  uint64_t finish_pending(const Compute& step, Frame& frame);
 
   Context& context_;
   CompileKernel compile_;
@@ -53,11 +52,5 @@ class Kernels {
   std::atomic<int64_t> nanoseconds_ = 0;
   std::mutex mutex_;
 };
-
-/// Works out a step's formulas for one row without native code.
-RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame, size_t row);
-
-/// Calls `work(begin, end)` on slices of `rows` rows, on all threads if there are many.
-void in_slices(const Context& context, size_t rows, const std::function<void(size_t, size_t)>& work);
 
 }  // namespace tariffc

@@ -1,6 +1,7 @@
-// The steps by which the batch executor computes a run, in order.
+// How the batch executor computes a run: stages of steps, and the exchanges of rows between them.
 #pragma once
 
+#include <map>
 #include <variant>
 #include <vector>
 
@@ -13,10 +14,12 @@ struct Hold {
   TableId table;
 };
 
-/// Makes the rows of a roll-up, and the `totals` that a stream has folded for it.
+/// Makes the rows of a derived table. For a plain roll-up it can fold `totals` on the way, with no sort.
 struct Group {
   TableId table;
   std::vector<ColumnId> totals;
+  bool makes_rows = true;  ///< If not, they are there already, and only gain the totals.
+  bool is_fed = false;     ///< Every partition adds to one whole table, which is ready when the stage ends.
 };
 
 /// One fused kernel. Whatever lies between its inputs and its outputs stays in registers.
@@ -32,33 +35,71 @@ struct Compute {
 struct Reduce {
   ColumnId column;
   Compute pairs;
+  bool is_shared = false;  ///< It reads the whole of the other table, not this partition's rows of it.
 };
 
-using BatchStep = std::variant<Compute, Reduce>;
-
-/// Passes an input table through `steps` a batch at a time, keeping only what `feeds` total.
-struct Stream {
+/// Shows rows, with all their watched columns, to the run's audit.
+struct Observe {
   TableId table;
-  std::vector<BatchStep> steps;
-  std::vector<Group> feeds;
 };
 
-/// Passes an input table through `steps` in blocks of whole series, as it is read. A series is the rows that
-/// share `keys`, and no reduction over the table looks beyond one.
-struct BySeries {
-  TableId table;
-  std::vector<ColumnId> keys;
-  std::vector<BatchStep> steps;
-  std::vector<Group> feeds;
-  std::vector<Reduce> outward;  ///< Reductions of other tables over this one.
-  std::vector<ColumnId> kept;   ///< The columns to hold afterwards.
-  size_t overtaking = 0;        ///< So many of the steps that follow are to be done first.
+using Work = std::variant<Hold, Group, Compute, Reduce, Observe>;
+
+struct Step {
+  Work work;
+
+  // What nothing needs after this step.
+  std::vector<ColumnId> drops;
+  bool drops_ranges = false;
+  bool drops_ordering = false;
 };
 
-using Step = std::variant<Hold, Group, Compute, Reduce, Stream, BySeries>;
+/// How a stage divides rows into partitions. One thread takes a partition of all its tables through every
+/// step.
+struct Cut {
+  enum class Is : uint8_t {
+    whole,     ///< Not at all. These stages share one set of tables, which the others may read.
+    in_order,  ///< Into stretches of one input table's lines.
+    hashed,    ///< By `keys` and `period`.
+  };
+
+  Is is = Is::whole;
+  std::map<TableId, std::vector<ColumnId>> keys;  ///< Of each table that is divided. They match by position.
+  std::optional<Grain> period;                    ///< That in which a row starts.
+  uint32_t partitions = 1;                        ///< If hashed.
+  int line_bits = 0;                              ///< If in order: a stretch has two to the power of this.
+};
+
+struct Stage {
+  Cut cut;
+  TableId reads = none;  ///< If set, the partitions are that table's batches, as they are read.
+  std::vector<Step> steps;
+  std::vector<TableId> delivers;  ///< Outputs that are finished here. Never in a hashed stage.
+};
+
+/// Takes some columns of a table to a later stage. The first to reach a table there has its spine, and any
+/// others join that by origin.
+struct Exchange {
+  static constexpr size_t whole_tables = SIZE_MAX;
+
+  TableId table = none;
+  std::vector<ColumnId> columns;
+  size_t from = whole_tables;  ///< A stage that is divided.
+  size_t to = 0;
+  bool gathers = false;  ///< The columns join the whole tables, before stage `to` starts.
+};
 
 struct Plan {
-  std::vector<Step> steps;
+  std::vector<Stage> stages;
+  std::vector<Exchange> exchanges;
+  std::vector<std::vector<ColumnId>> drops;  ///< By stage: of the whole tables, once it has ended.
 };
+
+/// The reduction by which a step puts rows in order; `none` if it does not.
+inline ColumnId reduction_of(const Work& work) {
+  if (const auto* reduce = std::get_if<Reduce>(&work)) return reduce->column;
+  const auto* compute = std::get_if<Compute>(&work);
+  return compute == nullptr || compute->carried.empty() ? none : compute->carried[0];
+}
 
 }  // namespace tariffc

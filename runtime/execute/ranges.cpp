@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "runtime/execute/kernels.h"
+#include "runtime/execute/look_up.h"
+#include "runtime/execute/pending.h"
 
 namespace tariffc {
 
@@ -28,6 +29,7 @@ class Finder {
 
   void find(size_t begin, size_t end) {
     const Extent extent = reduction_.extent;
+    if (is_own_series_ && extent == Extent::all) return find_partitions(begin, end);
     if (is_own_series_ && extent == Extent::rows) return find_windows(begin, end);
     if (is_own_series_ && (extent == Extent::last_span || extent == Extent::prior_span) &&
         reduction_.order.empty() && !reduction_.span.is_whole_days())
@@ -40,6 +42,13 @@ class Finder {
   Places search(size_t row) {
     const Range range = reach_.find(row);
     return range.failure != no_failure || range.has_strays ? Ranges::odd : Places{range.begin, range.end};
+  }
+
+  void find_partitions(size_t begin, size_t end) {
+    for (size_t row = begin; row < end; ++row) {
+      const Ordering::Partition& partition = ordering_.partitions[ordering_.partition_of[row]];
+      spans_[row] = {partition.begin, partition.end};
+    }
   }
 
   void find_windows(size_t begin, size_t end) {
@@ -127,23 +136,29 @@ class Finder {
 
 }  // namespace
 
+KnownRanges::Key KnownRanges::key_of(const Program& program, ColumnId column) {
+  const Reduction& it = program.columns[column].reduction;
+  return {program.columns[column].table,
+          Orderings::key_of(program.columns[it.argument].table, it),
+          it.probe,
+          it.extent,
+          it.instant,
+          {it.from, it.to, it.span.seconds, it.span.months},
+          it.refuses_gaps};
+}
+
 const Ranges& KnownRanges::of(Context& context, ColumnId column, const Frame& outer, const HeldTable& inner,
                               const Ordering& ordering) {
-  const Reduction& it = context.program.columns[column].reduction;
-  const auto [entry, is_new] = known_.try_emplace({outer.table,
-                                                   &ordering,
-                                                   it.probe,
-                                                   it.extent,
-                                                   it.instant,
-                                                   {it.from, it.to, it.span.seconds, it.span.months},
-                                                   it.refuses_gaps});
-  Buffer<Places>& spans = entry->second.spans;
-  if (!is_new) return entry->second;
+  Ranges& ranges = known_[key_of(context.program, column)];
+  if (std::exchange(ranges.ordering, &ordering) == &ordering) return ranges;
+  Buffer<Places>& spans = ranges.spans;
   spans.resize(outer.size());
   in_slices(context, outer.size(), [&](size_t begin, size_t end) {
+    if (look_up(context.program, column, outer, inner, ordering, {spans.data() + begin, end - begin}, begin))
+      return;
     Finder(context, column, outer, inner, ordering, spans.data()).find(begin, end);
   });
-  return entry->second;
+  return ranges;
 }
 
 }  // namespace tariffc

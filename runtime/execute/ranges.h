@@ -12,23 +12,34 @@ struct Ranges {
   struct Places {
     RowIndex begin;
     RowIndex end;
+
+    bool operator==(const Places&) const = default;
   };
 
   /// For a row that fails or has strays: `Reach::find` has more to say about it.
   static constexpr Places odd{1, 0};
 
+  /// An odd row that is known to be a look-up that finds nothing.
+  static constexpr Places absent{2, 0};
+
   Buffer<Places> spans;  ///< By row.
+  const Ordering* ordering = nullptr;
 };
 
-/// Shares ranges between the reductions that take the same rows. It serves one frame of each table.
+/// Shares ranges between the reductions that take the same rows. It serves one frame of each table, and
+/// forgets them if they are asked of another ordering.
 class KnownRanges {
  public:
   const Ranges& of(Context& context, ColumnId column, const Frame& outer, const HeldTable& inner,
                    const Ordering& ordering);
 
- private:
-  using Key = std::tuple<TableId, const Ordering*, std::vector<ColumnId>, Extent, ColumnId,
+  void forget(const Program& program, ColumnId column) { known_.erase(key_of(program, column)); }
+
+  using Key = std::tuple<TableId, Orderings::Key, std::vector<ColumnId>, Extent, ColumnId,
                          std::array<int64_t, 4>, bool>;
+  static Key key_of(const Program& program, ColumnId column);
+
+ private:
   std::map<Key, Ranges> known_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "runtime/evaluate/fit.h"
 #include "runtime/evaluate/total.h"
+#include "runtime/execute/absent_rows.h"
 #include "runtime/execute/short_folds.h"
 
 namespace tariffc {
@@ -40,7 +41,7 @@ class SlidingTotal {
  private:
   const Folder& folder_;
   const Vector& cells_;
-  const std::vector<RowIndex>& rows_;
+  const Buffer<RowIndex>& rows_;
   std::vector<Total> older_;  ///< Entry i totals the i + 1 rows before `middle_`.
   Total newer_;               ///< From `middle_` up to `end_`.
   RowIndex middle_ = 0;
@@ -63,9 +64,12 @@ class Reducer {
     const bool has_cells = reduction_.fold != Fold::fit && !reduction_.is_pairwise();
     const Vector* cells = has_cells ? &inner_.frame[reduction_.argument] : nullptr;
     Vector results(outer_.size(), has_cells ? cells->scale : 1);
-    if (has_cells && reduction_.keep == 0 && cells->denominators.empty() &&
-        context_.is_always_in_force(step_.column, outer_)) {
-      rows_ = fold_short_ranges(context_, reduction_.fold, *cells, ordering_, known, results);
+    if (has_cells && reduction_.keep == 0 && context_.is_always_in_force(step_.column, outer_)) {
+      rows_ = fold_plainly(context_, reduction_, *cells, ordering_, known, results);
+      const auto absent = std::ranges::stable_partition(
+          rows_, [&](RowIndex row) { return known.spans[row] != Ranges::absent; });
+      fail_absent_rows(context_, step_.column, outer_, absent, results);
+      rows_.erase(absent.begin(), absent.end());
     } else {
       rows_.resize(outer_.size());
       std::iota(rows_.begin(), rows_.end(), 0);
@@ -121,14 +125,28 @@ class Reducer {
     const auto ends_of = [&](RowIndex i) { return std::pair(ranges_[i].begin, ranges_[i].end); };
     if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
     SlidingTotal window(folder, cells, ordering_);
+    const bool keeps_terms = reduction_.keep == 0 && folder.keeps_terms(cells);
     Total total;
+    QuotientSum terms;
+    RowIndex reached = 0;
     for (size_t i = 0; i < sliding.size(); ++i) {
       const Range& range = ranges_[sliding[i]];
-      if (i == 0 || ends_of(sliding[i]) != ends_of(sliding[i - 1])) {
+      const RowIndex row = rows_[sliding[i]];
+      if (i > 0 && ends_of(sliding[i]) == ends_of(sliding[i - 1])) {
+        if (const RowIndex twin = rows_[sliding[i - 1]]; results.has_value(twin)) {
+          results.copy(row, results, twin);
+          continue;
+        }
+      } else if (keeps_terms && range.begin >= reached) {
+        total = {};
+        for (RowIndex at = range.begin; at < range.end; ++at)
+          folder.add(total, terms, cells, ordering_.rows[at], ordering_.rows[at] + 1);
+      } else {
         total = reduction_.keep == 0 ? window.over(range.begin, range.end)
-                                     : folder.over(cells, reach_.rows_in(range, rows_[sliding[i]]));
+                                     : folder.over(cells, reach_.rows_in(range, row));
       }
-      folder.store(total, results, outer_, rows_[sliding[i]]);
+      reached = std::max(reached, range.end);
+      folder.store(total, std::exchange(terms, {}), results, outer_, row);
     }
   }
 

@@ -1,8 +1,9 @@
 #include "runtime/execute/short_folds.h"
 
 #include <algorithm>
+#include <numeric>
 
-#include "runtime/execute/kernels.h"
+#include "runtime/execute/pending.h"
 
 namespace tariffc {
 namespace {
@@ -60,30 +61,99 @@ void fold_slice(const Vector& cells, const RowIndex* rows, const Ranges::Places*
   }
 }
 
-template <bool has_states>
-auto* folder_for(Fold fold) {
-  switch (fold) {
-    case Fold::sum: return fold_slice<Fold::sum, has_states>;
-    case Fold::minimum: return fold_slice<Fold::minimum, has_states>;
-    case Fold::maximum: return fold_slice<Fold::maximum, has_states>;
-    case Fold::first: return fold_slice<Fold::first, has_states>;
-    default: return fold_slice<Fold::last, has_states>;
+/// Folds each partition once, keeping the total at every position. False if some cell or total is not plain.
+template <Fold fold>
+bool fold_from_starts(const Vector& cells, const Ordering& ordering, const Ranges& ranges, Vector& results) {
+  constexpr int64_t nothing = INT64_MIN;
+  Buffer<int64_t> totals(ordering.rows.size());
+  const int64_t* values = cells.values.data();
+  const State* states = cells.states.empty() ? nullptr : cells.states.data();
+  const RowIndex* rows = ordering.rows.data();
+  bool gives_up = false;
+  for (const Ordering::Partition partition : ordering.partitions) {
+    int64_t total = nothing;
+    for (RowIndex at = partition.begin; at < partition.end; ++at) {
+      if (states == nullptr || states[rows[at]] == State::present) {
+        total = total == nothing ? values[rows[at]] : combine<fold>(total, values[rows[at]], gives_up);
+      } else {
+        gives_up |= states[rows[at]] != State::missing;
+      }
+      totals[at] = total;
+    }
+  }
+  if (gives_up) return false;
+  int64_t* const out = results.values.data();
+  State* const outcomes = results.states.data();
+  for (size_t row = 0; row < results.size; ++row) {
+    const auto [begin, end] = ranges.spans[row];
+    const int64_t total = begin < end ? totals[end - 1] : nothing;
+    if (total != nothing) [[likely]] {
+      out[row] = total;
+    } else {
+      outcomes[row] = begin > end ? State::pending : State::missing;
+    }
+  }
+  return true;
+}
+
+template <Fold fold>
+void fold_integers(const Context& context, const Reduction& it, const Vector& cells, const Ordering& ordering,
+                   const Ranges& ranges, Vector& results) {
+  const bool starts_with_partition = it.extent == Extent::all || it.extent == Extent::leading ||
+                                     it.extent == Extent::ranked_ahead ||
+                                     (it.extent == Extent::rows && it.from == -unbounded_rows);
+  if (starts_with_partition && cells.size <= 2 * results.size &&
+      fold_from_starts<fold>(cells, ordering, ranges, results))
+    return;
+  const auto fold_some = cells.states.empty() ? fold_slice<fold, false> : fold_slice<fold, true>;
+  in_slices(context, results.size, [&](size_t begin, size_t end) {
+    fold_some(cells, ordering.rows.data(), ranges.spans.data(), results, begin, end);
+  });
+}
+
+/// For cells of any kind. Only ranges of one row are done.
+void copy_singles(const Vector& cells, const Ordering& ordering, const Ranges& ranges, Vector& results) {
+  Buffer<RowIndex> rows(results.size);
+  for (size_t row = 0; row < rows.size(); ++row) {
+    const auto [begin, end] = ranges.spans[row];
+    rows[row] = end - begin == 1 ? ordering.rows[begin] : 0;
+  }
+  if (cells.size > 0) results = cells.gather(rows);
+  results.states.resize(results.values.size());
+  for (size_t row = 0; row < rows.size(); ++row) {
+    const auto [begin, end] = ranges.spans[row];
+    if (end - begin == 1 && results.states[row] != State::not_in_force) continue;
+    results.states[row] = State::pending;
+    results.values[row] = 0;
+    if (!results.denominators.empty()) results.denominators[row] = 1;
   }
 }
 
 }  // namespace
 
-std::vector<RowIndex> fold_short_ranges(const Context& context, Fold fold, const Vector& cells,
-                                        const Ordering& ordering, const Ranges& ranges, Vector& results) {
-  std::vector<RowIndex> left;
+std::vector<RowIndex> fold_plainly(const Context& context, const Reduction& it, const Vector& cells,
+                                   const Ordering& ordering, const Ranges& ranges, Vector& results) {
   results.states.resize(results.values.size());
-  const auto fold_some = cells.states.empty() ? folder_for<false>(fold) : folder_for<true>(fold);
-  in_slices(context, results.size, [&](size_t begin, size_t end) {
-    fold_some(cells, ordering.rows.data(), ranges.spans.data(), results, begin, end);
-  });
-  for (size_t row = 0; (row = results.find(State::pending, row)) < results.size; ++row) {
+  const auto fold_by = [&](auto fold) { fold(context, it, cells, ordering, ranges, results); };
+  if (!cells.denominators.empty() ||
+      (!cells.states.empty() && (it.extent == Extent::one || it.is_neighbour))) {
+    copy_singles(cells, ordering, ranges, results);
+  } else {
+    switch (it.fold) {
+      case Fold::sum: fold_by(fold_integers<Fold::sum>); break;
+      case Fold::minimum: fold_by(fold_integers<Fold::minimum>); break;
+      case Fold::maximum: fold_by(fold_integers<Fold::maximum>); break;
+      case Fold::first: fold_by(fold_integers<Fold::first>); break;
+      case Fold::last: fold_by(fold_integers<Fold::last>); break;
+      case Fold::fit: std::ranges::fill(results.states, State::pending); break;
+    }
+  }
+  std::vector<RowIndex> left;
+  for (size_t row = results.find(State::pending, 0); row < results.size;) {
     results.states[row] = State::present;
     left.push_back(static_cast<RowIndex>(row));
+    if (++row < results.size && results.states[row] != State::pending)
+      row = results.find(State::pending, row);
   }
   results.drop_unused_states();
   return left;

@@ -24,6 +24,8 @@ std::optional<Feed::Part> Feed::next() {
 Grid Feed::grid_of(Part& part) const {
   if (Grid* grid = std::get_if<Grid>(&part.rows)) return std::move(*grid);
   const Binding& binding = *part.binding;
+  if (auto* block = std::get_if<std::shared_ptr<const Block>>(&part.rows))
+    return Grid::of(std::move(*block), binding.input);
   Grid grid = split(std::move(std::get<Chunk>(part.rows)), binding.headings, binding.input, binding.file);
   return binding.reshapes ? reshape(program_, table_, binding, std::move(grid)) : std::move(grid);
 }
@@ -62,6 +64,9 @@ std::optional<Feed::Part> Feed::read() {
     }
     if (!is_open) return std::nullopt;
     auto chunk = source_->next();
+    if (const Input& input = inputs_[next_input_ - 1]; !chunk && input.next_block) {
+      if (auto block = input.next_block()) return Part{source_->binding, std::move(block)};
+    }
     if (!chunk) {
       source_.reset();
       continue;

@@ -12,7 +12,7 @@ class Feed {
  public:
   struct Part {
     std::shared_ptr<const Binding> binding;  ///< Null if the rows are a grid of errors alone.
-    std::variant<Chunk, Grid> rows;
+    std::variant<Chunk, Grid, std::shared_ptr<const Block>> rows;
     uint64_t bytes = 0;  ///< Of the files, read for this part.
     Diagnostics notices;
   };

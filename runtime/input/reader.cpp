@@ -21,10 +21,9 @@ void add_once(Diagnostics& notices, const Diagnostic& notice) {
 
 }  // namespace
 
-Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& consume,
-                         const std::function<void()>& afterwards) {
-  Feed feed(context_.program, request_.inputs, needs_, table);
-  Decoder decoder(context_, needs_, table, request_);
+Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& consume) {
+  Feed feed(context_.program, inputs_, needs_, table);
+  Decoder decoder(context_, needs_, table, settings_.keep_going, settings_.traces);
   Diagnostics errors;
   std::atomic<bool> enough = false;
   std::shared_ptr<const Binding> filtered;
@@ -45,7 +44,7 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
     if (batch.guessed_encoding) add_once(notices, *batch.guessed_encoding);
     if (batch.binding && !batch.binding->filters.empty()) filtered = batch.binding;
     rows_read += batch.frame.size();
-    if (request_.progress) request_.progress(bytes += part.bytes);
+    if (settings_.progress) settings_.progress(bytes += part.bytes);
     return batch.binding != nullptr;
   };
   Turnstile settling;
@@ -61,14 +60,13 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
       settling.pass(number, [&] { is_sound = settle(part, batch); });
       const InOrder finish = is_sound ? consume(batch.frame) : [] {};
       finishing.pass(number, finish);
-      afterwards();
     };
   });
   if (filtered && rows_read == 0)
     add_once(notices, warning(Code::missing_rows,
                               fmt::format("layout `{}` leaves no row to read", filtered->layout.name))
                           .in({filtered->file}));
-  std::ranges::move(notices, std::back_inserter(warnings));
+  std::ranges::move(notices, std::back_inserter(warnings[table]));
   rows += rows_read;
   bytes_ = bytes;
   return errors;
@@ -76,20 +74,20 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
 
 bool Reader::can_read_twice(TableId table) const {
   return std::ranges::all_of(
-      request_.inputs, [&](const Input& input) { return input.table != table || input.can_be_read_twice(); });
+      inputs_, [&](const Input& input) { return input.table != table || input.can_be_read_twice(); });
 }
 
-void Reader::stream(TableId table, const Consumer& consume, const std::function<void()>& afterwards) {
+void Reader::stream(TableId table, const Consumer& consume) {
   Sequence sequence(context_, table, needs_.settles(table), {});
-  Diagnostics errors = pass(table, sequence, consume, afterwards);
+  Diagnostics errors = pass(table, sequence, consume);
   if (!sequence.clashes.empty() && can_read_twice(table)) {
     Sequence again(context_, table, needs_.settles(table), sequence.clashes);
-    if (Diagnostics fuller = pass(table, again, nullptr, [] {}); !fuller.empty()) errors = std::move(fuller);
+    if (Diagnostics fuller = pass(table, again, nullptr); !fuller.empty()) errors = std::move(fuller);
   }
   if (errors.size() == listed_errors)
     errors.back().notes.emplace_back("reading stopped here; there may be more");
   if (!errors.empty()) throw Refusal(std::move(errors));
-  std::ranges::move(sequence.warnings(), std::back_inserter(warnings));
+  std::ranges::move(sequence.warnings(), std::back_inserter(warnings[table]));
   bad_cells.insert(bad_cells.end(), sequence.bad_cells.begin(), sequence.bad_cells.end());
   coverage.emplace(table, std::move(sequence.coverage));
 }
@@ -106,7 +104,7 @@ Frame Reader::empty_frame(TableId table) const {
 HeldTable Reader::hold(TableId table) {
   HeldTable held{empty_frame(table)};
   const Table& declared = context_.program.tables[table];
-  if (!request_.gives(table)) {
+  if (!is_given(table)) {
     held.not_given =
         context_.failures.add({Code::missing_input, none, declared.span,
                                fmt::format("some rows need table `{}`, which was not given", declared.name)});
@@ -114,7 +112,7 @@ HeldTable Reader::hold(TableId table) {
   }
   return made_or_unavailable(context_, needs_, table, [&] {
     stream(table, [&](Frame& batch) {
-      if (request_.select) batch = batch.gather(request_.select(context_, batch));
+      if (settings_.select) batch = batch.gather(settings_.select(context_, batch));
       return [&] { held.frame.append(std::move(batch)); };
     });
     if (declared.timing == Timing::onward) close_onward_rows(held.frame);
@@ -124,7 +122,7 @@ HeldTable Reader::hold(TableId table) {
 
 void Reader::close_onward_rows(Frame& frame) {
   const Table& table = context_.program.tables[frame.table];
-  const Ordering ordering(context_, frame, {.partition = table.keys});
+  const Ordering ordering(context_, frame, {.partition = table.keys}, Ordering::Sorting::quick);
   const int64_t* starts = frame.integers(table.start);
   std::vector<int64_t>& ends = frame.columns[table.end].values;
   for (const Ordering::Partition& series : ordering.partitions) {

@@ -4,7 +4,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
-#include "runtime/run/dates.h"
+#include "runtime/program/dates.h"
 
 namespace tariffc {
 

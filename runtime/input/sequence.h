@@ -3,8 +3,8 @@
 #pragma once
 
 #include "runtime/evaluate/ordering.h"
-#include "runtime/input/cells/decode.h"
 #include "runtime/input/coverage.h"
+#include "runtime/input/decode.h"
 
 namespace tariffc {
 

@@ -13,4 +13,20 @@ namespace tariffc {
 bool uses_wide_instructions();
 bool uses_avx2();
 
+#ifdef __x86_64__
+template <class Work>
+TARIFFC_AVX2 [[gnu::flatten]] void with_avx2(Work& work) {
+  work();
+}
+#endif
+
+/// Calls `work`, whose plain loops the compiler may spread over the widest vectors that there are.
+template <class Work>
+void with_vectors(Work work) {
+#ifdef __x86_64__
+  if (uses_avx2()) return with_avx2(work);
+#endif
+  work();
+}
+
 }  // namespace tariffc

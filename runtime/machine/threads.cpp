@@ -1,7 +1,5 @@
 #include "runtime/machine/threads.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <exception>
 #include <mutex>
@@ -65,12 +63,6 @@ class Team {
 };
 
 }  // namespace
-
-int core_count() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
 
 void in_parallel(int threads, size_t count, const std::function<void(size_t)>& work) {
   if (count == 1) return work(0);

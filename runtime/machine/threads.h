@@ -6,10 +6,12 @@
 #include <functional>
 #include <optional>
 
+#include "runtime/machine/limits.h"
+
 namespace tariffc {
 
-/// The cores that the process may use.
-int core_count();
+/// Work that must be done one batch at a time, in the order of the rows.
+using InOrder = std::function<void()>;
 
 /// Calls `work(0)` up to `work(count - 1)` on up to `threads` threads, and rethrows the first exception.
 /// Inside other parallel work, the calling thread does it all.

@@ -10,29 +10,22 @@
 #include <cstring>
 #include <utility>
 
+#include "runtime/machine/nameless.h"
 #include "runtime/machine/signals.h"
 #include "runtime/messages/diagnostic.h"
 
 namespace tariffc {
 namespace {
 
-constexpr size_t memory_bytes = size_t{8} << 20;
-constexpr mode_t usual_mode = 0666;
+constexpr size_t held_bytes = size_t{8} << 20;
 
 [[noreturn]] void refuse(const std::string& name) {
   throw Refusal(error(Code::cannot_write, fmt::format("cannot write to {}: {}", name, std::strerror(errno))));
 }
 
-int open_nameless(const std::filesystem::path& folder) {
-  if (const int file = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, usual_mode); file >= 0)
-    return file;
-  std::string name = folder / ".tariffc-XXXXXX";
-  const int file = mkostemp(name.data(), O_CLOEXEC);
+int open_in(const std::filesystem::path& folder) {
+  const int file = open_nameless(folder);
   if (file < 0) refuse(folder);
-  unlink(name.c_str());
-  const mode_t mask = umask(0);
-  umask(mask);
-  fchmod(file, usual_mode & ~mask);
   return file;
 }
 
@@ -80,13 +73,13 @@ Draft::~Draft() {
 }
 
 void Draft::overflow() {
-  file_ = open_nameless(folder_);
+  file_ = open_in(folder_);
   write_all(file_, buffer_, folder_);
   buffer_ = {};
 }
 
 void Draft::write(std::string_view text) {
-  if (file_ < 0 && buffer_.size() + text.size() > memory_bytes) overflow();
+  if (file_ < 0 && buffer_.size() + text.size() > held_bytes) overflow();
   if (file_ >= 0) return write_all(file_, text, folder_);
   buffer_ += text;
 }
@@ -96,8 +89,8 @@ void Draft::read(const std::function<void(std::string_view)>& take) {
   const off_t size = lseek(file_, 0, SEEK_END);
   if (size < 0) refuse(folder_);
   // Mapping the file spares a copy.
-  for (off_t at = 0; at < size; at += memory_bytes) {
-    const size_t count = std::min(memory_bytes, static_cast<size_t>(size - at));
+  for (off_t at = 0; at < size; at += held_bytes) {
+    const size_t count = std::min(held_bytes, static_cast<size_t>(size - at));
     void* mapped = mmap(nullptr, count, PROT_READ, MAP_SHARED | MAP_POPULATE, file_, at);
     if (mapped == MAP_FAILED) refuse(folder_);
     const std::shared_ptr<void> window(mapped, [count](void* it) { munmap(it, count); });

@@ -85,4 +85,11 @@ std::vector<ColumnId> Program::identity_of(TableId table) const {
   return identity;
 }
 
+std::vector<ColumnId> spine_of(const Table& table) {
+  std::vector<ColumnId> spine = table.keys;
+  if (table.has_time()) spine.insert(spine.end(), {table.start, table.end});
+  spine.insert(spine.end(), table.provenance.begin(), table.provenance.end());
+  return spine;
+}
+
 }  // namespace tariffc

@@ -206,8 +206,8 @@ struct Column {
   std::optional<Rational> fallback;     ///< An input's default.
   std::vector<Version> versions;
   Reduction reduction;
-  int32_t recurrence = none;  ///< Set if the column is on the cycle of that recurrence.
-  bool is_required = false;   ///< A check that was written with `require`.
+  int32_t recurrence = none;   ///< Set if the column is on the cycle of that recurrence.
+  bool is_required = false;    ///< A check that was written with `require`.
   bool is_shared_out = false;  ///< The total of an `allocate`, which is meant to be charged in full.
 
   bool has_formula() const { return role >= Role::rule && role <= Role::step; }
@@ -259,6 +259,9 @@ struct Table {
 
   bool has_time() const { return timing != Timing::timeless; }
 };
+
+/// The keys, start, end and provenance: the columns that every frame of the table has.
+std::vector<ColumnId> spine_of(const Table& table);
 
 struct Revision {
   std::string name;

@@ -40,11 +40,6 @@ void Audit::observe(const Frame& frame) {
   changes_.observe(rows);
 }
 
-void Audit::forget(TableId table) {
-  checks_.forget(table);
-  changes_.forget(table);
-}
-
 Diagnostics Audit::warn_of_unapplied_checks() const {
   const Program& program = context_.program;
   std::map<std::string, std::set<ColumnId>> by_reason;
@@ -74,8 +69,8 @@ Diagnostics Audit::warn_of_empty_inputs() const {
     if (request_.part || program.tables[root].timing != Timing::regular || !evidence_.has(root) ||
         !evidence_.extent(root).empty())
       continue;
-    all.push_back(warning(Code::missing_rows, fmt::format("`{}` was given with no rows at all",
-                                                          program.tables[root].name)));
+    all.push_back(warning(Code::missing_rows,
+                          fmt::format("`{}` was given with no rows at all", program.tables[root].name)));
   }
   return all;
 }

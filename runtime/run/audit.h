@@ -22,9 +22,6 @@ class Audit {
   /// Safe to call from several threads.
   void observe(const Frame& frame);
 
-  /// The table's rows will all be shown again.
-  void forget(TableId table);
-
   /// `settled` is the time that the settled rows cover. `in_errors` says whether a requirement has been
   /// reported already.
   Diagnostics warnings(Period settled, const std::function<bool(ColumnId)>& in_errors);

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc {

@@ -52,10 +52,7 @@ Harvest::Crop Harvest::inspect(const Output& output, Slice slice) const {
       const Vector& cells = slice.frame[column];
       bool withdrawn = false;
       for (size_t row = slice.begin; row < slice.end && !cells.states.empty(); ++row) {
-        if (cells.states[row] == State::failed &&
-            (crop.failures.empty() || crop.failures.back() != cells.values[row])) {
-          crop.failures.push_back(cells.values[row]);
-        }
+        if (cells.states[row] == State::failed) Failures::append(crop.failures, cells.values[row]);
         withdrawn = withdrawn || cells.states[row] == State::not_in_force;
       }
       if (withdrawn) crop.not_in_force.push_back(column);
@@ -104,20 +101,17 @@ void Harvest::take_all(const Frame& frame) {
   });
 }
 
-std::vector<Failure> Harvest::failures(std::vector<FailureId> bad_cells) const {
+Causes Harvest::failures(std::vector<FailureId> bad_cells) const {
   bad_cells.insert(bad_cells.end(), failures_.begin(), failures_.end());
-  return context_.failures.causes(std::move(bad_cells));
+  return context_.failures.causes(std::move(bad_cells), request_.keep_going ? SIZE_MAX : listed_errors);
 }
 
-void Harvest::report(Outcome& outcome, const std::vector<Failure>& causes) {
-  for (const Failure& failure : causes) {
-    if (outcome.errors.size() == listed_errors && !request_.keep_going) {
-      outcome.errors.back().notes.push_back(
-          fmt::format("{} more cannot be computed; `--keep-going` lists them all, and computes the rest",
-                      counted(causes.size() - listed_errors, "cell")));
-      break;
-    }
-    outcome.errors.push_back(context_.report(failure));
+void Harvest::report(Outcome& outcome, const Causes& causes) {
+  for (const Failure& failure : causes.first) outcome.errors.push_back(context_.report(failure));
+  if (causes.count > causes.first.size()) {
+    outcome.errors.back().notes.push_back(
+        fmt::format("{} more cannot be computed; `--keep-going` lists them all, and computes the rest",
+                    counted(causes.count - causes.first.size(), "cell")));
   }
   for (auto& some : findings_) std::ranges::move(some, std::back_inserter(outcome.findings));
 

@@ -20,9 +20,9 @@ class Harvest {
   void take_all(const Frame& frame);
 
   /// The cells that could not be computed. `bad_cells` are listed whether or not a result rests on them.
-  std::vector<Failure> failures(std::vector<FailureId> bad_cells) const;
+  Causes failures(std::vector<FailureId> bad_cells) const;
 
-  void report(Outcome& outcome, const std::vector<Failure>& causes);
+  void report(Outcome& outcome, const Causes& causes);
 
  private:
   struct Crop {

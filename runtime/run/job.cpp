@@ -5,8 +5,8 @@
 #include "runtime/completeness/missing_rows.h"
 #include "runtime/completeness/unused_rows.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/dates.h"
 #include "runtime/program/reads.h"
-#include "runtime/run/dates.h"
 #include "runtime/run/requirements.h"
 
 namespace tariffc {

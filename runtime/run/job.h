@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/completeness/readings.h"
+#include "runtime/run/request.h"
 
 namespace tariffc {
 

@@ -5,23 +5,17 @@
 #include <functional>
 #include <set>
 
-#include "runtime/input/input.h"
-#include "runtime/program/schedule.h"
+#include "runtime/execute/budget.h"
+#include "runtime/execute/statistics.h"
+#include "runtime/input/files/input.h"
+#include "runtime/machine/threads.h"
+#include "runtime/program/needs.h"
 #include "runtime/tables/frame.h"
 
 namespace tariffc {
 
 class Context;
 class Reference;
-
-struct Output {
-  TableId table = none;
-  std::vector<ColumnId> columns;
-  std::vector<ColumnId> checks;  ///< Those whose failures become findings.
-};
-
-/// Work that must be done one batch at a time, in the order of the rows.
-using InOrder = std::function<void()>;
 
 /// One of the parts that a run has been split into.
 struct Part {
@@ -40,8 +34,7 @@ struct Request {
 
   std::optional<Part> part;
 
-  /// A table that is taken a few series at a time is cut into blocks of at least this many rows.
-  size_t block_rows = 16384;
+  Budget budget;
 
   /// Is handed each slice of output number `output`, on any thread. The slice lasts until the
   /// returned work has been done. A run can still fail after some slices have been handed over.
@@ -66,17 +59,6 @@ struct Finding {
   std::string message;
   std::string citation;
   DataPlace place;
-};
-
-/// A row is counted once for each kernel that it passes through.
-struct Statistics {
-  uint64_t rows_read = 0;
-  uint64_t narrow_rows = 0;  ///< In 64-bit arithmetic.
-  uint64_t wide_rows = 0;    ///< In kernels that need 128 bits somewhere.
-  uint64_t exact_rows = 0;   ///< Left to GMP.
-  uint64_t kernels = 0;
-  double compile_seconds = 0;
-  double kernel_seconds = 0;  ///< Of all threads together.
 };
 
 struct Outcome {

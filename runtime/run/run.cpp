@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "runtime/evaluate/reference.h"
 #include "runtime/execute/executor.h"
 #include "runtime/input/reader.h"
 #include "runtime/machine/threads.h"
+#include "runtime/program/dates.h"
+#include "runtime/reference/reference.h"
 #include "runtime/run/audit.h"
-#include "runtime/run/dates.h"
 #include "runtime/run/harvest.h"
 
 namespace tariffc {
@@ -20,8 +20,10 @@ class Run {
         program_(job_.program()),
         request_(request),
         needs_(job_.needs()),
+        order_(needs_.table_order()),
         context_(program_, job_.schedule(), input_names(request)),
-        reader_(context_, request, needs_),
+        reader_(context_, needs_, request.inputs,
+                {request.keep_going, request.inspect != nullptr, request.select, request.progress}),
         harvest_(context_, request) {
     context_.threads = request.threads > 0 ? request.threads : core_count();
     if (request.warns) audit_.emplace(context_, request, job_, reader_.coverage);
@@ -35,12 +37,11 @@ class Run {
       on_native(*native);
     }
     outcome_.statistics.rows_read = reader_.rows;
-    outcome_.notices = std::move(reader_.warnings);
-    const std::vector<Failure> failures = harvest_.failures(std::move(reader_.bad_cells));
+    for (const TableId table : order_)
+      std::ranges::move(reader_.warnings[table], std::back_inserter(outcome_.notices));
+    const Causes failures = harvest_.failures(std::move(reader_.bad_cells));
     const Period rows = settled_time();
-    const auto in_errors = [&](ColumnId id) {
-      return std::ranges::count(failures, id, &Failure::column) > 0;
-    };
+    const auto in_errors = [&](ColumnId id) { return failures.columns.contains(id); };
     if (audit_) std::ranges::move(audit_->warnings(rows, in_errors), std::back_inserter(outcome_.notices));
     remark_on_dates(rows);
     harvest_.report(outcome_, failures);
@@ -69,34 +70,31 @@ class Run {
     if (!errors.empty()) throw Refusal(std::move(errors));
   }
 
-  /// Calls `visit` on each table that is needed.
-  template <class Visit>
-  void for_each_table(Visit visit) const {
-    for (const std::vector<TableId>& group : needs_.table_groups()) std::ranges::for_each(group, visit);
-  }
-
   void on_reference() {
     Reference reference(context_, needs_, [&](TableId table) { return reader_.hold(table); });
-    for_each_table([&](TableId table) { reference.table(table); });
+    for (const TableId table : order_) reference.table(table);
     if (request_.inspect) request_.inspect(context_, reference);
     for (const Output& output : request_.inspect ? std::vector<Output>{} : request_.outputs)
       reference.compute(output.table, computed_for(program_, context_.schedule, output));
-    for_each_table([&](TableId table) {
+    for (const TableId table : order_) {
       if (audit_) audit_->observe(reference.compute(table, audit_->columns_of(table)));
       if (!request_.inspect) harvest_.take_all(reference.table(table).frame);
-    });
+    }
   }
 
   void on_native(const NativeEngine& native) {
-    const Plan plan = native.plan(program_, context_.schedule, needs_, request_.outputs);
-    Executor::Listeners listeners{[&](Slice slice) { return harvest_.take(slice); }};
-    if (audit_) {
-      listeners.observe = [&](const Frame& frame) { audit_->observe(frame); };
-      listeners.forget = [&](TableId table) { audit_->forget(table); };
+    Sizes sizes{request_.budget.filled_in(), context_.threads, std::vector<uint64_t>(program_.tables.size())};
+    for (const Input& input : request_.inputs) {
+      if (needs_.needs_table(input.table)) sizes.bytes[input.table] += input.expected_bytes();
     }
-    Executor executor(context_, needs_, reader_, native.compile, request_.block_rows, std::move(listeners));
+    const Plan plan = native.plan(program_, context_.schedule, needs_, request_.outputs, sizes);
+    Executor executor(context_, needs_, reader_, native.compile, sizes.budget,
+                      {[&](Slice slice) { return harvest_.take(slice); },
+                       [&](const Frame& frame) { harvest_.take_all(frame); },
+                       [&](const Frame& frame) {
+                         if (audit_) audit_->observe(frame);
+                       }});
     executor.execute(plan);
-    for (const auto& [table, held] : executor.held()) harvest_.take_all(held.frame);
     outcome_.statistics = executor.statistics();
   }
 
@@ -125,6 +123,7 @@ class Run {
   const Program& program_;
   const Request& request_;
   const Needs& needs_;
+  std::vector<TableId> order_;
   Context context_;
   Reader reader_;
   Harvest harvest_;

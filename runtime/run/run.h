@@ -4,13 +4,14 @@
 #include <functional>
 
 #include "runtime/execute/kernel.h"
-#include "runtime/run/needs.h"
+#include "runtime/run/request.h"
 
 namespace tariffc {
 
 /// What the compiler lends the runtime so that it can run native code.
 struct NativeEngine {
-  std::function<Plan(const Program&, const Schedule&, const Needs&, const std::vector<Output>&)> plan;
+  std::function<Plan(const Program&, const Schedule&, const Needs&, const std::vector<Output>&, const Sizes&)>
+      plan;
   CompileKernel compile;
 };
 

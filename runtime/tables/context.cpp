@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/numbers/decimal.h"
+#include "runtime/tables/keyed_rows.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc {
@@ -35,9 +38,52 @@ int Context::places(ColumnId column, const Frame& frame, size_t row) const {
 
 FailureId Context::fail(Code code, ColumnId column, Span span, std::string cause, const Frame& frame,
                         size_t row) {
+  return failures.add(failure_in(code, column, span, std::move(cause), frame, row));
+}
+
+Failure Context::failure_in(Code code, ColumnId column, Span span, std::string cause, const Frame& frame,
+                            size_t row) const {
   const int64_t* starts = frame.integers(program.tables[frame.table].start);
-  return failures.add({code, program.columns[column].owner, span, std::move(cause), frame.table,
-                       frame.origins[row], starts == nullptr ? 0 : starts[row], name_row(frame, row)});
+  return {code,
+          program.columns[column].owner,
+          span,
+          std::move(cause),
+          frame.table,
+          frame.origins[row],
+          starts == nullptr ? 0 : starts[row],
+          name_row(frame, row),
+          rank_of(frame, row)};
+}
+
+std::string Context::rank_of(const Frame& frame, size_t row) const {
+  const Table& table = program.tables[frame.table];
+  std::string rank;
+  for (const ColumnId id : table.source == none ? std::vector<ColumnId>{} : spine_of(table)) {
+    const int64_t value = frame[id].values[row];
+    if (program.columns[id].type.kind == Kind::text) {
+      rank += texts[value] + '\0';
+    } else {
+      for (int shift = 56; shift >= 0; shift -= 8) rank += static_cast<char>(key_of(value) >> shift);
+    }
+  }
+  return rank;
+}
+
+void Context::keep_first(const Frame& frame, std::vector<RowIndex>& rows, size_t count) const {
+  const Table& table = program.tables[frame.table];
+  std::vector<std::pair<ColumnId, const Vector*>> spine;
+  for (const ColumnId id : spine_of(table)) spine.emplace_back(id, &frame[id]);
+  const auto precedes = [&](RowIndex a, RowIndex b) {
+    if (table.source == none && frame.origins[a] != frame.origins[b])
+      return frame.origins[a] < frame.origins[b];
+    for (const auto& [id, cells] : spine) {
+      if (const int order = compare(id, *cells, a, b); order != 0) return order < 0;
+    }
+    return false;
+  };
+  count = std::min(count, rows.size());
+  std::ranges::partial_sort(rows, rows.begin() + static_cast<ptrdiff_t>(count), precedes);
+  rows.resize(count);
 }
 
 Diagnostic Context::report(const Failure& failure) const {

@@ -1,6 +1,7 @@
 // What every part of one run shares, and the wording of its values and rows.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <map>
 #include <mutex>
@@ -49,6 +50,7 @@ class Context {
   } strays;
 
   int threads = 1;
+  std::atomic<uint64_t> exact_folds = 0;  ///< The cells that native aggregates have left to GMP.
 
   size_t epoch_of(const Frame& frame, size_t row) const;
   bool is_always_in_force(ColumnId column, const Frame& frame) const;
@@ -58,6 +60,8 @@ class Context {
 
   /// Records that `column` cannot be computed in a row.
   FailureId fail(Code code, ColumnId column, Span span, std::string cause, const Frame& frame, size_t row);
+  Failure failure_in(Code code, ColumnId column, Span span, std::string cause, const Frame& frame,
+                     size_t row) const;
   Diagnostic report(const Failure& failure) const;
 
   /// A value as output files show it, without its unit. Nothing if there is no value.
@@ -73,6 +77,12 @@ class Context {
 
   /// The file and line of a row; nowhere if it was rolled up. With a `column`, those of that cell.
   DataPlace place_of(TableId table, Origin origin, ColumnId column = none) const;
+
+  /// Bytes that sort as derived rows do. Empty for the rows of an input, which sort by origin and start.
+  std::string rank_of(const Frame& frame, size_t row) const;
+
+  /// Cuts `rows` down to the first few in their table's order, and puts those in order.
+  void keep_first(const Frame& frame, std::vector<RowIndex>& rows, size_t count) const;
 
   /// Orders two cells of a column as a person would: texts by their letters.
   int compare(ColumnId column, const Vector& vector, size_t a, size_t b) const;

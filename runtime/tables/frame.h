@@ -10,8 +10,8 @@ namespace tariffc {
 
 inline constexpr size_t most_inputs = 250'000;
 
-/// Where a row came from: an input file, a line, and which of that line's rows it is; or its place in a
-/// roll-up. Origins sort in the table's order.
+/// Where a row came from: an input file, a line, and which of that line's rows it is; those sort in the
+/// table's order. A derived row has a number that no other of its table has.
 struct Origin {
   static constexpr int part_bits = 12;
   static constexpr int line_bits = 34;
@@ -43,12 +43,10 @@ struct Frame {
 
   Frame gather(std::span<const RowIndex> rows) const;
   void append(Frame more);
-  void append(const Frame& more, size_t begin, size_t end);
-  void reserve(size_t rows);
 };
 
-/// The keys, start, end and provenance: the columns that every frame of the table has.
-std::vector<ColumnId> spine_of(const Table& table);
+/// Throws a `Refusal` if a frame cannot have so many rows.
+void require_room_for(size_t rows);
 
 /// Rows `begin` up to `end` of a frame.
 struct Slice {

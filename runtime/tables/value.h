@@ -14,7 +14,7 @@ enum class State : uint8_t {
   missing,
   not_in_force,
   failed,
-  oversize,  ///< In a `Vector` only: present, but too large for its integers.
+  oversize,  ///< In a `Vector` only: present, but too large for its integers, or not yet worked out.
   pending,   ///< In a `Vector` only: native code has left the cell to the exact evaluator.
 };
 

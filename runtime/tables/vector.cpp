@@ -24,7 +24,7 @@ Value Vector::get(size_t row) const {
       if (scale != 1) value.number *= scale;
       return value;
     }
-    case State::oversize: return Value::of(oversize[values[row]]);
+    case State::oversize: return Value::of(oversize[values[row]]->exact());
     case State::failed: return Value::failed(values[row]);
     default: return {state(row)};
   }
@@ -56,9 +56,17 @@ void Vector::set(size_t row, const Value& value) {
     if (!denominators.empty()) denominators[row] = *divisor;
     return;
   }
+  set(row, std::make_shared<const Lazy>(value.number));
+}
+
+void Vector::set(size_t row, SharedLazy number) {
   set_state(row, State::oversize);
   values[row] = std::ssize(oversize);
-  oversize.push_back(value.number);
+  oversize.push_back(std::move(number));
+}
+
+void Vector::make_exact() const {
+  for (const SharedLazy& number : oversize) number->exact();
 }
 
 void Vector::copy(size_t row, const Vector& from, size_t from_row) {
@@ -81,14 +89,20 @@ int Vector::compare(size_t a, size_t b) const {
 
 Vector Vector::gather(std::span<const RowIndex> rows) const {
   Vector result(rows.size(), scale);
-  const bool plain = states.empty() && denominators.empty();
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (plain) {
-      result.values[i] = values[rows[i]];
-    } else {
-      result.copy(i, *this, rows[i]);
-    }
+  const auto pick = [&](auto& picked, const auto& all) {
+    for (size_t i = 0; i < rows.size(); ++i) picked[i] = all[rows[i]];
+  };
+  pick(result.values, values);
+  if (!denominators.empty()) {
+    result.denominators.resize(result.values.size(), 1);
+    pick(result.denominators, denominators);
   }
+  if (states.empty()) return result;
+  result.states.resize(result.values.size());
+  pick(result.states, states);
+  for (size_t i = 0; !oversize.empty() && (i = result.find(State::oversize, i)) < rows.size(); ++i)
+    result.set(i, oversize[result.values[i]]);
+  result.drop_unused_states();
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "runtime/numbers/decimal.h"
+#include "runtime/numbers/lazy.h"
 #include "runtime/tables/value.h"
 
 namespace tariffc {
@@ -24,7 +25,7 @@ struct Vector {
   std::vector<int64_t> values;
   std::vector<int64_t> denominators;  ///< Positive. Empty if all are 1.
   std::vector<State> states;          ///< Empty if all cells are present.
-  std::vector<Rational> oversize;
+  std::vector<SharedLazy> oversize;
 
   Vector() = default;
   explicit Vector(size_t rows, Rational step = 1)
@@ -42,6 +43,7 @@ struct Vector {
 
   Value get(size_t row) const;
   void set(size_t row, const Value& value);
+  void set(size_t row, SharedLazy number);
   void set_state(size_t row, State state);
   void set_failed(size_t row, FailureId failure);
 
@@ -70,6 +72,9 @@ struct Vector {
            powers_of_ten[powers_of_ten.size() - 1 -
                          static_cast<size_t>(std::countr_zero(static_cast<uint64_t>(denominators[row])))];
   }
+
+  /// Works out any cell that was put off. Until then the vector must not outlast its run.
+  void make_exact() const;
 
   /// Frees `states` if every cell is present.
   void drop_unused_states();

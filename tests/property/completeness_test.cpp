@@ -148,7 +148,7 @@ TEST(Completeness, AFigureThatChangesComesWithAMessage) {
       lose_rows(files["h"], random);
       lose_rows(files["s"], random);
       const Results found = settle(pack.program, files, {table}, false, 1);
-      if (loss == 0) expect_same(settle(pack.program, files, {table}, true, 2), found);
+      if (loss == 0) expect_same(settle(pack.program, files, {table}, true, 2, tiny_budget(random)), found);
       for (const auto& [name, row] : found.rows_by_name) {
         if (!whole.rows_by_name.contains(name) || whole.rows_by_name.at(name) == row) continue;
         forms_that_changed.insert(seed % forms().size());

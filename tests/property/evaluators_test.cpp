@@ -28,24 +28,24 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
     Results expected = settle(pack.program, files, tables, false, 1);
     const Results native = settle(pack.program, files, tables, true, 1);
     expect_same(native, expected);
-    total = {0, total.narrow_rows + native.statistics.narrow_rows,
-             total.wide_rows + native.statistics.wide_rows, total.exact_rows + native.statistics.exact_rows};
+    total.narrow_rows += native.statistics.narrow_rows;
+    total.wide_rows += native.statistics.wide_rows;
+    total.exact_rows += native.statistics.exact_rows;
     for (const char* code : {"division-by-zero", "out-of-range", "no-row", "gap", "not-in-force", "refused",
                              "unmet-requirement"}) {
       if (expected.messages.find(std::string("error[") + code) != std::string::npos) codes.insert(code);
     }
 
-    // With each series in one piece, a table can be taken in blocks; a stray last row undoes that.
-    std::vector<std::string>& rows = files["t"];
-    std::sort(rows.begin() + 1, rows.end());
-    if (seed % 4 == 1) std::rotate(rows.begin() + 1, rows.begin() + 2, rows.end());
-    const std::vector<std::string> some(tables.begin(), tables.begin() + 2);
-    expect_same(settle(pack.program, files, some, true, 2), settle(pack.program, files, some, false, 1));
-    expect_same(settle(pack.program, files, {"days"}, true, 2),
-                settle(pack.program, files, {"days"}, false, 1));
+    // Each set of outputs has another plan.
+    for (const std::vector<std::string>& some : {tables, {"t", "days"}, {"days"}}) {
+      const Results divided = settle(pack.program, files, some, true, 2, tiny_budget(generator.random()));
+      expect_same(divided, some == tables ? expected : settle(pack.program, files, some, false, 1));
+      total.partitions += divided.statistics.partitions;
+      total.spilled_bytes += divided.statistics.spilled_bytes;
+    }
 
     for (auto& [table, lines] : files) std::shuffle(lines.begin() + 1, lines.end(), generator.random());
-    Results shuffled = settle(pack.program, files, tables, true, 2);
+    Results shuffled = settle(pack.program, files, tables, true, 2, tiny_budget(generator.random()));
     std::ranges::sort(shuffled.rows);
     std::ranges::sort(expected.rows);
     expect_same(shuffled.rows, expected.rows);
@@ -54,6 +54,8 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
   EXPECT_GT(total.narrow_rows, 1000);
   EXPECT_GT(total.wide_rows, 1000);
   EXPECT_GT(total.exact_rows, 1000);
+  EXPECT_GT(total.partitions, 1000);
+  EXPECT_GT(total.spilled_bytes, 10000);
   EXPECT_EQ(codes.size(), 7);
 }
 
@@ -83,7 +85,8 @@ TEST(Evaluators, AgreeAcrossBatchesAndThreads) {
     const Files files = generator.data(7000, true);
     const Results expected = settle(pack.program, files, {"t", "days"}, false, 1);
     for (const int threads : {1, 3})
-      expect_same(settle(pack.program, files, {"t", "days"}, true, threads), expected);
+      expect_same(settle(pack.program, files, {"t", "days"}, true, threads, {.partition_bytes = 4096}),
+                  expected);
   }
 }
 

@@ -10,8 +10,8 @@
 namespace tariffc::testing {
 
 Results settle(const Program& program, const Files& files, const std::vector<std::string>& tables,
-               bool native, int threads) {
-  Request request{.keep_going = true, .threads = threads, .block_rows = 1};
+               bool native, int threads, Budget budget) {
+  Request request{.keep_going = true, .threads = threads, .budget = budget};
   for (const auto& [table, lines] : files) {
     std::string text;
     for (const std::string& line : lines) text += line + "\n";
@@ -48,6 +48,11 @@ Results settle(const Program& program, const Files& files, const std::vector<std
   for (const auto& some : rows) results.rows.insert(results.rows.end(), some.begin(), some.end());
   for (const Finding& finding : outcome.findings) results.messages += finding.row + finding.message + "\n";
   return results;
+}
+
+Budget tiny_budget(std::mt19937_64& random) {
+  const uint64_t memory = random() % 2;
+  return {memory, uint64_t{1} << (random() % 11)};
 }
 
 void expect_same(const std::vector<std::string>& found, const std::vector<std::string>& expected) {

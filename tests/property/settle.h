@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <random>
 
 #include "runtime/run/request.h"
 
@@ -19,7 +20,10 @@ struct Results {
 
 /// A run that is refused has only messages.
 Results settle(const Program& program, const Files& files, const std::vector<std::string>& tables,
-               bool native, int threads);
+               bool native, int threads, Budget budget = {});
+
+/// One under which a few lines make a partition, and which sends them to a file about half the time.
+Budget tiny_budget(std::mt19937_64& random);
 
 void expect_same(const std::vector<std::string>& found, const std::vector<std::string>& expected);
 void expect_same(const Results& found, const Results& expected);

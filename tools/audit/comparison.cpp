@@ -76,6 +76,7 @@ Comparison::Sheet Comparison::copy(const Context& context, const std::vector<Col
   std::iota(rows.begin(), rows.end(), slice.begin);
   for (const ColumnId id : columns) {
     Vector& cells = sheet.cells.emplace_back(rows.empty() ? slice.frame[id] : slice.frame[id].gather(rows));
+    cells.make_exact();
     for (size_t row = 0; context.program.columns[id].type.kind == Kind::text && row < cells.size; ++row) {
       if (cells.has_value(row)) cells.values[row] = words_.texts.number_of(context.texts[cells.values[row]]);
     }

@@ -1,7 +1,7 @@
 // The derivation of one cell, as the reference evaluator works it out.
 #pragma once
 
-#include "runtime/evaluate/reference.h"
+#include "runtime/reference/reference.h"
 
 namespace tariffc::audit {
 

@@ -1,6 +1,7 @@
 // Answers "how does this cell come about?" for the command and other programs alike.
 #pragma once
 
+#include "runtime/run/request.h"
 #include "tools/audit/derivation.h"
 #include "tools/report/document.h"
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 #include "runtime/tables/context.h"
 
 namespace tariffc::audit {

@@ -1,7 +1,7 @@
 // Someone else's figures for a table, read like any input.
 #pragma once
 
-#include "runtime/input/input.h"
+#include "runtime/input/files/input.h"
 
 namespace tariffc::audit {
 

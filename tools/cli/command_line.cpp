@@ -177,11 +177,18 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         ->type_name("DATE");
   }
 
-  void add_inputs(CLI::App& command) {
+  /// What a plan depends on.
+  void add_sizes(CLI::App& command) {
     command.add_option("--input", options_.inputs, "A file of a table's rows; repeat for more")
         ->allow_extra_args(false)
         ->option_text("TABLE=FILE");
     add_dating(command);
+    command.add_option("--memory", options_.memory, "Past this, such as 1GiB, rows wait in a temporary file")
+        ->type_name("SIZE");
+  }
+
+  void add_inputs(CLI::App& command) {
+    add_sizes(command);
     command.add_option("--threads", options_.threads, "The default is every core")
         ->check(CLI::Range(1, 1024).description(""))
         ->type_name("N");
@@ -320,7 +327,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
             "  tariffc plan my-pack --table days\n  tariffc plan my-pack --table days --llvm");
     add_pack(command);
     add_table(command, "Plan for this table only");
-    add_dating(command);
+    add_sizes(command);
     command.add_flag("--llvm", options_.llvm, "Print the kernels' IR, for inputs of a usual size");
   }
 

@@ -5,7 +5,7 @@
 
 #include <deque>
 
-#include "runtime/input/input.h"
+#include "runtime/input/files/input.h"
 #include "runtime/output/draft.h"
 
 namespace tariffc::cli {

@@ -23,6 +23,7 @@ struct Options {
   std::vector<std::string> with;
   std::string as_of;
   int threads = 0;
+  std::string memory;
   std::string engine = "jit";
   bool keep_going = false;
   bool stats = false;
@@ -49,6 +50,9 @@ struct Options {
 };
 
 // Each of these throws a `Refusal` for an option that does not fit the pack.
+
+/// In bytes; 0 if `--memory` was not given.
+uint64_t memory_of(const Options& options);
 
 Dating dating_of(const Program& program, const Options& options);
 std::vector<Input> inputs_of(const Program& program, const Options& options);

@@ -14,7 +14,8 @@ int run_process(std::vector<std::string> arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error like a full disk.
   // Every batch asks for the same large blocks again. Giving them back to the system costs a fault a page.
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TOP_PAD, 65 << 20);  // More than one of a thread's heaps, which is then kept when it is empty.
   const Console console{[](std::string_view text) { write_all(STDOUT_FILENO, text, "standard output"); },
                         [](std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); },
                         isatty(STDOUT_FILENO) != 0, isatty(STDERR_FILENO) != 0};

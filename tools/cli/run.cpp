@@ -103,13 +103,21 @@ void show_statistics(const Statistics& it, const Console& console) {
                              {"kernel_seconds", it.kernel_seconds},
                              {"rows_in_64_bits", it.narrow_rows},
                              {"rows_in_128_bits", it.wide_rows},
-                             {"rows_left_to_gmp", it.exact_rows}}) +
+                             {"rows_left_to_gmp", it.exact_rows},
+                             {"partitions", it.partitions},
+                             {"exchanged_bytes", it.exchanged_bytes},
+                             {"spilled_bytes", it.spilled_bytes}}) +
                        "\n");
   }
   console.err(fmt::format(
       "rows read         {}\nkernels compiled  {} in {:.0f} ms\nrows in 64 bits   {}\nrows in 128 bits  "
       "{}\nrows left to GMP  {}\n",
       it.rows_read, it.kernels, it.compile_seconds * 1000, it.narrow_rows, it.wide_rows, it.exact_rows));
+  if (it.exchanged_bytes == 0) return;
+  constexpr double mebibyte = 1 << 20;
+  console.err(fmt::format("partitions        {}\nrows exchanged    {:.1f} MiB, of which {:.1f} in a file\n",
+                          it.partitions, static_cast<double>(it.exchanged_bytes) / mebibyte,
+                          static_cast<double>(it.spilled_bytes) / mebibyte));
 }
 
 Status settle(const Program& program, Options options, const Console& console, Jit& jit) {

@@ -68,7 +68,7 @@ Rows read_rows(const Program& program, const std::vector<Input>& inputs, TableId
   Context context(program, request.dating, std::move(files));
   const std::vector<ColumnId> given = program.columns_of(table, Role::input);
   const Needs needs(program, context.schedule, {{table, given}}, true);
-  const Frame frame = Reader(context, request, needs).hold(table).frame;
+  const Frame frame = Reader(context, needs, request.inputs, {request.keep_going}).hold(table).frame;
 
   Rows rows{table, program.identity_of(table)};
   std::ranges::copy_if(given, std::back_inserter(rows.columns),

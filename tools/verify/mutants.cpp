@@ -8,7 +8,7 @@
 #include "compiler/syntax/comments.h"
 #include "runtime/machine/threads.h"
 #include "runtime/numbers/decimal.h"
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 #include "runtime/time/stamp.h"
 #include "tools/verify/example.h"
 

@@ -1,7 +1,7 @@
 // An input's content as UTF-8 bytes, whatever it is packed or encoded in.
 #pragma once
 
-#include "runtime/input/input.h"
+#include "runtime/input/files/input.h"
 
 namespace tariffc {
 

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "runtime/input/text/grid.h"
-#include "runtime/run/needs.h"
+#include "runtime/program/needs.h"
 
 namespace tariffc {
 

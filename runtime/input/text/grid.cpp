@@ -156,4 +156,24 @@ Grid split(Chunk chunk, const Headings& headings, size_t input, const std::strin
   return grid;
 }
 
+Grid Grid::of(std::shared_ptr<const Block> block, size_t input) {
+  Grid grid;
+  grid.origins.resize(block->rows);
+  for (size_t row = 0; row < block->rows; ++row)
+    grid.origins[row] = Origin::of(input, block->first_line + row);
+  grid.block = std::move(block);
+  return grid;
+}
+
+Cells Grid::spelt_column(size_t position) const {
+  auto& [text, commas] = spelt[position];
+  if (commas.empty()) {
+    std::string cells = ",";
+    commas.assign(rows() + 1, 0);
+    block->spell(position, cells, commas.data() + 1);
+    text = Chunk(cells, 1);
+  }
+  return {text.text().begin(), commas.data(), commas.data() + 1, 1, rows()};
+}
+
 }  // namespace tariffc

@@ -1,6 +1,7 @@
 // A chunk of CSV, split into rows of cells.
 #pragma once
 
+#include <map>
 #include <string_view>
 #include <vector>
 
@@ -41,9 +42,16 @@ struct Grid {
   std::vector<Place> places;    ///< By cell, if the rows were reshaped.
   Diagnostics errors;           ///< For rows that were left out.
 
+  /// If set, it has the cells, and a column is spelt only when its text is asked for.
+  std::shared_ptr<const Block> block;
+  mutable std::map<size_t, std::pair<Chunk, Buffer<uint32_t>>> spelt;
+
+  static Grid of(std::shared_ptr<const Block> block, size_t input);
+  Cells spelt_column(size_t position) const;
+
   size_t rows() const { return origins.size(); }
   Cells column(size_t position) const {
-    if (befores.empty()) return {};
+    if (befores.empty()) return block ? spelt_column(position) : Cells{};
     return {chunk.text().begin(), befores.data() + position,
             (ends.empty() ? befores.data() + 1 : ends.data()) + position, width, rows()};
   }

@@ -1,5 +1,4 @@
-// An Arrow stream as an input. Its rows reach the ordinary reader as CSV, so that every check of a file
-// applies to them too.
+// An Arrow stream as an input. Its headings are matched as a file's are, and its rows come in typed blocks.
 #pragma once
 
 #include "runtime/run/request.h"

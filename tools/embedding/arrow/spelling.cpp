@@ -15,18 +15,6 @@
 namespace tariffc::arrow {
 namespace {
 
-/// Arrow does not promise that buffers are aligned.
-template <class T>
-T load(const void* buffer, int64_t position) {
-  T value;
-  std::memcpy(&value, static_cast<const char*>(buffer) + (position * int64_t{sizeof(T)}), sizeof(T));
-  return value;
-}
-
-bool bit_at(const void* buffer, int64_t position) {
-  return ((load<uint8_t>(buffer, position / 8) >> (position % 8)) & 1) != 0;
-}
-
 template <class... Arguments>
 void append_chars(std::string& out, Arguments... arguments) {
   std::array<char, 48> text;
@@ -125,19 +113,11 @@ Speller decimals(std::string_view settings) {
   return width == ",256" ? decimals<std::array<int64_t, 4>>(scale) : Speller();
 }
 
-void spell_text(std::string& out, std::string_view text) {
-  const auto is_special = [](char byte) {
-    return byte == ',' || byte == '"' || byte == '\n' || byte == '\r';
-  };
-  if (std::ranges::any_of(text, is_special)) return spell_quoted(out, text);
-  out += text;
-}
-
 template <class Offset>
 void spell_string(std::string& out, const ArrowArray& array, int64_t position) {
   const auto* data = static_cast<const char*>(array.buffers[2]);
-  spell_text(out, {data + load<Offset>(array.buffers[1], position),
-                   data + load<Offset>(array.buffers[1], position + 1)});
+  out.append(data + load<Offset>(array.buffers[1], position),
+             data + load<Offset>(array.buffers[1], position + 1));
 }
 
 /// A view is four 32-bit words: the length, then a short text itself, or else a prefix, a buffer and an
@@ -150,7 +130,7 @@ void spell_view(std::string& out, const ArrowArray& array, int64_t position) {
       length <= longest_inline
           ? view + 4
           : static_cast<const char*>(array.buffers[2 + load<int32_t>(view, 2)]) + load<int32_t>(view, 3);
-  spell_text(out, {text, text + length});
+  out.append(text, text + length);
 }
 
 // Dates and times beyond the calendar are left as bare counts, which the reader refuses.
@@ -220,12 +200,6 @@ bool is_null(const ArrowArray& array, int64_t index) {
   if (array.null_count == 0) return false;
   if (array.n_buffers == 0) return true;
   return array.buffers[0] != nullptr && !bit_at(array.buffers[0], array.offset + index);
-}
-
-void spell_quoted(std::string& out, std::string_view text) {
-  out += '"';
-  for (const char byte : text) out.append(byte == '"' ? 2 : 1, byte);
-  out += '"';
 }
 
 std::string name_of(const ArrowSchema& type) {

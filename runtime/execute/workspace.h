@@ -1,0 +1,35 @@
+// The tables of one partition, or all the whole ones, and the steps that work on them.
+#pragma once
+
+#include "runtime/execute/kernels.h"
+#include "runtime/execute/ranges.h"
+
+namespace tariffc {
+
+class Workspace {
+ public:
+  /// `shared` has the whole tables. With `is_batch`, the rows are only some of a stream's, so a kernel is
+  /// compiled for every date.
+  Workspace(Context& context, Kernels& kernels, Workspace* shared, bool is_batch)
+      : context_(context), kernels_(kernels), shared_(shared), is_batch_(is_batch) {}
+
+  void perform(const Compute& step);
+  void perform(const Reduce& step);
+
+  /// Frees what nothing needs after `step`.
+  void tidy(const Step& step);
+  void drop(const std::vector<ColumnId>& columns);
+  void drop_orderings();
+
+  std::map<TableId, HeldTable> tables;
+
+ private:
+  Context& context_;
+  Kernels& kernels_;
+  Workspace* shared_;
+  bool is_batch_;
+  Orderings orderings_{Ordering::Sorting::quick};
+  KnownRanges ranges_;
+};
+
+}  // namespace tariffc

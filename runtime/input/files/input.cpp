@@ -1,0 +1,178 @@
+#include "runtime/input/files/input.h"
+
+#include <fmt/core.h>
+#include <glob.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "runtime/input/files/workbook.h"
+#include "runtime/messages/wording.h"
+#include "runtime/tables/frame.h"
+
+namespace tariffc {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int deepest_archive = 3;
+constexpr std::string_view data_files = ".csv, .tsv, .gz, .zip, .xlsx or .xlsm file";
+
+bool is_archive_name(const fs::path& path) {
+  return std::ranges::count(std::array{".zip", ".xlsx", ".xlsm"}, lower_case(path.extension().string())) > 0;
+}
+
+class Expander {
+ public:
+  Expander(TableId table, const std::string& table_name) : table_(table), table_name_(table_name) {}
+
+  void add_file(const std::string& path, const std::string& part) {
+    Input input{.table = table_, .name = path, .chosen_part = part};
+    std::array<char, zip_mark.size()> mark{};
+    if (input.can_be_read_twice()) std::ifstream(path, std::ios::binary).read(mark.data(), mark.size());
+    if (std::string_view(mark.data(), mark.size()) != zip_mark) {
+      if (!part.empty()) refuse_file(path, "the file has no sheets or members to choose from");
+      return add(std::move(input));
+    }
+    const size_t first = inputs.size();
+    add_archive(input, [path] { return Archive::on_disk(path); }, 1);
+    for (size_t i = first + 1; i < inputs.size(); ++i) inputs[i].is_first_part = false;
+  }
+
+  std::vector<Input> inputs;
+
+ private:
+  void add(Input input) {
+    if (inputs.size() == most_inputs) {
+      throw Refusal(error(Code::limit, "a run can read 250,000 files, members and sheets").in({input.name}));
+    }
+    inputs.push_back(std::move(input));
+  }
+
+  static Input part_of(const Input& whole, const std::string& name) {
+    Input part = whole;
+    part.member += (whole.member.empty() ? "" : ":") + name;
+    return part;
+  }
+
+  /// Keeps only the part that the user named, if any.
+  static void choose(const Input& whole, std::vector<std::string>& names, std::string_view plural) {
+    if (whole.chosen_part.empty() || !whole.member.empty()) return;
+    if (std::ranges::count(names, whole.chosen_part) == 0) {
+      refuse_file(whole.name, fmt::format("none of the {} is {}", plural, in_quotes(whole.chosen_part)),
+                  suggest(whole.chosen_part, names, plural));
+    }
+    names = {whole.chosen_part};
+  }
+
+  // Archives are opened again for reading, so that a folder of them needs neither memory nor descriptors.
+  void add_archive(const Input& whole, const std::function<Archive()>& open, int depth) {
+    const Archive archive = open();
+    if (is_workbook(archive)) return add_sheets(whole, open, sheet_names(archive));
+    std::vector<std::string> members = archive.members();
+    if (whole.chosen_part.empty() || depth > 1) std::erase_if(members, std::not_fn(is_data_file));
+    choose(whole, members, "members");
+    if (members.empty()) refuse_file(whole.shown(), fmt::format("the archive has no {}", data_files));
+    std::ranges::sort(members);
+    if (const auto twice = std::ranges::adjacent_find(members); twice != members.end())
+      refuse_file(whole.shown(), "the archive has two files named " + in_quotes(*twice));
+    for (const std::string& member : members) {
+      Input part = part_of(whole, member);
+      if (!is_archive_name(member)) {
+        part.open_member = [open, member](uint64_t& consumed) { return open().read(member, consumed); };
+        add(std::move(part));
+      } else if (depth < deepest_archive) {
+        add_archive(part, [open, member] { return open().nested(member); }, depth + 1);
+      } else {
+        throw Refusal(error(Code::limit, "archives are nested more than 3 deep").in({part.shown()}));
+      }
+    }
+  }
+
+  void add_sheets(const Input& whole, const std::function<Archive()>& open, std::vector<std::string> sheets) {
+    choose(whole, sheets, "sheets");
+    const auto namesake = std::ranges::find(sheets, normalize_heading(table_name_), normalize_heading);
+    if (namesake != sheets.end() && !table_name_.empty()) {
+      // A table that was written out goes on in `NAME, part 2` when a sheet is full.
+      std::erase_if(sheets, [name = *namesake](const std::string& sheet) {
+        return sheet != name && !sheet.starts_with(name + ", part ");
+      });
+    }
+    for (const std::string& sheet : sheets) {
+      Input part = part_of(whole, sheet);
+      part.is_sheet = true;
+      part.may_be_unrelated = sheets.size() > 1;
+      part.open_member = [open, sheet](uint64_t& consumed) { return read_sheet(open(), sheet, consumed); };
+      add(std::move(part));
+    }
+  }
+
+  TableId table_;
+  const std::string& table_name_;
+};
+
+std::vector<std::string> files_at(const std::string& path) {
+  std::vector<std::string> files;
+  if (std::error_code ignored; fs::is_directory(path, ignored)) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(path)) {
+      if (!entry.is_directory() && is_data_file(entry.path())) files.push_back(entry.path());
+    }
+  } else if (fs::exists(path, ignored)) {
+    return {path};
+  } else if (glob_t found{}; glob(path.c_str(), GLOB_NOSORT, nullptr, &found) == 0) {
+    files.assign(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+    globfree(&found);
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
+}  // namespace
+
+bool is_data_file(const fs::path& path) {
+  const std::string name = path.filename();
+  return !name.starts_with('.') && !name.starts_with("~$") &&
+         std::ranges::count(std::array{".csv", ".tsv", ".gz", ".zip", ".xlsx", ".xlsm"},
+                            lower_case(path.extension().string())) > 0;
+}
+
+bool Input::can_be_read_twice() const {
+  std::error_code ignored;
+  return text || (!stream && name != "-" && fs::is_regular_file(name, ignored));
+}
+
+uint64_t Input::expected_bytes() const {
+  constexpr uint64_t usual_pipe = uint64_t{64} << 20;
+  constexpr uint64_t usual_compression = 6;
+  if (guess_bytes) return guess_bytes();
+  if (text) return text->size();
+  if (!can_be_read_twice()) return usual_pipe;
+  std::error_code problem;
+  const uint64_t bytes = fs::file_size(name, problem);
+  if (problem || !is_first_part) return 0;
+  return open_member || lower_case(name).ends_with(".gz") ? bytes * usual_compression : bytes;
+}
+
+std::string Input::file_name() const {
+  return fs::path(member.empty() || is_sheet ? name : member).filename();
+}
+
+std::vector<Input> expand(TableId table, const std::string& path, const std::string& table_name) {
+  std::vector<std::string> files = files_at(path);
+  std::string part;
+  if (const size_t colon = path.rfind(':'); files.empty() && colon != std::string::npos && colon > 0) {
+    files = files_at(path.substr(0, colon));
+    if (!files.empty()) part = path.substr(colon + 1);
+  }
+  if (std::error_code ignored; files.empty()) {
+    if (fs::is_directory(path, ignored)) refuse_file(path, fmt::format("the folder has no {}", data_files));
+    if (path.find_first_of("*?[") != std::string::npos) refuse_file(path, "no file fits the pattern");
+    files = {path};
+  }
+  Expander expander(table, table_name);
+  for (const std::string& file : files) expander.add_file(file, part);
+  return std::move(expander.inputs);
+}
+
+}  // namespace tariffc

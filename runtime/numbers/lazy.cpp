@@ -1,0 +1,87 @@
+#include "runtime/numbers/lazy.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace tariffc {
+namespace {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Far from where doubles lose digits to underflow, even when two are multiplied.
+constexpr double tiny = 0x1p-400;
+
+/// Allows for the rounding of `value`, and for that of the few operations that gave `error`.
+Estimate widened(double value, double error, size_t bits) {
+  const bool is_zero = value == 0 && error == 0;
+  return {value, is_zero ? 0 : (error * (1 + (8 * epsilon))) + (std::abs(value) * epsilon) + tiny, bits};
+}
+
+}  // namespace
+
+Estimate Estimate::of(const Rational& number) {
+  const size_t above = mpz_sizeinbase(number.get_num_mpz_t(), 2);
+  const size_t below = mpz_sizeinbase(number.get_den_mpz_t(), 2);
+  constexpr size_t farthest = 300;
+  if (above > below + farthest || below > above + farthest) return {0, infinity, std::max(above, below)};
+  return widened(number.get_d(), 0,
+                 std::max(above, below));  // GMP truncates, which loses less than `epsilon`.
+}
+
+Estimate Estimate::of_quotient(int64_t numerator, int64_t denominator) {
+  const double value = static_cast<double>(numerator) / static_cast<double>(denominator);
+  return widened(value, std::abs(value) * epsilon, 64);
+}
+
+bool Estimate::is_known() const { return std::isfinite(value) && std::isfinite(error); }
+
+std::optional<int> Estimate::sign() const {
+  if (value == 0 && error == 0) return 0;
+  if (!is_known() || std::abs(value) <= error) return std::nullopt;
+  return value < 0 ? -1 : 1;
+}
+
+std::optional<int64_t> Estimate::rounded(Rounding mode) const {
+  if (value == 0 && error == 0) return 0;
+  const bool is_nearest = mode == Rounding::half_away || mode == Rounding::half_even;
+  const Estimate shifted = is_nearest ? *this + Estimate{0.5} : *this;
+  if (!shifted.is_known() || std::abs(shifted.value) > 0x1p51) return std::nullopt;
+  const double below = std::floor(shifted.value);
+  const double margin = shifted.error + epsilon;
+  if (shifted.value - below <= margin || below + 1 - shifted.value <= margin) return std::nullopt;
+  const bool goes_up = mode == Rounding::ceiling || (mode == Rounding::truncate && value < 0);
+  return static_cast<int64_t>(below) + (goes_up ? 1 : 0);
+}
+
+Estimate operator+(Estimate a, Estimate b) {
+  return widened(a.value + b.value, a.error + b.error, a.bits + b.bits + 1);
+}
+
+Estimate operator-(Estimate a) { return {-a.value, a.error, a.bits}; }
+
+Estimate operator*(Estimate a, Estimate b) {
+  return widened(a.value * b.value,
+                 (std::abs(a.value) * b.error) + (std::abs(b.value) * a.error) + (a.error * b.error),
+                 a.bits + b.bits);
+}
+
+Estimate operator/(Estimate a, Estimate b) {
+  if (!(std::abs(b.value) > 2 * b.error)) return {0, infinity};
+  const double value = a.value / b.value;
+  if (a.sign() == 0) return {0, 0, a.bits};
+  return widened(value, tiny + ((a.error + (std::abs(value) * b.error)) / (std::abs(b.value) - b.error)),
+                 a.bits + b.bits);
+}
+
+const Rational& Lazy::exact() const {
+  if (!is_put_off_) return exact_;
+  const std::lock_guard lock(mutex_);
+  if (work_) exact_ = work_();
+  work_ = nullptr;
+  is_put_off_ = false;
+  return exact_;
+}
+
+}  // namespace tariffc

@@ -1,0 +1,186 @@
+#include "runtime/reference/reference.h"
+
+#include <algorithm>
+
+#include "runtime/evaluate/derive.h"
+#include "runtime/evaluate/fit.h"
+#include "runtime/evaluate/unavailable.h"
+
+namespace tariffc {
+
+HeldTable& Reference::table(TableId id) {
+  if (const auto found = tables_.find(id); found != tables_.end()) return found->second;
+  const Table& declared = context_.program.tables[id];
+  if (declared.source == none) return tables_[id] = read_(id);
+  const Frame& source = compute(declared.source, context_.program.row_sources(id));
+  return tables_[id] = made_or_unavailable(context_, needs_, id, [&]() -> HeldTable {
+           return {derive_rows(context_, id, source), table(declared.source).not_given};
+         });
+}
+
+const Frame& Reference::compute(TableId id, const std::vector<ColumnId>& columns) {
+  Frame& frame = table(id).frame;
+  std::map<ColumnId, Vector> results;
+  for (const ColumnId column : columns) {
+    if (column == none || frame.has(column)) continue;
+    Vector& vector = results[column] = Vector(frame.size());
+    if (context_.program.columns[column].type.kind == Kind::number)
+      vector.denominators.assign(vector.values.size(), 1);
+  }
+  for (size_t index = 0; index < frame.size() && !results.empty(); ++index) {
+    RowEvaluator evaluator = row(id, index);
+    for (auto& [column, vector] : results) vector.set(index, evaluator.cell(column));
+  }
+  for (auto& [column, vector] : results) frame.columns.try_emplace(column, std::move(vector));
+  return frame;
+}
+
+RowEvaluator Reference::row(TableId id, size_t row) {
+  return {context_, table(id).frame, row, [this, row](ColumnId column) { return fetch(column, row); }};
+}
+
+std::optional<Value> Reference::fetch(ColumnId id, size_t row) {
+  const Column& column = context_.program.columns[id];
+  if (column.table == none) return std::nullopt;
+  if (const Frame& frame = table(column.table).frame; frame.has(id)) return frame[id].get(row);
+  if (column.role == Role::reduction) return reduce(id, row);
+  return std::nullopt;
+}
+
+Reference::Reducing& Reference::reducing(ColumnId id) {
+  Reducing& state = reductions_[id];
+  if (state.reach) return state;
+  const Column& column = context_.program.columns[id];
+  const Reduction& reduction = column.reduction;
+  const TableId inner = context_.program.columns[reduction.argument].table;
+  std::vector<ColumnId> sorted_by = reduction.partition;
+  for (const SortKey& key : reduction.order) sorted_by.push_back(key.column);
+  std::vector<ColumnId> asked_by = reduction.probe;
+  asked_by.push_back(reduction.instant);
+  const Ordering& ordering = orderings_.of(context_, compute(inner, sorted_by), reduction);
+  state.reach =
+      std::make_unique<Reach>(context_, id, compute(column.table, asked_by), table(inner), ordering);
+  return state;
+}
+
+// Working back from a late row would nest as deep as the table is long, so go forward from the first.
+void Reference::unroll(int32_t recurrence) {
+  if (recurrence == none || !unrolled_.insert(recurrence).second) return;
+  std::vector<ColumnId> members = context_.program.recurrences[recurrence].reductions;
+  std::erase_if(members,
+                [&](ColumnId id) { return !needs_.needs(id) || context_.schedule.reads(id).empty(); });
+  const Column& first = context_.program.columns[members[0]];
+  reducing(members[0]);
+  for (const RowIndex row : orderings_.of(context_, table(first.table).frame, first.reduction).rows) {
+    for (const ColumnId member : members) argument(member, row, row);
+  }
+}
+
+std::vector<RowIndex> Reference::rows_taken(ColumnId id, size_t row) {
+  Reach& reach = *reducing(id).reach;
+  return reach.rows_in(reach.find(row), row);
+}
+
+Value Reference::reduce(ColumnId id, size_t row) {
+  const Column& column = context_.program.columns[id];
+  unroll(column.recurrence);
+  const Range range = reducing(id).reach->find(row);
+  if (range.failure != no_failure) return Value::failed(range.failure);
+  if (column.reduction.fold == Fold::fit) {
+    const std::vector<RowIndex> rows = reducing(id).reach->rows_in(range, row);
+    return fit(context_, id, table(column.table).frame, row, rows.size(),
+               [&](size_t i) { return pair(id, rows[i], row); });
+  }
+  const Folded folded =
+      column.reduction.keep == 0 ? fold_range(id, range, row) : fold_extremes(id, range, row);
+  if (!folded.met_not_in_force) return folded.value;
+  return Value::failed(context_.fail(Code::not_in_force, id, column.span,
+                                     not_in_force_cause(context_.program, column.reduction.argument),
+                                     table(column.table).frame, row));
+}
+
+Reference::Folded Reference::fold_range(ColumnId id, Range range, size_t row) {
+  constexpr RowIndex remembered_every = 64;
+  const Reduction& reduction = context_.program.columns[id].reduction;
+  Reducing& state = reducing(id);
+  const bool reusable = reduction.captures.empty() && !range.has_strays && range.end - range.begin > 1;
+  Folded folded;
+  RowIndex at = range.begin;
+  if (auto known = state.folded.upper_bound({range.begin, range.end});
+      reusable && known != state.folded.begin()) {
+    --known;
+    if (known->first.first == range.begin)
+      std::tie(at, folded) = std::pair(known->first.second, known->second);
+  }
+  const bool is_running = reduction.extent == Extent::ranked_ahead || reduction.from == -unbounded_rows;
+  for (; at < range.end; ++at) {
+    if (range.has_strays && !state.reach->takes(row, at)) continue;
+    fold_in(reduction, folded, argument(id, state.reach->row_at(at), row));
+    if (reusable && is_running && at % remembered_every == 0) state.folded[{range.begin, at + 1}] = folded;
+  }
+  if (reusable) state.folded[{range.begin, range.end}] = folded;
+  return folded;
+}
+
+Reference::Folded Reference::fold_extremes(ColumnId id, Range range, size_t row) {
+  const Reduction& reduction = context_.program.columns[id].reduction;
+  Folded folded;
+  std::vector<Rational> numbers;
+  for (const RowIndex inner_row : reducing(id).reach->rows_in(range, row)) {
+    Value value = argument(id, inner_row, row);
+    if (value.is_present()) {
+      numbers.push_back(std::move(value.number));
+    } else {
+      fold_in(reduction, folded, value);
+    }
+  }
+  std::ranges::sort(numbers);
+  if (reduction.keep > 0) std::ranges::reverse(numbers);
+  numbers.resize(std::min<size_t>(numbers.size(), std::abs(reduction.keep)));
+  for (const Rational& number : numbers) fold_in(reduction, folded, Value::of(number));
+  return folded;
+}
+
+void Reference::fold_in(const Reduction& reduction, Folded& folded, const Value& value) {
+  const bool not_in_force = value.state == State::not_in_force;
+  if (value.state == State::missing || (not_in_force && reduction.is_neighbour)) return;
+  Value& so_far = folded.value;
+  if (reduction.fold == Fold::first || reduction.fold == Fold::last) {
+    if (reduction.fold == Fold::last || so_far.state == State::missing) folded = {value, not_in_force};
+  } else if (not_in_force) {
+    folded.met_not_in_force = true;
+  } else if (value.is_failed() || so_far.is_failed()) {
+    so_far = Value::failed(context_.failures.join(so_far.failure, value.failure));
+  } else if (so_far.is_present() && reduction.fold == Fold::sum) {
+    so_far.number += value.number;
+  } else if (!so_far.is_present() || (reduction.fold == Fold::minimum ? value.number < so_far.number
+                                                                      : value.number > so_far.number)) {
+    so_far = value;
+  }
+}
+
+Value Reference::argument(ColumnId id, RowIndex inner_row, size_t outer_row) {
+  const Program& program = context_.program;
+  const Reduction& reduction = program.columns[id].reduction;
+  const TableId inner = program.columns[reduction.argument].table;
+  if (reduction.rolls_up) return row(inner, inner_row).cell(reduction.argument);
+  if (reduction.captures.empty()) {
+    auto& known = reducing(id).arguments;
+    if (const auto found = known.find(inner_row); found != known.end()) return found->second;
+    Value value = row(inner, inner_row).cell(reduction.argument);
+    return known[inner_row] = std::move(value);
+  }
+  return pair(id, inner_row, outer_row).cell(reduction.argument);
+}
+
+RowEvaluator Reference::pair(ColumnId id, RowIndex inner_row, size_t outer_row) {
+  const Column& column = context_.program.columns[id];
+  return {context_, table(context_.program.columns[column.reduction.argument].table).frame, inner_row,
+          [this, &column, inner_row, outer_row](ColumnId read) -> std::optional<Value> {
+            const Column& wanted = context_.program.columns[read];
+            if (wanted.role != Role::capture) return fetch(read, inner_row);
+            return row(column.table, outer_row).cell(wanted.source);
+          }};
+}
+
+}  // namespace tariffc

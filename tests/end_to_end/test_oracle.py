@@ -4,6 +4,7 @@ The two evaluators share the code that finds an aggregate's rows, sorts them and
 agreement says nothing about that code. The oracle shares none of it.
 """
 
+import json
 import os
 import random
 from datetime import date, datetime, timedelta
@@ -104,14 +105,12 @@ class Oracle(Case):
             self.inputs.append(f"--input={name}={path}")
         return answers(seed, order)
 
-    def run_with(self, setting, *options, status=0, **variables):
+    def run_with(self, setting, *options):
         size, more = setting
         environment = {name: value for name, value in os.environ.items() if name != "TARIFFC_PARTITION_BYTES"}
         if size:
             environment["TARIFFC_PARTITION_BYTES"] = str(size)
-        return self.tariffc(
-            "run", PACK, *self.inputs, *more, *options, status=status, env=environment | variables
-        )
+        return self.tariffc("run", PACK, *self.inputs, *more, *options, env=environment)
 
     def compare(self, table, text, expected):
         found = read_csv(text)
@@ -148,6 +147,8 @@ class Oracle(Case):
         tables = self.prepare(1)
         self.assertIn(25, [day.length for day in tables["days"]])
         self.assertEqual({hour.exact > 0 for hour in tables["hours"] if hour.tie}, {True, False})
-        self.assertRegex(self.run_with(DIVIDED, "--table=meters", "--stats").stderr, r"partitions +\d\d")
-        # So few bytes are spilled that --stats shows none, but they need somewhere to go.
-        self.run_with(SPILLED, "--table=meters", status=2, TMPDIR=str(self.folder / "absent"))
+        for setting in DIVIDED, SPILLED:
+            messages = self.run_with(setting, "--table=meters", "--stats", "--format=json").stderr
+            stats = json.loads(messages.splitlines()[-1])
+            self.assertGreater(stats["partitions"], 1)
+            self.assertEqual(stats["spilled_bytes"] > 0, setting is SPILLED)

@@ -23,13 +23,18 @@ target_link_libraries(tariffc_tests PRIVATE tariffc_tools tariffc_fuzz_targets G
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
 target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 
-add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs*:Completeness* --gtest_brief=1)
+add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs*:Completeness*:Invariants* --gtest_brief=1)
 add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
-add_test(NAME property COMMAND tariffc_tests --gtest_filter=Evaluators*:Proofs*:Completeness* --gtest_brief=1)
+add_test(NAME property COMMAND tariffc_tests --gtest_filter=Evaluators*:Proofs*:Completeness*:Invariants* --gtest_brief=1)
 # The paths for a processor with no AVX2.
 add_test(NAME baseline_cpu
   COMMAND tariffc_tests --gtest_filter=Cells*:*Language*:Evaluators.AgreeOnDeep*:Evaluators.AgreeAcross* --gtest_brief=1)
 set_tests_properties(baseline_cpu PROPERTIES ENVIRONMENT TARIFFC_CPU=baseline)
+
+# The cases and the packs' examples again, with even their few rows divided into partitions.
+add_test(NAME partitioned_language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
+add_test(NAME partitioned_rules COMMAND tariffc verify rules WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(partitioned_language partitioned_rules PROPERTIES ENVIRONMENT TARIFFC_PARTITION_BYTES=24)
 
 file(GLOB manifests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/rules/*/pack.toml)
 foreach(manifest stdlib/pack.toml ${manifests})

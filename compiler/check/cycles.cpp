@@ -125,8 +125,23 @@ class Growth {
       case Op::maximum: return join(operand(0), operand(1));
       case Op::multiply:
       case Op::divide: return of_product(node);
-      default: return {};
+      case Op::constant:
+      case Op::missing:
+      case Op::fail:
+      case Op::is_missing:
+      case Op::logical_not:
+      case Op::less:
+      case Op::less_or_equal:
+      case Op::equal:
+      case Op::round:
+      case Op::whole:
+      case Op::date_function:
+      case Op::approximate:
+      case Op::unknown:
+      case Op::search:
+      case Op::root: break;
     }
+    return {};
   }
 
   Gain of_product(const Node& node) {

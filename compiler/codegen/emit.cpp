@@ -22,7 +22,9 @@ class Emitter {
         circuit_(kernel.circuit),
         slot_names_(slot_names),
         ir_(module.getContext()),
-        lanes_(kernel.is_wide || kernel.has_calls || kernel.order_slot != none ? 1 : vector_lanes),
+        lanes_(kernel.shape.is_brief || kernel.is_wide || kernel.has_calls || kernel.order_slot != none
+                   ? 1
+                   : vector_lanes),
         values_(circuit_.size()) {}
 
   void emit(const std::string& name) {
@@ -31,6 +33,10 @@ class Emitter {
         llvm::FunctionType::get(index, {ir_.getPtrTy(), ir_.getPtrTy(), index, index}, false),
         llvm::Function::ExternalLinkage, name, module_);
     function_->addFnAttr(llvm::Attribute::NoUnwind);
+    if (kernel_.shape.is_brief) {
+      function_->addFnAttr(llvm::Attribute::OptimizeNone);
+      function_->addFnAttr(llvm::Attribute::NoInline);
+    }
     function_->addFnAttr("min-legal-vector-width", std::to_string(64 * lanes_));
     unsigned number = 0;
     for (const char* argument : {"program", "slots", "begin", "end"})
@@ -197,6 +203,10 @@ class Emitter {
       if (operand != none && !wraps) bits = std::max(bits, circuit_[operand].width());
     }
     const auto operand = [&](size_t index) { return at_width(it.operands[index], bits); };
+    const auto both = [&](auto combine) -> llvm::Value* {
+      llvm::Value* a = operand(0);
+      return combine(a, operand(1));
+    };
     switch (it.gate) {
       case Gate::constant:
         if (it.is_flag) return llvm::ConstantInt::getBool(type(1), it.low != 0);
@@ -211,21 +221,19 @@ class Emitter {
         llvm::Value* yes = operand(1);
         return ir_.CreateSelect(values_[it.operands[0]], yes, operand(2));
       }
-      default: break;
+      case Gate::add: return both([&](auto a, auto b) { return ir_.CreateAdd(a, b); });
+      case Gate::subtract: return both([&](auto a, auto b) { return ir_.CreateSub(a, b); });
+      case Gate::multiply: return both([&](auto a, auto b) { return product(it, a, b); });
+      case Gate::minimum:
+        return both([&](auto a, auto b) { return ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smin, a, b); });
+      case Gate::maximum:
+        return both([&](auto a, auto b) { return ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smax, a, b); });
+      case Gate::less: return both([&](auto a, auto b) { return ir_.CreateICmpSLT(a, b); });
+      case Gate::equal: return both([&](auto a, auto b) { return ir_.CreateICmpEQ(a, b); });
+      case Gate::both: return both([&](auto a, auto b) { return ir_.CreateAnd(a, b); });
+      case Gate::either: return both([&](auto a, auto b) { return ir_.CreateOr(a, b); });
     }
-    llvm::Value* a = operand(0);
-    llvm::Value* b = operand(1);
-    switch (it.gate) {
-      case Gate::add: return ir_.CreateAdd(a, b);
-      case Gate::subtract: return ir_.CreateSub(a, b);
-      case Gate::multiply: return product(it, a, b);
-      case Gate::minimum: return ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smin, a, b);
-      case Gate::maximum: return ir_.CreateBinaryIntrinsic(llvm::Intrinsic::smax, a, b);
-      case Gate::less: return ir_.CreateICmpSLT(a, b);
-      case Gate::equal: return ir_.CreateICmpEQ(a, b);
-      case Gate::both: return ir_.CreateAnd(a, b);
-      default: return ir_.CreateOr(a, b);
-    }
+    return nullptr;
   }
 
   llvm::Module& module_;

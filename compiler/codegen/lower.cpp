@@ -124,21 +124,50 @@ class Lowering {
     return cell;
   }
 
-  Cell carried(size_t index) {
-    const ColumnId argument = program_.columns[step_.carried[index]].reduction.argument;
+  /// The earlier cell that the link in `slot` leads to. It is missing if there is none.
+  Cell follow(const Reduction& it, int32_t slot) {
     const auto output =
-        static_cast<size_t>(std::ranges::find(step_.outputs, argument) - step_.outputs.begin());
-    const Wire link =
-        c_.load({result_.order_slot + 1 + static_cast<int32_t>(index)}, link_needs_exact, UINT32_MAX);
+        static_cast<size_t>(std::ranges::find(step_.outputs, it.argument) - step_.outputs.begin());
+    const Wire link = c_.load({slot}, link_needs_exact, UINT32_MAX);
     const Wire zero = c_.constant(0);
     Cell cell = present(fractions_.integer(zero, never_));
     if (const auto& assumed = assumed_[output]) {
       cell = load(static_cast<int32_t>(step_.inputs.size() + output), *assumed, true, c_.maximum(link, zero));
     }
     const Wire unlinked = c_.less(link, zero);
-    cell.number.given_up =
-        c_.select(unlinked, c_.equal(link, c_.constant(link_needs_exact)), cell.number.given_up);
+    const Wire given_up =
+        it.is_neighbour ? cell.number.given_up : c_.either(cell.number.given_up, cell.not_in_force);
+    cell.number.given_up = c_.select(unlinked, c_.equal(link, c_.constant(link_needs_exact)), given_up);
     return {cell.number, c_.either(unlinked, c_.either(cell.missing, cell.not_in_force)), never_, sound_};
+  }
+
+  Fraction fold(Fold by, const Fraction& earlier, const Fraction& later) {
+    switch (by) {
+      case Fold::sum: return fractions_.add(earlier, later);
+      case Fold::minimum: return fractions_.extreme(earlier, later, true);
+      case Fold::maximum: return fractions_.extreme(earlier, later, false);
+      case Fold::first: return earlier;
+      case Fold::last: return later;
+      case Fold::fit: break;
+    }
+    return fractions_.unknown();
+  }
+
+  Cell carried(size_t index) {
+    int32_t slot = result_.order_slot + 1;
+    for (size_t i = 0; i < index; ++i) slot += static_cast<int32_t>(link_count(program_, step_.carried[i]));
+    const Reduction& it = program_.columns[step_.carried[index]].reduction;
+    Cell total = follow(it, slot);
+    for (size_t i = 1; i < link_count(program_, step_.carried[index]); ++i) {
+      const Cell next = follow(it, ++slot);
+      const Wire given_up = c_.either(total.number.given_up, next.number.given_up);
+      const Fraction both = fold(it.fold, total.number, next.number);
+      total.number =
+          fractions_.select(next.missing, total.number, fractions_.select(total.missing, next.number, both));
+      total.number.given_up = c_.either(total.number.given_up, given_up);
+      total.missing = c_.both(total.missing, next.missing);
+    }
+    return total;
   }
 
   Cell in_version(ColumnId id, int32_t version) {
@@ -170,12 +199,13 @@ class Lowering {
 
   const Cell& node(NodeId id) {
     if (const auto found = nodes_.find(id); found != nodes_.end()) return found->second;
-    Cell cell = compute(program_.nodes[id]);
+    Cell cell = compute(id);
     if (!program_.nodes[id].optional) cell.missing = never_;
     return nodes_.emplace(id, std::move(cell)).first->second;
   }
 
-  Cell compute(const Node& it) {
+  Cell compute(NodeId id) {
+    const Node& it = program_.nodes[id];
     // Operands are lowered from left to right, whatever order C++ takes arguments in.
     const bool is_operation = it.op >= Op::logical_not && it.op <= Op::whole;
     for (size_t i = 0; is_operation && i < 2 && it.operands[i] != none; ++i) node(it.operands[i]);
@@ -197,7 +227,7 @@ class Lowering {
         const Cell& operand = node(it.operands[0]);
         return with_failures(it, fractions_.boolean(operand.missing, operand.number.given_up));
       }
-      case Op::fail:
+      case Op::fail: return complain(id);
       case Op::unknown:
       case Op::search:
       case Op::root:
@@ -219,6 +249,15 @@ class Lowering {
       case Op::round: return with_failures(it, fractions_.round(a(), b(), static_cast<Rounding>(it.detail)));
     }
     return present(fractions_.unknown());
+  }
+
+  /// Words that show a value, and any failure in a recurrence or a pair of rows, take the exact evaluator.
+  Cell complain(NodeId id) {
+    const Node& it = program_.nodes[id];
+    if (it.operands[0] != none || program_.complaints[it.detail].code == Code::unmet_requirement ||
+        !step_.carried.empty() || step_.is_for_pairs)
+      return present(fractions_.unknown());
+    return {fractions_.constant(0), never_, never_, c_.constant(complaint_mark + id)};
   }
 
   Cell choose(const Node& it) {
@@ -302,6 +341,7 @@ Lowered lower(const Program& program, const Schedule& schedule, const Compute& s
     }
     return lower_exactly(program, schedule, step, roomy);
   };
+  if (shape.is_brief) return with_room(4);
   Lowered best = with_room(0);
   if (best.is_wide) return with_room(4);
   for (const int bits : {8, 4, 2, 1}) {

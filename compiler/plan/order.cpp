@@ -8,11 +8,12 @@ namespace {
 
 class Orderer {
  public:
-  Orderer(const Tasks& tasks, const Trial& trial) : tasks_(tasks), after_(tasks.all.size()) {
-    for (const auto& [table, keys] : trial.cut.keys) largest_ = std::max(largest_, tasks.size_of(table));
+  Orderer(const Tasks& tasks, const StageOption& option) : tasks_(tasks), after_(tasks.all.size()) {
+    for (const auto& [table, keys] : option.partitioning.keys)
+      largest_ = std::max(largest_, tasks.size_of(table));
     for (size_t number = 0; number < tasks.all.size(); ++number) {
       const Task& task = tasks.all[number];
-      is_left_.push_back(trial.how[number] != Trial::How::not_here);
+      is_left_.push_back(option.how[number] != StageOption::How::not_here);
       if (task.is_done) continue;
       for (const ColumnId id : task.uses.reads) ++readers_[id];
       if (!is_left_.back()) continue;
@@ -81,6 +82,8 @@ class Orderer {
 
 }  // namespace
 
-std::vector<size_t> order_of(const Tasks& tasks, const Trial& trial) { return Orderer(tasks, trial).order(); }
+std::vector<size_t> order_of(const Tasks& tasks, const StageOption& option) {
+  return Orderer(tasks, option).order();
+}
 
 }  // namespace tariffc

@@ -1,5 +1,7 @@
 #include "compiler/plan/periods.h"
 
+#include <algorithm>
+
 #include "runtime/program/date_functions.h"
 
 namespace tariffc {
@@ -7,7 +9,10 @@ namespace tariffc {
 bool PeriodProofs::hold(TableId id) const {
   const Table& table = program_.tables[id];
   return table.timing == Timing::instants ||
-         (table.timing == Timing::regular && table.grain.fits_in(period_));
+         (table.timing == Timing::regular && table.grain.fits_in(period_)) ||
+         (table.timing == Timing::spans && std::ranges::any_of(made_, [&](TableId each) {
+            return program_.tables[each].source == id && hold(each);
+          }));
 }
 
 bool PeriodProofs::confine(const Column& column) const {

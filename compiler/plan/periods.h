@@ -1,13 +1,18 @@
 // What can be proved about the periods that rows and times lie in.
 #pragma once
 
+#include <span>
+
 #include "runtime/program/program.h"
 
 namespace tariffc {
 
 class PeriodProofs {
  public:
-  PeriodProofs(const Program& program, Grain period) : program_(program), period_(period) {}
+  /// The run is refused unless the plain roll-ups among `made` can be made, which holds spans to their
+  /// periods.
+  PeriodProofs(const Program& program, Grain period, std::span<const TableId> made = {})
+      : program_(program), period_(period), made_(made) {}
 
   /// Whether each row of the table lies in one period.
   bool hold(TableId id) const;
@@ -22,6 +27,7 @@ class PeriodProofs {
 
   const Program& program_;
   Grain period_;
+  std::span<const TableId> made_;
 };
 
 }  // namespace tariffc

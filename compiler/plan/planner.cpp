@@ -75,6 +75,17 @@ class Planner {
     return level + 1;
   }
 
+  /// A reduction across all of a table's keys takes a stage of its own. What waits for it is put far above
+  /// the rest, so that no kernel holds back a column that need not wait.
+  int rise_of(ColumnId id) const {
+    constexpr int far = 1 << 10;
+    const Reduction& it = program_.columns[id].reduction;
+    const std::vector<ColumnId>& keys = program_.tables[program_.columns[it.argument].table].keys;
+    const bool crosses = !keys.empty() && it.extent != Extent::one &&
+                         std::ranges::find_first_of(keys, it.partition) == keys.end();
+    return crosses ? far : 1;
+  }
+
   void assign_levels() {
     Graph graph = reads_;
     for (const ColumnId id : needed_) {
@@ -90,7 +101,7 @@ class Planner {
         for (const ColumnId read : reads_[id]) level = std::max(level, levels_[read]);
       }
       if (component.size() == 1) {
-        levels_[component[0]] = level + (is_reduction(component[0]) ? 1 : 0);
+        levels_[component[0]] = level + (is_reduction(component[0]) ? rise_of(component[0]) : 0);
         continue;
       }
       // The recurrence computes what is carried. The rest of the cycle follows as if it were none.
@@ -139,7 +150,7 @@ class Planner {
   Reduce reduce(ColumnId id) {
     const Reduction& reduction = program_.columns[id].reduction;
     if (!reduction.is_pairwise()) return {id};
-    Reduce step{id, fuse({program_.columns[reduction.argument].table, {}, {reduction.argument}})};
+    Reduce step{id, fuse({program_.columns[reduction.argument].table, {}, {reduction.argument}, {}, true})};
     done_.erase(reduction.argument);
     return step;
   }

@@ -84,17 +84,19 @@ class Printer {
   }
 
   std::string describe(const Stage& stage) {
-    const Cut& cut = stage.cut;
-    if (cut.is == Cut::Is::whole) return "whole tables";
-    if (cut.is == Cut::Is::in_order)
-      return stage.reads == none ? table(cut.keys.begin()->first) + " in the order read"
-                                 : "stream " + table(stage.reads);
+    const Partitioning& partitioning = stage.partitioning;
+    if (partitioning.is == Partitioning::Is::whole) return "whole tables";
+    if (partitioning.is == Partitioning::Is::in_order)
+      return stage.reads == none
+                 ? table(partitioning.keys.begin()->first) + " in the order read"
+                 : (stage.steps.empty() && stage.delivers.empty() ? "read " : "stream ") + table(stage.reads);
     std::vector<std::string> tables;
-    tables.reserve(cut.keys.size());
-    for (const auto& [id, keys] : cut.keys)
+    tables.reserve(partitioning.keys.size());
+    for (const auto& [id, keys] : partitioning.keys)
       tables.push_back(table(id) + (keys.empty() ? "" : " by " + names(keys)));
-    return fmt::format("partitions of {}{}", fmt::join(tables, "; "),
-                       cut.period ? "; each " + tariffc::describe(*cut.period) + " apart" : "");
+    return fmt::format(
+        "partitions of {}{}", fmt::join(tables, "; "),
+        partitioning.period ? "; each " + tariffc::describe(*partitioning.period) + " apart" : "");
   }
 
   std::string describe(const Exchange& exchange) {

@@ -67,7 +67,7 @@ class Router {
   };
 
   void note(Side& side, ColumnId id, size_t step) {
-    const bool is_divided = plan_.stages[at_].cut.is != Cut::Is::whole;
+    const bool is_divided = plan_.stages[at_].partitioning.is != Partitioning::Is::whole;
     if (side.is_whole) {
       whole_[id] = {at_, is_divided ? at_end : step};
     } else {
@@ -83,7 +83,7 @@ class Router {
   void supply(const Stage& stage) {
     Side whole{true};
     Side local{false};
-    Side& usual = stage.cut.is == Cut::Is::whole ? whole : local;
+    Side& usual = stage.partitioning.is == Partitioning::Is::whole ? whole : local;
     const std::map<ColumnId, size_t> suppliers = latest_;
     const auto visit = [&](const Uses& uses, Side& own, Side& inner, size_t step) {
       if (uses.makes_rows) own.made.insert(uses.own);

@@ -11,22 +11,22 @@
 namespace tariffc {
 namespace {
 
-using How = Trial::How;
+using How = StageOption::How;
 
-/// With what each is worth, beside one more task on the table. Short periods make partitions that stay in
-/// cache; with keys, which do that already, an hour would only scatter the rows.
+/// With what each is worth, as a share of its tasks. Short periods make partitions that stay in cache, and
+/// a month is often all that there is. With keys, an hour would only scatter the rows.
 struct Slicing {
   std::optional<Grain> period;
   std::optional<double> alone;
   std::optional<double> with_keys;
 };
 
-const std::array<Slicing, 5> slicings{{{{}, {}, 0},
-                                       {Grain{seconds_per_hour}, 0, {}},
-                                       {Grain{seconds_per_day}, -0.1, 0.02},
-                                       {Grain{0, 1}, -0.6, 0.01},
-                                       {Grain{0, 12}, -0.8, {}}}};
-constexpr double worth_of_a_key = 0.05;
+const std::array<Slicing, 5> slicings{{{{}, {}, 1},
+                                       {Grain{seconds_per_hour}, 1, {}},
+                                       {Grain{seconds_per_day}, 0.9, 1.002},
+                                       {Grain{0, 1}, 0.25, 1.001},
+                                       {Grain{0, 12}, 0.2, {}}}};
+constexpr double worth_of_a_key = 0.005;
 
 /// A whole table is read and put in order by one thread, and takes about this many times its text in memory.
 constexpr double cost_of_sharing = 3;
@@ -49,11 +49,11 @@ class Stager {
       if (tasks_.all[first].is_done) continue;
       do_small_tasks(first);
       if (tasks_.all[first].is_done) continue;
-      const std::optional<Trial> best = best_trial(first);
+      const std::optional<StageOption> best = best_option(first);
       best ? add_divided(*best) : do_whole(first);
     }
     std::ranges::sort(delivered_whole_);
-    whole_stage().delivers = std::move(delivered_whole_);
+    if (!delivered_whole_.empty()) whole_stage().delivers = std::move(delivered_whole_);
     return std::move(stages_);
   }
 
@@ -68,12 +68,13 @@ class Stager {
     }
   }
 
-  /// Each is a cut of one table, and what it is worth in itself.
-  std::vector<std::pair<Cut, double>> cuts_of(TableId id) const {
+  /// Each is a partitioning of one table, and what it is worth in itself.
+  std::vector<std::pair<Partitioning, double>> partitionings_of(TableId id) const {
     constexpr size_t most_keys = 4;
     const Table& table = program_.tables[id];
-    std::vector<std::pair<Cut, double>> cuts;
-    if (table.source == none) cuts.emplace_back(Cut{Cut::Is::in_order, {{id, {}}}}, 0);
+    std::vector<std::pair<Partitioning, double>> partitionings;
+    if (table.source == none)
+      partitionings.emplace_back(Partitioning{Partitioning::Is::in_order, {{id, {}}}}, 1);
     for (unsigned chosen = 0; chosen < 1U << std::min(table.keys.size(), most_keys); ++chosen) {
       std::vector<ColumnId> keys;
       for (size_t i = 0; i < most_keys; ++i) {
@@ -82,18 +83,18 @@ class Stager {
       for (const auto& [period, alone, with_keys] : slicings) {
         const std::optional<double> worth = keys.empty() ? alone : with_keys;
         if (worth && (!period || table.has_time()))
-          cuts.emplace_back(Cut{Cut::Is::hashed, {{id, keys}}, period},
-                            *worth + (worth_of_a_key * std::popcount(chosen)));
+          partitionings.emplace_back(Partitioning{Partitioning::Is::hashed, {{id, keys}}, period},
+                                     *worth + (worth_of_a_key * std::popcount(chosen)));
       }
     }
-    return cuts;
+    return partitionings;
   }
 
-  /// Whether the trial leaves nothing more to be done with the table.
-  bool finishes(const Trial& trial, TableId table) const {
-    for (size_t number = 0; number < trial.how.size(); ++number) {
+  /// Whether the option leaves nothing more to be done with the table.
+  bool finishes(const StageOption& option, TableId table) const {
+    for (size_t number = 0; number < option.how.size(); ++number) {
       const Task& task = tasks_.all[number];
-      if (!task.is_done && trial.how[number] == How::not_here &&
+      if (!task.is_done && option.how[number] == How::not_here &&
           (task.uses.own == table || task.uses.inner == table))
         return false;
     }
@@ -101,57 +102,58 @@ class Stager {
   }
 
   /// Whether some task gains from rows being brought together.
-  bool gathers_rows(const Trial& trial) const {
-    for (size_t number = 0; number < trial.how.size(); ++number) {
+  bool gathers_rows(const StageOption& option) const {
+    for (size_t number = 0; number < option.how.size(); ++number) {
       const Task& task = tasks_.all[number];
-      if (trial.how[number] == How::local && task.work &&
+      if (option.how[number] == How::local && task.work &&
           (task.uses.inner != none || reduction_of(*task.work) != none))
         return true;
     }
     return false;
   }
 
-  std::set<TableId> shared_by(const Trial& trial) const {
+  std::set<TableId> shared_by(const StageOption& option) const {
     std::set<TableId> shared;
-    for (size_t number = 0; number < trial.how.size(); ++number) {
+    for (size_t number = 0; number < option.how.size(); ++number) {
       const TableId inner = tasks_.all[number].uses.inner;
-      if (trial.how[number] == How::shared && tasks_.is_large(inner)) shared.insert(inner);
+      if (option.how[number] == How::shared && tasks_.is_large(inner)) shared.insert(inner);
     }
     return shared;
   }
 
   /// In bytes of input that a task is done for.
-  double worth_of(const Trial& trial, TableId seed) const {
+  double worth_of(const StageOption& option, TableId seed, double share) const {
     double worth = 0;
-    for (size_t number = 0; number < trial.how.size(); ++number) {
+    for (size_t number = 0; number < option.how.size(); ++number) {
       const Task& task = tasks_.all[number];
-      if (trial.how[number] == How::not_here || task.as<Observe>() != nullptr) continue;
+      if (option.how[number] == How::not_here || task.as<Observe>() != nullptr) continue;
       const double own = tasks_.size_of(task.uses.own);
-      worth += trial.how[number] == How::shared ? own : std::max(own, tasks_.size_of(task.uses.inner));
+      worth += option.how[number] == How::shared ? own : std::max(own, tasks_.size_of(task.uses.inner));
     }
     double shared = 0;
-    for (const TableId table : shared_by(trial)) shared += cost_of_sharing * tasks_.size_of(table);
+    for (const TableId table : shared_by(option)) shared += cost_of_sharing * tasks_.size_of(table);
     const bool fits = 4 * shared <= static_cast<double>(tasks_.sizes.budget.memory);
-    const bool streams = trial.cut.is == Cut::Is::in_order && unread_.contains(seed) && finishes(trial, seed);
+    const bool streams = option.partitioning.is == Partitioning::Is::in_order && unread_.contains(seed) &&
+                         finishes(option, seed);
     // Streaming spares the table being dealt and stored.
-    return worth - (shared * (fits ? 1 : 100)) + (streams ? 1.2 * tasks_.size_of(seed) : 0);
+    return (share * worth) - (shared * (fits ? 1 : 100)) + (streams ? 1.2 * tasks_.size_of(seed) : 0);
   }
 
-  std::optional<Trial> best_trial(size_t first) const {
-    std::optional<Trial> best;
+  std::optional<StageOption> best_option(size_t first) const {
+    std::optional<StageOption> best;
     double most = 0;
     const Uses& uses = tasks_.all[first].uses;
     for (const TableId seed : std::set{uses.own, uses.inner}) {
       if (!tasks_.is_large(seed)) continue;
-      for (const auto& [cut, bonus] : cuts_of(seed)) {
+      for (const auto& [partitioning, share] : partitionings_of(seed)) {
         for (const bool shares_large : {true, false}) {
-          Trial trial(tasks_, cut, shares_large);
-          const bool shares = !shared_by(trial).empty();
-          if (trial.how[first] == How::not_here || (made_whole_.contains(seed) && !gathers_rows(trial)))
+          StageOption option(tasks_, partitioning, shares_large);
+          const bool shares = !shared_by(option).empty();
+          if (option.how[first] == How::not_here || (made_whole_.contains(seed) && !gathers_rows(option)))
             break;
-          const bool is_idle = cut.is == Cut::Is::hashed && !gathers_rows(trial);
-          const double worth = worth_of(trial, seed) + ((is_idle ? bonus - 1 : bonus) * tasks_.size_of(seed));
-          if (!best || worth > most) std::tie(best, most) = std::pair(std::move(trial), worth);
+          const bool is_idle = partitioning.is == Partitioning::Is::hashed && !gathers_rows(option);
+          const double worth = worth_of(option, seed, share) - (is_idle ? tasks_.size_of(seed) : 0);
+          if (!best || worth > most) std::tie(best, most) = std::pair(std::move(option), worth);
           if (!shares) break;
         }
       }
@@ -160,11 +162,11 @@ class Stager {
   }
 
   void read(TableId table) {
-    if (unread_.erase(table) > 0) stages_.push_back({{Cut::Is::in_order, {{table, {}}}}, table});
+    if (unread_.erase(table) > 0) stages_.push_back({{Partitioning::Is::in_order, {{table, {}}}}, table});
   }
 
   Stage& whole_stage() {
-    if (stages_.empty() || stages_.back().cut.is != Cut::Is::whole) stages_.emplace_back();
+    if (stages_.empty() || stages_.back().partitioning.is != Partitioning::Is::whole) stages_.emplace_back();
     return stages_.back();
   }
 
@@ -178,35 +180,35 @@ class Stager {
     add_step(whole_stage(), task, How::local);
   }
 
-  void add_divided(const Trial& trial) {
-    for (const TableId table : shared_by(trial)) read(table);
-    Stage stage{trial.cut};
-    const TableId first = trial.cut.keys.begin()->first;
-    if (trial.cut.is == Cut::Is::in_order && unread_.erase(first) > 0) stage.reads = first;
-    for (const auto& [table, keys] : trial.cut.keys) read(table);
-    size_partitions(stage.cut);
+  void add_divided(const StageOption& option) {
+    for (const TableId table : shared_by(option)) read(table);
+    Stage stage{option.partitioning};
+    const TableId first = option.partitioning.keys.begin()->first;
+    if (option.partitioning.is == Partitioning::Is::in_order && unread_.erase(first) > 0) stage.reads = first;
+    for (const auto& [table, keys] : option.partitioning.keys) read(table);
+    size_partitions(stage.partitioning);
 
-    for (const size_t number : order_of(tasks_, trial)) {
+    for (const size_t number : order_of(tasks_, option)) {
       Task& task = tasks_.all[number];
       task.is_done = true;
-      if (task.uses.makes_rows && trial.how[number] == How::fed) made_whole_.insert(task.uses.own);
-      task.work ? add_step(stage, task, trial.how[number]) : stage.delivers.push_back(task.uses.own);
+      if (task.uses.makes_rows && option.how[number] == How::fed) made_whole_.insert(task.uses.own);
+      task.work ? add_step(stage, task, option.how[number]) : stage.delivers.push_back(task.uses.own);
     }
     stages_.push_back(std::move(stage));
   }
 
   /// More partitions than 256 cost more to deal into, so there are more only if the threads' would not fit.
-  void size_partitions(Cut& cut) const {
+  void size_partitions(Partitioning& partitioning) const {
     constexpr double bytes_of_a_line = 32;
     constexpr double growth = 16;  // From text to all the columns and orderings of a partition.
     const Budget& budget = tasks_.sizes.budget;
     double bytes = 0;
-    for (const auto& [table, keys] : cut.keys) bytes += tasks_.size_of(table);
+    for (const auto& [table, keys] : partitioning.keys) bytes += tasks_.size_of(table);
     const double needed = 4 * growth * bytes * tasks_.sizes.threads / static_cast<double>(budget.memory);
     const double count = std::clamp(bytes / static_cast<double>(budget.partition_bytes), 1.0,
                                     std::clamp(needed, 256.0, 1024.0));
-    cut.partitions = static_cast<uint32_t>(count);
-    cut.line_bits =
+    partitioning.partitions = static_cast<uint32_t>(count);
+    partitioning.line_bits =
         static_cast<int>(std::bit_width(static_cast<uint64_t>(bytes / bytes_of_a_line / count / 2)));
   }
 
@@ -230,7 +232,7 @@ class Stager {
       const auto* group = std::get_if<Group>(&step.work);
       return group != nullptr && group->table == column.table && group->is_fed == is_fed;
     });
-    if (last == steps.rend() && !is_fed && stage.cut.is != Cut::Is::whole) return false;
+    if (last == steps.rend() && !is_fed && stage.partitioning.is != Partitioning::Is::whole) return false;
     // Nothing in the stage reads what is fed, so that can wait for every argument.
     if (last != steps.rend() && is_fed) {
       std::rotate(last.base() - 1, last.base(), steps.end());

@@ -5,7 +5,7 @@
 
 namespace tariffc {
 
-/// The last is whole, and delivers every output that no other has.
+/// Outputs that are not delivered in order from partitions are delivered whole, by the last.
 std::vector<Stage> make_stages(Tasks& tasks);
 
 }  // namespace tariffc

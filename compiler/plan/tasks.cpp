@@ -21,6 +21,8 @@ Tasks::Tasks(const Program& compiled, const Schedule& schedule, const Needs& nee
     : program(compiled), needs(needed), sizes(given) {
   for (TableId id = 0; id < std::ssize(program.tables); ++id) {
     sizes_.push_back(estimate(id));
+    if (program.tables[id].source != none && program.is_plain_roll_up(id) && needs.result_needs_table(id))
+      roll_ups.push_back(id);
     if (needs.needs_table(id)) works.emplace_back(Observe{id});
   }
   for (Work& work : works) {

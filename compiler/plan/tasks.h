@@ -45,6 +45,7 @@ class Tasks {
   const Needs& needs;
   const Sizes& sizes;
   std::vector<Task> all;
+  std::vector<TableId> roll_ups;  ///< The plain ones that the result needs.
 
  private:
   double estimate(TableId id) const;

@@ -16,6 +16,12 @@ Footprint::Footprint(const Program& program, const Projection& projection, const
   const bool has_instant = projection.instant != none;
   TupleReader instant(frame, has_instant ? std::vector{projection.instant} : std::vector<ColumnId>{});
   TupleReader reader(frame, projection.columns);
+  if (starts == nullptr && !has_instant && condition == nullptr && reader.is_scattered(frame.size())) {
+    Buffer<uint32_t> numbers(frame.size());
+    tuples.add_all(reader.all_tuples(frame.size(), projection.columns.size()).data(), numbers);
+    times.assign(tuples.size(), {all_time});
+    return;
+  }
   for (size_t row = 0, run_end = 0; row < frame.size(); ++row) {
     if (!counts(row) || reader.read(row) != State::present || instant.read(row) != State::present) continue;
     Period period = has_instant         ? Period{instant.tuple[0], instant.tuple[0] + 1}
@@ -23,7 +29,9 @@ Footprint::Footprint(const Program& program, const Projection& projection, const
                                         : Period{starts[row], ends[row]};
     if (starts != nullptr && !has_instant && !keeps_rows_apart_) {
       if (row >= run_end) run_end = reader.end_of_run(row, frame.size());
-      while (row + 1 < run_end && starts[row + 1] == period.end && counts(row + 1)) period.end = ends[++row];
+      while (row + 1 < run_end && starts[row + 1] >= period.start && starts[row + 1] <= period.end &&
+             counts(row + 1))
+        period.end = std::max(period.end, ends[++row]);
     }
     if (starts == nullptr && !has_instant) row = reader.end_of_run(row, frame.size()) - 1;
     add(reader.tuple, {&period, 1});

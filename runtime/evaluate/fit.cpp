@@ -86,9 +86,20 @@ class Tape {
       case Op::divide: return {a / b, 1 / b, -a / (b * b)};
       case Op::minimum: return b < a ? Local{b, 0, 1} : Local{a, 1};
       case Op::maximum: return a < b ? Local{b, 0, 1} : Local{a, 1};
-      case Op::approximate: break;
-      default: return {NAN};
+      case Op::constant:
+      case Op::missing:
+      case Op::column:
+      case Op::fail:
+      case Op::is_missing:
+      case Op::round:
+      case Op::whole:
+      case Op::date_function:
+      case Op::approximate:
+      case Op::unknown:
+      case Op::search:
+      case Op::root: break;
     }
+    if (node.op != Op::approximate) return {NAN};
     const auto function = static_cast<Approximation>(node.detail);
     const double value = approximate(function, a, b);
     switch (function) {

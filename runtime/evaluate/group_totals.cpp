@@ -21,7 +21,7 @@ GroupTotals::GroupTotals(Context& context, ColumnId column)
     : context_(&context),
       column_(column),
       is_sum_(context.program.columns[column].reduction.fold == Fold::sum),
-      folder_(context, column, 1) {}
+      aggregator_(context, column, 1) {}
 
 void GroupTotals::grow(size_t groups) { sums_.resize(groups, unseen); }
 
@@ -32,7 +32,7 @@ Total& GroupTotals::rest_of(uint32_t group) {
 
 Total GroupTotals::total_of(uint32_t group) const {
   Total total = group < rest_.size() ? rest_[group] : Total{};
-  if (sums_[group] != unseen) folder_.merge(total, {.steps = sums_[group], .seen = true});
+  if (sums_[group] != unseen) aggregator_.merge(total, {.steps = sums_[group], .seen = true});
   return total;
 }
 
@@ -42,41 +42,41 @@ inline void GroupTotals::add_sum(uint32_t group, Int128 steps) {
   if (total > unseen && total <= INT64_MAX) [[likely]] {
     sum = static_cast<int64_t>(total);
   } else {
-    folder_.merge(rest_of(group), {.steps = steps, .seen = true});
+    aggregator_.merge(rest_of(group), {.steps = steps, .seen = true});
   }
 }
 
 /// Moves to a scale of which both the present one and `scale` are whole multiples.
 void GroupTotals::refine(const Rational& scale) {
-  if (scale == folder_.scale()) return;
-  const Folder finer(*context_, column_, sums_.empty() ? scale : common_step(folder_.scale(), scale));
-  if (finer.scale() == folder_.scale()) return;
+  if (scale == aggregator_.scale()) return;
+  const Aggregator finer(*context_, column_, sums_.empty() ? scale : common_step(aggregator_.scale(), scale));
+  if (finer.scale() == aggregator_.scale()) return;
   for (uint32_t group = 0; group < sums_.size(); ++group) {
     Total total = total_of(group);
-    if (group < terms_.size()) folder_.add_exactly(total, terms_[group]);
-    rest_of(group) = finer.adopt(total, folder_);
+    if (group < terms_.size()) aggregator_.add_exactly(total, terms_[group]);
+    rest_of(group) = finer.adopt(total, aggregator_);
     sums_[group] = unseen;
   }
   terms_.clear();
-  folder_ = finer;
+  aggregator_ = finer;
 }
 
 void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups) {
   const size_t count = runs.rows.size();
   if (count == 0) return;
   refine(cells.scale);
-  if (cells.scale != folder_.scale()) {
+  if (cells.scale != aggregator_.scale()) {
     Vector finer = cells;
-    finer.rescale(folder_.scale());
+    finer.rescale(aggregator_.scale());
     return add(finer, runs, groups);
   }
   grow(groups);
   const unsigned states = states_in(cells);
-  if (folder_.keeps_terms(cells)) {
+  if (aggregator_.keeps_terms(cells)) {
     terms_.resize(groups);
     for (size_t run = 0; run < count; ++run) {
       const uint32_t group = runs.groups[run];
-      folder_.add(rest_of(group), terms_[group], cells, runs.rows[run].begin, runs.rows[run].end);
+      aggregator_.add(rest_of(group), terms_[group], cells, runs.rows[run].begin, runs.rows[run].end);
     }
   } else if (is_sum_ && cells.denominators.empty() &&
              (states & (bit_of(State::not_in_force) | bit_of(State::oversize))) == 0) {
@@ -84,7 +84,7 @@ void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups)
     if ((states & bit_of(State::failed)) != 0) add_failures(cells, runs);
   } else {
     for (size_t run = 0; run < count; ++run)
-      folder_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
+      aggregator_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
   }
 }
 
@@ -100,8 +100,8 @@ void GroupTotals::add_failures(const Vector& cells, const GroupRuns& runs) {
       if (cells.states[row] == State::failed) Failures::append(failures, cells.values[row]);
     }
     if (failures.empty() || (at + 1 < by_group.size() && by_group[at + 1].key == group)) continue;
-    folder_.merge(rest_of(static_cast<uint32_t>(group)),
-                  {.failure = context_->failures.join(std::exchange(failures, {})), .seen = true});
+    aggregator_.merge(rest_of(static_cast<uint32_t>(group)),
+                      {.failure = context_->failures.join(std::exchange(failures, {})), .seen = true});
   }
 }
 
@@ -136,13 +136,13 @@ void GroupTotals::add_plain(const Vector& cells, const GroupRuns& runs) {
 
 void GroupTotals::absorb(GroupTotals other, std::span<const uint32_t> numbers, size_t groups) {
   if (numbers.empty()) return;
-  refine(other.folder_.scale());
-  other.refine(folder_.scale());
+  refine(other.aggregator_.scale());
+  other.refine(aggregator_.scale());
   grow(groups);
   for (size_t group = 0; group < numbers.size(); ++group) {
     if (other.sums_[group] != unseen) add_sum(numbers[group], other.sums_[group]);
     if (group < other.rest_.size() && other.rest_[group].seen)
-      folder_.merge(rest_of(numbers[group]), other.rest_[group]);
+      aggregator_.merge(rest_of(numbers[group]), other.rest_[group]);
     if (group >= other.terms_.size()) continue;
     terms_.resize(groups);
     if (QuotientSum& terms = terms_[numbers[group]]; terms.size() == 0) {
@@ -154,17 +154,17 @@ void GroupTotals::absorb(GroupTotals other, std::span<const uint32_t> numbers, s
 }
 
 Vector GroupTotals::results(const Frame& rows, std::span<const RowIndex> order) {
-  Vector cells(rows.size(), folder_.scale());
+  Vector cells(rows.size(), aggregator_.scale());
   const bool is_in_force = context_->is_always_in_force(column_, rows);
   for (size_t row = 0; row < rows.size(); ++row) {
     if (!is_in_force && !context_->schedule.in_force(column_, context_->epoch_of(rows, row))) {
       cells.set_state(row, State::not_in_force);
     } else if (order[row] < terms_.size()) {
-      folder_.store(total_of(order[row]), std::move(terms_[order[row]]), cells, rows, row);
+      aggregator_.store(total_of(order[row]), std::move(terms_[order[row]]), cells, rows, row);
     } else if (order[row] >= rest_.size() && sums_[order[row]] != unseen) {
       cells.values[row] = sums_[order[row]];
     } else {
-      folder_.store(total_of(order[row]), cells, rows, row);
+      aggregator_.store(total_of(order[row]), cells, rows, row);
     }
   }
   return cells;

@@ -44,7 +44,7 @@ class GroupTotals {
   Context* context_;
   ColumnId column_;
   bool is_sum_;
-  Folder folder_;
+  Aggregator aggregator_;
   std::vector<int64_t> sums_;
   std::vector<Total> rest_;         ///< What `sums_` cannot hold. Only as long as it has to be.
   std::vector<QuotientSum> terms_;  ///< Likewise.

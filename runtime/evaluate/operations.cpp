@@ -62,8 +62,17 @@ Result apply(const Program& program, const Node& node, std::span<const Rational>
                                : format_decimal(a) + " is not a whole number, as it must be here"};
     case Op::date_function: return call_date_function(program, date_functions()[node.detail], operands);
     case Op::approximate: return approximate_or_fault(static_cast<Approximation>(node.detail), a, b);
-    default: return Fault{Code::internal, "the operation chooses its own operands"};
+    case Op::constant:
+    case Op::missing:
+    case Op::column:
+    case Op::fail:
+    case Op::choose:
+    case Op::is_missing:
+    case Op::unknown:
+    case Op::search:
+    case Op::root: break;
   }
+  return Fault{Code::internal, "the operation chooses its own operands"};
 }
 
 }  // namespace tariffc

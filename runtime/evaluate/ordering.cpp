@@ -99,7 +99,13 @@ void partition_rows(Ordering& ordering, Context& context, const Frame& frame,
   const size_t size = frame.size();
   ordering.partition_of.resize(size);
   uint32_t* const numbers = ordering.partition_of.data();
-  for (size_t row = 0, end = 0; row < size; row = end) {
+  const bool is_scattered = reader.is_scattered(size);
+  if (is_scattered) {
+    ordering.index.add_all(reader.all_tuples(size, columns.size()).data(), ordering.partition_of);
+    ordering.partitions.resize(ordering.index.size());
+    for (const uint32_t number : ordering.partition_of) ++ordering.partitions[number].end;
+  }
+  for (size_t row = 0, end = 0; row < size && !is_scattered; row = end) {
     end = reader.end_of_run(row, size);
     const State state = reader.read(row);
     if (state != State::present) [[unlikely]] {
@@ -161,6 +167,27 @@ TupleReader::TupleReader(const Frame& frame, const std::vector<ColumnId>& column
     integers_.push_back(cells.values.data());
     is_plain_ = is_plain_ && vectors_.back().second && cells.states.empty() && cells.denominators.empty();
   }
+}
+
+bool TupleReader::is_scattered(size_t rows) const {
+  constexpr size_t sample = 32;
+  if (!is_plain_ || rows <= sample) return false;
+  size_t changes = 0;
+  for (size_t i = 0; i < sample; ++i) {
+    const size_t row = i * (rows - 1) / sample;
+    changes += are_same(row, row + 1) ? 0 : 1;
+  }
+  return changes > sample / 2;
+}
+
+Buffer<int64_t> TupleReader::all_tuples(size_t rows, size_t width) const {
+  Buffer<int64_t> tuples(rows * width);
+  for (size_t i = 0; i < integers_.size(); ++i) {
+    const int64_t* from = integers_[i];
+    int64_t* const to = tuples.data() + i;
+    for (size_t row = 0; row < rows; ++row) to[row * width] = from[row];
+  }
+  return tuples;
 }
 
 State TupleReader::read_any(size_t row) {

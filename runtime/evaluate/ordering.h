@@ -46,6 +46,13 @@ class TupleReader {
     return at;
   }
 
+  /// Whether the cells are plain, and neighbouring rows seem to differ so often that runs are not worth
+  /// finding.
+  bool is_scattered(size_t rows) const;
+
+  /// Of plain cells: the tuple of each row in turn, with room for `width` integers.
+  Buffer<int64_t> all_tuples(size_t rows, size_t width) const;
+
   std::vector<int64_t> tuple;
   FailureId failure = no_failure;  ///< If the state was `failed`.
 

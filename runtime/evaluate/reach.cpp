@@ -129,7 +129,7 @@ bool Reach::takes(size_t row, RowIndex position) const { return period_at(positi
 std::vector<RowIndex> Reach::rows_in(Range range, size_t row) const {
   std::vector<RowIndex> rows;
   for (RowIndex at = range.begin; at < range.end; ++at) {
-    if (!range.has_strays || takes(row, at)) rows.push_back(row_at(at));
+    if (!range.needs_filter || takes(row, at)) rows.push_back(row_at(at));
   }
   return rows;
 }
@@ -146,7 +146,7 @@ Range Reach::in_time(size_t row, const Partition& partition) {
   for (RowIndex at = range.begin; at < range.end; ++at) {
     const Period other = period_at(at);
     if (other.end <= period.start) {
-      range.has_strays = true;
+      range.needs_filter = true;
     } else if (!contains(period, other) && !contains(other, period)) {
       return fail(row, Code::straddling_row,
                   describe_inner(at) + " lies partly in this row's period and partly outside");
@@ -161,7 +161,7 @@ Range Reach::single(size_t row, Range range) {
   if (range.begin == range.end)
     return fail(row, Code::no_row, records_failures ? no_row_cause(context_, column_, outer_, row) : "");
   for (RowIndex other = range.begin + 1; other < range.end; ++other) {
-    if (range.has_strays && !takes(row, other)) continue;
+    if (range.needs_filter && !takes(row, other)) continue;
     return fail(
         row, Code::ambiguous_row,
         fmt::format("more than one row fits{}: {} and {}", describe_wanted(context_, column_, outer_, row),

@@ -10,7 +10,7 @@ struct Range {
   RowIndex begin = 0;
   RowIndex end = 0;
   FailureId failure = no_failure;
-  bool has_strays = false;  ///< Some rows in the range are not taken: ask `Reach::takes`.
+  bool needs_filter = false;  ///< Some rows in the range are not taken: ask `Reach::takes`.
 };
 
 /// A table held in memory, or the reason why it is not there.

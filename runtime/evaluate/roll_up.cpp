@@ -8,6 +8,8 @@
 
 #include "runtime/evaluate/ordering.h"
 #include "runtime/evaluate/row.h"
+#include "runtime/evaluate/sort_keys.h"
+#include "runtime/tables/keyed_rows.h"
 
 namespace tariffc {
 namespace {
@@ -19,31 +21,16 @@ size_t tuple_width(const Table& table) { return table.keys.size() + (table.has_t
 std::vector<RowIndex> sorted_rows(const Context& context, const Frame& frame) {
   std::vector<RowIndex> order(frame.size());
   std::iota(order.begin(), order.end(), 0);
-  std::vector<RowIndex> next(frame.size());
+  Buffer<KeyedRow> keyed(2 * frame.size());
   const Table& table = context.program.tables[frame.table];
   const std::vector<ColumnId> spine = spine_of(table);
-  // Rows are dealt out by each column in turn, the last first. Only a column's distinct values are compared.
+  // By each column in turn, the last first. A spine holds plain integers, whose keys tell them all apart.
   for (const ColumnId column : spine | std::views::reverse) {
     if (column == table.end && table.timing == Timing::regular) continue;
-    const Vector& cells = frame[column];
-    TupleIndex distinct(1);
-    std::vector<uint32_t> numbers(frame.size());
-    std::vector<RowIndex> examples;
-    std::vector<RowIndex> places;
-    for (RowIndex row = 0; row < frame.size(); ++row) {
-      numbers[row] = distinct.add({&cells.values[row], 1});
-      if (numbers[row] == examples.size()) {
-        examples.push_back(row);
-        places.push_back(0);
-      }
-      ++places[numbers[row]];
-    }
-    std::ranges::sort(examples,
-                      [&](RowIndex a, RowIndex b) { return context.compare(column, cells, a, b) < 0; });
-    RowIndex place = 0;
-    for (const RowIndex row : examples) place += std::exchange(places[numbers[row]], place);
-    for (const RowIndex row : order) next[places[numbers[row]]++] = row;
-    order.swap(next);
+    const Buffer<uint64_t> keys = sort_keys_of(context, frame, {column});
+    for (size_t at = 0; at < order.size(); ++at) keyed[at] = {keys[order[at]], order[at]};
+    sort_by_key(std::span(keyed).first(order.size()), std::span(keyed).last(order.size()));
+    for (size_t at = 0; at < order.size(); ++at) order[at] = keyed[at].row;
   }
   return order;
 }
@@ -67,7 +54,35 @@ RollUp::Groups RollUp::take_groups() {
   return groups;
 }
 
+/// Nothing if the rows come in runs, or some row is at fault.
+std::optional<GroupRuns> RollUp::assign_each_row(const Frame& source, Groups& groups) const {
+  const Program& program = context_->program;
+  const Table& table = program.tables[table_];
+  const TupleReader keys(source, program.row_sources(table_));
+  const size_t rows = source.size();
+  if (!keys.is_scattered(rows)) return std::nullopt;
+  const size_t width = tuple_width(table);
+  Buffer<int64_t> tuples = keys.all_tuples(rows, width);
+  if (table.has_time()) {
+    const int64_t* starts = source.integers(program.tables[source.table].start);
+    const int64_t* ends = source.integers(program.tables[source.table].end);
+    Clock clock(program.zone);
+    Period period;
+    for (size_t row = 0; row < rows; ++row) {
+      if (starts[row] < period.start || ends[row] > period.end)
+        period = clock.period_at(starts[row], table.grain);
+      if (ends[row] > period.end) return std::nullopt;
+      tuples[((row + 1) * width) - 1] = period.start;
+    }
+  }
+  GroupRuns runs{Buffer<RowRun>(rows), Buffer<uint32_t>(rows)};
+  for (RowIndex row = 0; row < rows; ++row) runs.rows[row] = {row, row + 1};
+  groups.index.add_all(tuples.data(), runs.groups);
+  return runs;
+}
+
 GroupRuns RollUp::assign(const Frame& source, Groups& groups) const {
+  if (auto runs = assign_each_row(source, groups)) return std::move(*runs);
   const Program& program = context_->program;
   const Table& table = program.tables[table_];
   const int64_t* starts = source.integers(program.tables[source.table].start);

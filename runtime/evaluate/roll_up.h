@@ -34,6 +34,7 @@ class RollUp {
   };
 
   Groups take_groups();
+  std::optional<GroupRuns> assign_each_row(const Frame& source, Groups& groups) const;
   GroupRuns assign(const Frame& source, Groups& groups) const;
 
   Context* context_;

@@ -42,8 +42,25 @@ Value RowEvaluator::compute(const Node& node) {
       const Value value = evaluate(node.operands[0]);
       return value.is_failed() ? value : Value::truth(!value.is_present());
     }
-    default: return operate(node);
+    case Op::logical_not:
+    case Op::negate:
+    case Op::absolute:
+    case Op::add:
+    case Op::subtract:
+    case Op::multiply:
+    case Op::divide:
+    case Op::minimum:
+    case Op::maximum:
+    case Op::less:
+    case Op::less_or_equal:
+    case Op::equal:
+    case Op::round:
+    case Op::whole:
+    case Op::date_function:
+    case Op::approximate:
+    case Op::search: break;
   }
+  return operate(node);
 }
 
 Value RowEvaluator::read(const Node& node) {

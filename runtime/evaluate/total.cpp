@@ -7,46 +7,46 @@
 namespace tariffc {
 namespace {
 
-constexpr int64_t specks_in_a_step = powers_of_ten.back();
+constexpr int64_t attosteps_in_a_step = powers_of_ten.back();
 
-void add_specks(Total& total, int64_t specks) {
-  total.specks += specks;
-  total.steps += total.specks / specks_in_a_step;
-  total.specks %= specks_in_a_step;
+void add_attosteps(Total& total, int64_t attosteps) {
+  total.attosteps += attosteps;
+  total.steps += total.attosteps / attosteps_in_a_step;
+  total.attosteps %= attosteps_in_a_step;
 }
 
 }  // namespace
 
-Folder::Folder(Context& context, ColumnId column, Rational scale)
+Aggregator::Aggregator(Context& context, ColumnId column, Rational scale)
     : context_(&context),
       column_(column),
       fold_(context.program.columns[column].reduction.fold),
       scale_(std::move(scale)),
       near_scale_(Estimate::of(scale_)) {}
 
-Rational Folder::value_of(const Total& total) const {
+Rational Aggregator::value_of(const Total& total) const {
   Rational value = to_integer(total.steps) * scale_;
-  if (total.specks != 0) value += total.specks * scale_ / specks_in_a_step;
+  if (total.attosteps != 0) value += total.attosteps * scale_ / attosteps_in_a_step;
   if (total.exact) value += *total.exact;
   return value;
 }
 
-void Folder::add_any(Total& total, const Vector& cells, size_t begin, size_t end) const {
+void Aggregator::add_any(Total& total, const Vector& cells, size_t begin, size_t end) const {
   for (size_t row = begin; row < end; ++row) {
     const int64_t denominator = cells.denominator(row);
     if (fold_ != Fold::sum || cells.state(row) != State::present ||
-        (denominator != 1 && specks_in_a_step % denominator != 0)) {
+        (denominator != 1 && attosteps_in_a_step % denominator != 0)) {
       if (cells.state(row) != State::missing) merge(total, single(cells, row));
       continue;
     }
     total.seen = true;
     total.steps += denominator == 1 ? cells.values[row] : cells.values[row] / denominator;
     if (denominator != 1)
-      add_specks(total, cells.values[row] % denominator * (specks_in_a_step / denominator));
+      add_attosteps(total, cells.values[row] % denominator * (attosteps_in_a_step / denominator));
   }
 }
 
-void Folder::add(Total& total, QuotientSum& terms, const Vector& cells, size_t begin, size_t end) const {
+void Aggregator::add(Total& total, QuotientSum& terms, const Vector& cells, size_t begin, size_t end) const {
   // Which cells are quotients cannot be foreseen, so they are picked out without a branch.
   constexpr size_t tile_rows = 256;
   std::array<size_t, tile_rows> others;
@@ -75,16 +75,17 @@ void Folder::add(Total& total, QuotientSum& terms, const Vector& cells, size_t b
   }
 }
 
-void Folder::add_exactly(Total& total, const QuotientSum& terms) const {
+void Aggregator::add_exactly(Total& total, const QuotientSum& terms) const {
   if (terms.size() == 0) return;
   context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
   merge(total, {.exact = std::make_shared<Rational>(terms.exact() * scale_), .seen = true});
 }
 
-void Folder::store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t row) const {
+void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Frame& outer,
+                       size_t row) const {
   if (terms.size() == 0 || total.met_not_in_force || total.failure != no_failure)
     return store(total, results, outer, row);
-  if (terms.size() == 1 || total.exact || total.specks != 0 || total.steps < -INT64_MAX ||
+  if (terms.size() == 1 || total.exact || total.attosteps != 0 || total.steps < -INT64_MAX ||
       total.steps > INT64_MAX) {
     add_exactly(total, terms);
     return store(total, results, outer, row);
@@ -98,7 +99,7 @@ void Folder::store(Total total, QuotientSum terms, Vector& results, const Frame&
       }));
 }
 
-Total Folder::single(const Vector& cells, size_t row) const {
+Total Aggregator::single(const Vector& cells, size_t row) const {
   Total total;
   if (cells.is_plain(row)) {
     total.steps = cells.values[row];
@@ -117,7 +118,7 @@ Total Folder::single(const Vector& cells, size_t row) const {
   return total;
 }
 
-Total Folder::over(const Vector& cells, std::vector<RowIndex> rows) const {
+void Aggregator::keep_extremes(const Vector& cells, std::vector<RowIndex>& rows) const {
   if (const int64_t keep = context_->program.columns[column_].reduction.keep; keep != 0) {
     const auto values = std::ranges::partition(rows, [&](RowIndex row) { return !cells.has_value(row); });
     const auto cut = values.begin() + std::min(std::abs(keep), std::ssize(values));
@@ -125,12 +126,16 @@ Total Folder::over(const Vector& cells, std::vector<RowIndex> rows) const {
                              [&](RowIndex a, RowIndex b) { return cells.compare(a, b) * keep > 0; });
     rows.erase(cut, rows.end());
   }
+}
+
+Total Aggregator::over(const Vector& cells, std::vector<RowIndex> rows) const {
+  keep_extremes(cells, rows);
   Total total;
   for (const RowIndex row : rows) add(total, cells, row);
   return total;
 }
 
-void Folder::merge(Total& total, const Total& later) const {
+void Aggregator::merge(Total& total, const Total& later) const {
   if (!later.seen || (total.seen && fold_ == Fold::first)) return;
   if (!total.seen || fold_ == Fold::last) {
     total = later;
@@ -140,7 +145,7 @@ void Folder::merge(Total& total, const Total& later) const {
   total.met_not_in_force = total.met_not_in_force || later.met_not_in_force;
   if (fold_ == Fold::sum) {
     total.steps += later.steps;
-    if (later.specks != 0) add_specks(total, later.specks);
+    if (later.attosteps != 0) add_attosteps(total, later.attosteps);
     if (later.exact)
       total.exact = total.exact ? std::make_shared<Rational>(*total.exact + *later.exact) : later.exact;
     return;
@@ -153,24 +158,24 @@ void Folder::merge(Total& total, const Total& later) const {
   }
 }
 
-Total Folder::adopt(Total total, const Folder& other) const {
-  if ((total.steps == 0 && total.specks == 0) || other.scale_ == scale_) return total;
+Total Aggregator::adopt(Total total, const Aggregator& other) const {
+  if ((total.steps == 0 && total.attosteps == 0) || other.scale_ == scale_) return total;
   const auto factor = to_int64(Rational(other.scale_ / scale_));
   // Leaves room for any number of such totals to be added up.
   constexpr Int128 limit = Int128{1} << 90;
   Int128 steps = 0;
-  if (factor && total.specks == 0 && !__builtin_mul_overflow(total.steps, *factor, &steps) &&
+  if (factor && total.attosteps == 0 && !__builtin_mul_overflow(total.steps, *factor, &steps) &&
       steps > -limit && steps < limit) {
     total.steps = steps;
   } else {
     total.exact = std::make_shared<Rational>(other.value_of(total));
-    total.steps = total.specks = 0;
+    total.steps = total.attosteps = 0;
   }
   return total;
 }
 
-void Folder::store(const Total& total, Vector& results, const Frame& outer, size_t outer_row,
-                   size_t first_row) const {
+void Aggregator::store(const Total& total, Vector& results, const Frame& outer, size_t outer_row,
+                       size_t first_row) const {
   const size_t row = outer_row - first_row;
   if (total.met_not_in_force) {
     const Column& column = context_->program.columns[column_];
@@ -181,10 +186,10 @@ void Folder::store(const Total& total, Vector& results, const Frame& outer, size
     results.set_failed(row, total.failure);
   } else if (!total.seen) {
     results.set_state(row, State::missing);
-  } else if (!total.exact && total.specks == 0 && total.steps >= -INT64_MAX && total.steps <= INT64_MAX) {
+  } else if (!total.exact && total.attosteps == 0 && total.steps >= -INT64_MAX && total.steps <= INT64_MAX) {
     results.values[row] = static_cast<int64_t>(total.steps);
   } else {
-    if (total.exact || total.specks != 0) results.denominators.resize(results.values.size(), 1);
+    if (total.exact || total.attosteps != 0) results.denominators.resize(results.values.size(), 1);
     results.set(row, Value::of(value_of(total)));
   }
 }

@@ -8,21 +8,21 @@
 
 namespace tariffc {
 
-/// A fold so far. Its value is `steps` of the folder's scale, or `exact`. For a sum it is both together, and
-/// `specks` of 10^-18 of a step.
+/// A fold so far. Its value is `steps` of the aggregator's scale, or `exact`. For a sum it is both together,
+/// and `attosteps` of 10^-18 of a step.
 struct Total {
   Int128 steps = 0;
   std::shared_ptr<const Rational> exact;
-  int64_t specks = 0;  ///< Less than a step, either way.
+  int64_t attosteps = 0;  ///< Less than a step, either way.
   FailureId failure = no_failure;
   bool seen = false;
   bool met_not_in_force = false;
 };
 
 /// The arithmetic of one reduction over cells of one scale.
-class Folder {
+class Aggregator {
  public:
-  Folder(Context& context, ColumnId column, Rational scale);
+  Aggregator(Context& context, ColumnId column, Rational scale);
 
   const Rational& scale() const { return scale_; }
 
@@ -51,13 +51,17 @@ class Folder {
   /// The total of some rows, or of the highest or lowest of them if the reduction keeps only those.
   Total over(const Vector& cells, std::vector<RowIndex> rows) const;
 
+  /// Drops the rows that have a value but are not among those highest or lowest.
+  void keep_extremes(const Vector& cells, std::vector<RowIndex>& rows) const;
+
   /// Adds rows that come after those in `total`.
   void merge(Total& total, const Total& later) const;
 
-  /// A total of another folder, in this one's scale.
-  Total adopt(Total total, const Folder& other) const;
+  /// A total of another aggregator, in this one's scale.
+  Total adopt(Total total, const Aggregator& other) const;
 
-  /// Writes the result for one row of `outer`. `results` has this folder's scale, and starts at `first_row`.
+  /// Writes the result for one row of `outer`. `results` has this aggregator's scale, and starts at
+  /// `first_row`.
   void store(const Total& total, Vector& results, const Frame& outer, size_t outer_row,
              size_t first_row = 0) const;
 

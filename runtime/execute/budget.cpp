@@ -7,7 +7,6 @@
 namespace tariffc {
 
 Budget Budget::filled_in() const {
-  constexpr uint64_t usual_partition_bytes = uint64_t{512} << 10;
   const char* chosen = std::getenv("TARIFFC_PARTITION_BYTES");
   Budget result = *this;
   if (result.memory == 0) result.memory = memory_bytes();

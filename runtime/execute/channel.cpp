@@ -31,58 +31,58 @@ Buffer<KeyedRow> order_by_origin(const Program& program, const Frame& frame) {
 
 }  // namespace
 
-Channel::Shelves& Channel::borrow_shelves() {
+Channel::Writer& Channel::borrow_writer() {
   const std::lock_guard lock(mutex_);
   if (idle_.empty()) return all_.emplace_back();
-  Shelves& shelves = *idle_.back();
+  Writer& writer = *idle_.back();
   idle_.pop_back();
-  return shelves;
+  return writer;
 }
 
 // Pages start small and double, so that a partition with few rows takes little.
-std::byte* Channel::make_room(std::vector<Page>& shelf, size_t bytes) {
-  const size_t last = shelf.empty() ? 0 : shelf.back().bytes.capacity();
-  if (shelf.empty() || shelf.back().bytes.size() + bytes > last) {
-    if (!shelf.empty()) pages_.close(shelf.back());
+std::byte* Channel::make_room(std::vector<Page>& list, size_t bytes) {
+  const size_t last = list.empty() ? 0 : list.back().bytes.capacity();
+  if (list.empty() || list.back().bytes.size() + bytes > last) {
+    if (!list.empty()) pages_.close(list.back());
     const size_t wanted = std::min(2 * last, pages_.usual_bytes());
-    shelf.push_back(pages_.open(4 * bytes > wanted ? bytes : wanted));
+    list.push_back(pages_.open(4 * bytes > wanted ? bytes : wanted));
   }
-  Buffer<std::byte>& page = shelf.back().bytes;
+  Buffer<std::byte>& page = list.back().bytes;
   page.resize(page.size() + bytes);
   return page.data() + page.size() - bytes;
 }
 
-void Channel::add(const Frame& frame, const Deal& deal) {
+void Channel::add(const Frame& frame, const Scatter& scatter) {
   if (frame.size() == 0) return;
-  Shelves& shelves = borrow_shelves();
+  Writer& writer = borrow_writer();
   const Packing& packing =
-      shelves.packings.emplace_back(program_.tables[frame.table], frame, exchange_.columns, scales_);
-  for (const auto [partition, begin, end] : deal.hands) {
+      writer.packings.emplace_back(program_.tables[frame.table], frame, exchange_.columns, scales_);
+  for (const auto [partition, begin, end] : scatter.buckets) {
     const Header header{&packing, end - begin};
     const size_t bytes = sizeof(Header) + (header.rows * packing.row_bytes());
-    std::vector<Page>& shelf = shelves.pages[partition];
-    std::byte* out = make_room(shelf, bytes);
+    std::vector<Page>& list = writer.pages[partition];
+    std::byte* out = make_room(list, bytes);
     std::memcpy(out, &header, sizeof(Header));
-    packing.pack(frame, std::span(deal.rows).subspan(begin, header.rows), out + sizeof(Header));
-    if (bytes > pages_.usual_bytes()) pages_.close(shelf.back());
+    packing.pack(frame, std::span(scatter.rows).subspan(begin, header.rows), out + sizeof(Header));
+    if (bytes > pages_.usual_bytes()) pages_.close(list.back());
   }
   const std::lock_guard lock(mutex_);
-  idle_.push_back(&shelves);
+  idle_.push_back(&writer);
 }
 
 void Channel::list_partitions(std::set<uint64_t>& partitions) const {
-  for (const Shelves& shelves : all_) {
-    for (const auto& [partition, pages] : shelves.pages) partitions.insert(partition);
+  for (const Writer& writer : all_) {
+    for (const auto& [partition, pages] : writer.pages) partitions.insert(partition);
   }
 }
 
 Frame Channel::take(uint64_t partition) {
   std::vector<Buffer<std::byte>> pages;
   std::vector<Packing::Piece> pieces;
-  for (Shelves& shelves : all_) {
-    const auto shelf = shelves.pages.find(partition);
-    if (shelf == shelves.pages.end()) continue;
-    for (Page& page : std::exchange(shelf->second, {})) {
+  for (Writer& writer : all_) {
+    const auto list = writer.pages.find(partition);
+    if (list == writer.pages.end()) continue;
+    for (Page& page : std::exchange(list->second, {})) {
       const Buffer<std::byte>& bytes = pages.emplace_back(pages_.take(std::move(page)));
       for (size_t at = 0; at < bytes.size();) {
         Header header{};

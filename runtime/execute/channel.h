@@ -4,8 +4,8 @@
 #include <set>
 #include <unordered_map>
 
-#include "runtime/execute/deal.h"
 #include "runtime/execute/pages.h"
+#include "runtime/execute/scatter.h"
 #include "runtime/tables/packing.h"
 
 namespace tariffc {
@@ -16,7 +16,7 @@ class Channel {
       : program_(program), exchange_(exchange), pages_(pages) {}
 
   /// Safe to call from several threads.
-  void add(const Frame& frame, const Deal& deal);
+  void add(const Frame& frame, const Scatter& scatter);
 
   /// The rest are for when all rows have been added. Several threads may take different partitions.
   void list_partitions(std::set<uint64_t>& partitions) const;
@@ -32,20 +32,20 @@ class Channel {
   };
 
   /// What one thread has added at a time, so that none waits for another.
-  struct Shelves {
+  struct Writer {
     std::deque<Packing> packings;
     std::unordered_map<uint64_t, std::vector<Page>> pages;  ///< By partition. The last is open.
   };
 
-  Shelves& borrow_shelves();
-  std::byte* make_room(std::vector<Page>& shelf, size_t bytes);
+  Writer& borrow_writer();
+  std::byte* make_room(std::vector<Page>& list, size_t bytes);
 
   const Program& program_;
   const Exchange& exchange_;
   Pages& pages_;
   Scales scales_;
-  std::deque<Shelves> all_;
-  std::vector<Shelves*> idle_;
+  std::deque<Writer> all_;
+  std::vector<Writer*> idle_;
   std::mutex mutex_;
 };
 

@@ -1,11 +1,18 @@
 #include "runtime/execute/estimator.h"
 
 #include <algorithm>
+#include <unordered_set>
+
+#include "runtime/numbers/approximate.h"
 
 namespace tariffc {
 namespace {
 
 using Guess = Estimator::Guess;
+
+bool is_square_root(const Node& node) {
+  return node.op == Op::approximate && static_cast<Approximation>(node.detail) == Approximation::sqrt;
+}
 
 Guess truth(bool holds) {
   static const Rational one = 1;
@@ -51,6 +58,8 @@ std::optional<Guess> operate(const Node& node, const Guess& a, const Guess& b) {
     case Op::less_or_equal: return test(std::less_equal());
     case Op::equal: return test(std::equal_to());
     case Op::round: return round(a, b, static_cast<Rounding>(node.detail));
+    case Op::approximate:
+      return is_square_root(node) ? std::optional(Guess{square_root(a.near)}) : std::nullopt;
     case Op::constant:
     case Op::missing:
     case Op::column:
@@ -59,7 +68,6 @@ std::optional<Guess> operate(const Node& node, const Guess& a, const Guess& b) {
     case Op::fail:
     case Op::whole:
     case Op::date_function:
-    case Op::approximate:
     case Op::unknown:
     case Op::search:
     case Op::root: break;
@@ -75,14 +83,28 @@ Estimator::Estimator(const Context& context, const Compute& step, const Frame& f
     inputs_.emplace(id, Input{&frame[id], Estimate::of(frame[id].scale)});
     if (!frame[id].oversize.empty()) lazy_inputs_.push_back(&frame[id]);
   }
+  std::vector<NodeId> left;
+  const auto add_formulas = [&](ColumnId id) {
+    for (const Version& version : context.program.columns[id].versions) left.push_back(version.formula);
+  };
+  std::ranges::for_each(step.outputs, add_formulas);
+  for (std::unordered_set<NodeId> seen{none}; !left.empty() && !has_roots_;) {
+    const NodeId id = left.back();
+    left.pop_back();
+    if (!seen.insert(id).second) continue;
+    const Node& node = context.program.nodes[id];
+    has_roots_ = is_square_root(node);
+    left.insert(left.end(), node.operands.begin(), node.operands.end());
+    if (node.op == Op::column && !inputs_.contains(node.detail)) add_formulas(node.detail);
+  }
 }
 
 bool Estimator::start(size_t row) {
   row_ = row;
   epoch_ = context_.epoch_of(frame_, row);
-  return std::ranges::any_of(lazy_inputs_, [&](const Vector* cells) {
-    return cells->state(row) == State::oversize && cells->oversize[cells->values[row]]->is_put_off();
-  });
+  return has_roots_ || std::ranges::any_of(lazy_inputs_, [&](const Vector* cells) {
+           return cells->state(row) == State::oversize && cells->oversize[cells->values[row]]->is_put_off();
+         });
 }
 
 std::optional<Guess> Estimator::read(const Input& input) const {
@@ -119,7 +141,7 @@ std::optional<Guess> Estimator::compute(const Node& node) {
   if (node.op == Op::constant) return Guess{Estimate::of(node.constant), &node.constant, 1};
   if (node.op == Op::missing) return Guess{.is_missing = true};
   if (node.op == Op::column) return cell(node.detail);
-  if (node.op == Op::fail || node.op > Op::round) return std::nullopt;
+  if (node.op == Op::fail || (node.op > Op::round && !is_square_root(node))) return std::nullopt;
   const auto a = evaluate(node.operands[0]);
   if (!a) return std::nullopt;
   if (node.op == Op::is_missing) return truth(a->is_missing);

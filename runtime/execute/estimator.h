@@ -1,5 +1,5 @@
-// Finishes cells that read a number that has been put off, from its estimate. A comparison or a rounding that
-// the estimate settles is exact; any other result is put off in its turn.
+// Finishes cells that take a square root, or read a number that has been put off, from estimates. A
+// comparison or a rounding that the estimate settles is exact; any other result is put off in its turn.
 #pragma once
 
 #include <unordered_map>
@@ -22,7 +22,7 @@ class Estimator {
 
   Estimator(const Context& context, const Compute& step, const Frame& frame);
 
-  /// False if no input of the row has been put off, so that there is nothing to gain.
+  /// False if the row has neither, so that there is nothing to gain.
   bool start(size_t row);
 
   /// Nothing if it takes exact arithmetic to tell, or if the cell might fail.
@@ -48,6 +48,7 @@ class Estimator {
   std::unordered_map<ColumnId, Input> inputs_;
   std::vector<const Vector*> lazy_inputs_;
   std::unordered_map<NodeId, Known> known_;
+  bool has_roots_ = false;
   size_t row_ = 0;
   size_t epoch_ = 0;
 };

@@ -31,7 +31,7 @@ void Executor::execute(const Plan& plan) {
     for (const Step& step : stage.steps) {
       if (const auto* made = std::get_if<Group>(&step.work)) refusals_.begin(made->table);
     }
-    stage.cut.is == Cut::Is::whole ? run_whole(stage) : run_divided(stage);
+    stage.partitioning.is == Partitioning::Is::whole ? run_whole(stage) : run_divided(stage);
     refusals_.throw_if_due();
     for (size_t i = 0; i < channels_.size(); ++i) {
       if (plan.exchanges[i].to == at_) channels_[i].reset();
@@ -96,7 +96,7 @@ void Executor::run_divided(const Stage& stage) {
     try {
       refusals_.begin(stage.reads);
       reader_.stream(stage.reads, [&](Frame& batch) -> InOrder {
-        Workspace space(context_, kernels_, &whole_, true);
+        Workspace space(context_, kernels_, &whole_, Portion::batch);
         Frame& rows = space.tables.emplace(stage.reads, HeldTable{std::move(batch)}).first->second.frame;
         perform(stage, space, 0);
         batch = std::move(rows);
@@ -119,7 +119,7 @@ void Executor::run_partitions(const Stage& stage) {
     if (exchange.to != at_ || exchange.gathers) continue;
     if (exchange.from == Exchange::whole_tables) {
       const Frame& frame = whole_.tables.at(exchange.table).frame;
-      channels_[i]->add(frame, Deal(program_, stage.cut, frame));
+      channels_[i]->add(frame, Scatter(program_, stage.partitioning, frame));
     }
     channels_[i]->list_partitions(found);
   }
@@ -127,7 +127,7 @@ void Executor::run_partitions(const Stage& stage) {
   partitions_ += partitions.size();
   Turnstile delivery;
   const auto run = [&](size_t number) {
-    Workspace space(context_, kernels_, &whole_, false);
+    Workspace space(context_, kernels_, &whole_, Portion::partition);
     load(partitions[number], space);
     perform(stage, space, number);
     if (stage.delivers.empty()) return;
@@ -147,7 +147,7 @@ void Executor::load(uint64_t partition, Workspace& space) {
     const Exchange& exchange = plan_->exchanges[i];
     if (exchange.to != at_ || exchange.gathers) continue;
     Frame frame = channels_[i]->take(partition);
-    if (plan_->stages[at_].cut.is == Cut::Is::in_order) sort_by_origin(program_, frame);
+    if (plan_->stages[at_].partitioning.is == Partitioning::Is::in_order) sort_by_origin(program_, frame);
     if (const auto held = space.tables.find(exchange.table); held != space.tables.end()) {
       join_by_origin(program_, held->second.frame, std::move(frame));
     } else {
@@ -161,8 +161,9 @@ void Executor::send(const Workspace& space) {
     const Exchange& exchange = plan_->exchanges[i];
     if (exchange.from != at_) continue;
     const Frame& frame = space.tables.at(exchange.table).frame;
-    channels_[i]->add(frame,
-                      Deal(program_, exchange.gathers ? Cut{} : plan_->stages[exchange.to].cut, frame));
+    channels_[i]->add(
+        frame, Scatter(program_, exchange.gathers ? Partitioning{} : plan_->stages[exchange.to].partitioning,
+                       frame));
   }
 }
 

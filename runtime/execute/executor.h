@@ -55,7 +55,7 @@ class Executor {
   Listeners listeners_;
   Refusals refusals_;
   Pages pages_;
-  Workspace whole_{context_, kernels_, nullptr, false};
+  Workspace whole_{context_, kernels_, nullptr, Portion::all};
 
   const Plan* plan_ = nullptr;
   size_t at_ = 0;

@@ -25,6 +25,7 @@ struct Shape {
   std::vector<VectorShape> inputs;
   size_t first_epoch = 0;
   size_t last_epoch = 0;
+  bool is_brief = false;  ///< There are so few rows that making the code takes longer than running it.
 };
 
 struct Slot {
@@ -36,6 +37,20 @@ struct Slot {
 /// A carried reduction's link from a row: the row that it reads, or one of these.
 inline constexpr int64_t link_to_nothing = -1;
 inline constexpr int64_t link_needs_exact = -2;
+
+/// How many links a carried reduction has: one for each row of a short window, or else one.
+inline size_t link_count(const Program& program, ColumnId column) {
+  constexpr int64_t most = 24;
+  const Reduction& it = program.columns[column].reduction;
+  const int64_t seconds = program.tables[program.columns[column].table].grain.seconds;
+  const int64_t rows = it.extent == Extent::rows                        ? it.to - it.from + 1
+                       : it.extent == Extent::prior_span && seconds > 0 ? it.span.seconds / seconds
+                                                                        : 1;
+  return it.keep == 0 && rows > 1 && rows <= most ? static_cast<size_t>(rows) : 1;
+}
+
+/// A kernel fails a cell by a `fail` node whose words are fixed with this plus the node's number.
+inline constexpr FailureId complaint_mark = FailureId{1} << 62;
 
 struct Kernel {
   /// The slots are the inputs and then the outputs. Rows `begin` up to `end` are computed, and

@@ -3,6 +3,7 @@
 #include <bit>
 #include <chrono>
 
+#include "runtime/execute/failed_rows.h"
 #include "runtime/machine/cpu.h"
 #include "runtime/machine/threads.h"
 
@@ -25,8 +26,20 @@ int bits_of(size_t size, ValueAt value_at) {
   return std::max(1, static_cast<int>(std::bit_width(result)) - 1);
 }
 
-int bits_of(const std::vector<int64_t>& values, size_t size) {
+int bits_of(const Buffer<int64_t>& values, size_t size) {
   return bits_of(size, [values = values.data()](size_t row) { return values[row]; });
+}
+
+/// The least and the greatest.
+Period extremes_of(const int64_t* values, size_t size) {
+  Period result;
+  with_vectors([=, &result] {
+    Period all{values[0], values[0]};
+    for (size_t row = 0; row < size; ++row)
+      all = {std::min(all.start, values[row]), std::max(all.end, values[row])};
+    result = all;
+  });
+  return result;
 }
 
 /// A recurrence leaves failures to the exact evaluator.
@@ -59,7 +72,8 @@ VectorShape spread_out(const Vector& cells, Buffer<Int128>& steps) {
 }
 
 bool covers(const Shape& compiled, const Shape& wanted) {
-  return compiled.first_epoch <= wanted.first_epoch && compiled.last_epoch >= wanted.last_epoch &&
+  return (!compiled.is_brief || wanted.is_brief) && compiled.first_epoch <= wanted.first_epoch &&
+         compiled.last_epoch >= wanted.last_epoch &&
          std::ranges::equal(compiled.inputs, wanted.inputs, [](const VectorShape& a, const VectorShape& b) {
            return a.scale == b.scale && a.bits >= b.bits && (a.bits > 63) == (b.bits > 63) &&
                   a.denominator_bits >= b.denominator_bits && (a.has_states || !b.has_states) &&
@@ -81,17 +95,17 @@ void widen(Shape& shape, const Shape& seen) {
 
 }  // namespace
 
-Shape Kernels::measure(const Compute& step, const Frame& frame, bool is_whole, Call& call) const {
+Shape Kernels::measure(const Compute& step, const Frame& frame, Portion portion, Call& call) const {
   Shape shape{{}, 0, context_.schedule.epochs() - 1};
   const int64_t* starts = frame.integers(context_.program.tables[step.table].start);
   if (starts == nullptr) {
     shape.first_epoch = shape.last_epoch;
-  } else if (is_whole) {
-    Period all{starts[0], starts[0]};
-    for (size_t row = 0; row < frame.size(); ++row)
-      all = {std::min(all.start, starts[row]), std::max(all.end, starts[row])};
+  } else if (portion != Portion::batch && shape.last_epoch > 0) {
+    const Period all = extremes_of(starts, frame.size());
     shape = {{}, context_.schedule.epoch_at(all.start), context_.schedule.epoch_at(all.end)};
   }
+  constexpr size_t few_rows = 4096;
+  shape.is_brief = portion == Portion::all && frame.size() <= few_rows;
   for (const ColumnId input : step.inputs) {
     const Vector& cells = frame[input];
     if (const Role role = context_.program.columns[input].role; role == Role::start || role == Role::end) {
@@ -122,9 +136,9 @@ const Kernel& Kernels::kernel_for(const Compute& step, Shape shape) {
   return compiled.back();
 }
 
-Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, bool is_whole) {
+Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, Portion portion) {
   Call call;
-  call.kernel = &kernel_for(step, measure(step, frame, is_whole, call));
+  call.kernel = &kernel_for(step, measure(step, frame, portion, call));
   const size_t size = padded(frame.size());
   for (size_t i = 0; i < step.inputs.size(); ++i) {
     const Vector& cells = frame[step.inputs[i]];
@@ -138,23 +152,31 @@ Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, bool is_whole)
   }
   for (size_t i = 0; i < step.outputs.size(); ++i) {
     const VectorShape& shape = call.kernel->outputs[i];
-    Vector& cells = frame.columns[step.outputs[i]] = Vector(frame.size(), shape.scale);
-    if (shape.denominator_bits > 0) cells.denominators.resize(size, 1);
+    // A recurrence may load a row that it has not yet written, and then not use it.
+    const bool is_read = !step.carried.empty();
+    Vector& cells = frame.columns[step.outputs[i]] =
+        is_read ? Vector(frame.size(), shape.scale) : Vector::unfilled(frame.size(), shape.scale);
+    if (shape.denominator_bits > 0) {
+      cells.denominators.reserve(size);
+      cells.denominators.resize(is_read ? 0 : frame.size());
+      cells.denominators.resize(size, 1);
+    }
     if (shape.has_states) cells.states.resize(size);
     call.slots.push_back({cells.values.data(), cells.denominators.data(), cells.states.data()});
   }
   return call;
 }
 
-void Kernels::compute(const Compute& step, Frame& frame, bool is_whole) {
+void Kernels::compute(const Compute& step, Frame& frame, Portion portion) {
   if (frame.size() == 0) {
     for (const ColumnId output : step.outputs) frame.columns[output] = {};
     return;
   }
-  const Call call = prepare(step, frame, is_whole);
+  const Call call = prepare(step, frame, portion);
   in_slices(context_, frame.size(), [&](size_t begin, size_t end) {
     enter(call, static_cast<int64_t>(begin), static_cast<int64_t>(end));
   });
+  for (const ColumnId output : step.outputs) fail_complaints(context_, output, frame);
   count(call.kernel, frame.size(), finish_pending(context_, step, frame));
 }
 

@@ -14,6 +14,13 @@
 
 namespace tariffc {
 
+/// How much of its table a frame has.
+enum class Portion : uint8_t {
+  batch,  ///< Of a stream. Its kernel is compiled for every date, since the next may have any.
+  partition,
+  all,
+};
+
 /// Safe to share between threads.
 class Kernels {
  public:
@@ -28,12 +35,11 @@ class Kernels {
 
   Kernels(Context& context, CompileKernel compile) : context_(context), compile_(std::move(compile)) {}
 
-  /// Adds the step's outputs to `frame`. `is_whole` says that no other rows will follow, so that
-  /// versions outside these rows' dates need not be compiled.
-  void compute(const Compute& step, Frame& frame, bool is_whole);
+  /// Adds the step's outputs to `frame`.
+  void compute(const Compute& step, Frame& frame, Portion portion);
 
   /// Adds empty outputs to `frame`, ready for the kernel to fill.
-  Call prepare(const Compute& step, Frame& frame, bool is_whole);
+  Call prepare(const Compute& step, Frame& frame, Portion portion);
 
   /// Runs the kernel on some rows, and gives what it returns.
   int64_t enter(const Call& call, int64_t begin, int64_t end);
@@ -42,7 +48,7 @@ class Kernels {
   Statistics statistics() const;
 
  private:
-  Shape measure(const Compute& step, const Frame& frame, bool is_whole, Call& call) const;
+  Shape measure(const Compute& step, const Frame& frame, Portion portion, Call& call) const;
   const Kernel& kernel_for(const Compute& step, Shape shape);
 
   Context& context_;

@@ -29,6 +29,7 @@ struct Compute {
   std::vector<ColumnId> outputs;
   /// In a recurrence, the reductions that read an output in earlier rows. Rows then run in order.
   std::vector<ColumnId> carried;
+  bool is_for_pairs = false;  ///< Its rows are pairs of an outer and an inner one.
 };
 
 /// Computes a reduction. If its argument has captures, `pairs` computes that for each pair of rows.
@@ -56,7 +57,7 @@ struct Step {
 
 /// How a stage divides rows into partitions. One thread takes a partition of all its tables through every
 /// step.
-struct Cut {
+struct Partitioning {
   enum class Is : uint8_t {
     whole,     ///< Not at all. These stages share one set of tables, which the others may read.
     in_order,  ///< Into stretches of one input table's lines.
@@ -71,7 +72,7 @@ struct Cut {
 };
 
 struct Stage {
-  Cut cut;
+  Partitioning partitioning;
   TableId reads = none;  ///< If set, the partitions are that table's batches, as they are read.
   std::vector<Step> steps;
   std::vector<TableId> delivers;  ///< Outputs that are finished here. Never in a hashed stage.

@@ -27,13 +27,25 @@ class Finder {
     reach_.records_failures = false;
   }
 
+  /// For a window on a frame's own rows, which goes through each series in order. False if it is not one.
+  bool find_all() {
+    const Extent extent = reduction_.extent;
+    const bool is_span = (extent == Extent::last_span || extent == Extent::prior_span) &&
+                         reduction_.order.empty() && !reduction_.span.is_whole_days() &&
+                         ordering_.is_disjoint;
+    if (!is_own_series_ || (extent != Extent::all && extent != Extent::rows && !is_span)) return false;
+    for (const Ordering::Partition& partition : ordering_.partitions) {
+      const Places all{partition.begin, partition.end};
+      if (extent == Extent::rows) find_windows(all);
+      if (is_span) find_span_windows(all);
+      for (RowIndex at = all.begin; at < all.end && extent == Extent::all; ++at)
+        spans_[ordering_.rows[at]] = all;
+    }
+    return true;
+  }
+
   void find(size_t begin, size_t end) {
     const Extent extent = reduction_.extent;
-    if (is_own_series_ && extent == Extent::all) return find_partitions(begin, end);
-    if (is_own_series_ && extent == Extent::rows) return find_windows(begin, end);
-    if (is_own_series_ && (extent == Extent::last_span || extent == Extent::prior_span) &&
-        reduction_.order.empty() && !reduction_.span.is_whole_days())
-      return find_span_windows(begin, end);
     if (extent == Extent::one || extent == Extent::all) return find_like_the_last(begin, end);
     for (size_t row = begin; row < end; ++row) spans_[row] = search(row);
   }
@@ -41,54 +53,43 @@ class Finder {
  private:
   Places search(size_t row) {
     const Range range = reach_.find(row);
-    return range.failure != no_failure || range.has_strays ? Ranges::odd : Places{range.begin, range.end};
+    return range.failure != no_failure || range.needs_filter ? Ranges::odd : Places{range.begin, range.end};
   }
 
-  void find_partitions(size_t begin, size_t end) {
-    for (size_t row = begin; row < end; ++row) {
-      const Ordering::Partition& partition = ordering_.partitions[ordering_.partition_of[row]];
-      spans_[row] = {partition.begin, partition.end};
-    }
-  }
-
-  void find_windows(size_t begin, size_t end) {
+  void find_windows(Places all) {
     const int64_t from = reduction_.from;
     const int64_t to = reduction_.to + 1;
-    const bool refuses_gaps = reduction_.refuses_gaps;
-    for (size_t row = begin; row < end; ++row) {
-      const Ordering::Partition& partition = ordering_.partitions[ordering_.partition_of[row]];
-      const RowIndex here = ordering_.position_of[row];
-      const Places span{
-          static_cast<RowIndex>(std::clamp<int64_t>(here + from, partition.begin, partition.end)),
-          static_cast<RowIndex>(std::clamp<int64_t>(here + to, partition.begin, partition.end))};
-      const bool has_gap = refuses_gaps && span.begin < span.end &&
-                           ordering_.unbroken_from[std::max(here, span.end - 1)] > std::min(here, span.begin);
-      spans_[row] = has_gap ? Ranges::odd : span;
+    const RowIndex* rows = ordering_.rows.data();
+    const RowIndex* unbroken_from = ordering_.unbroken_from.data();
+    const bool has_gaps = reduction_.refuses_gaps && unbroken_from[all.end - 1] > all.begin;
+    Places* const spans = spans_;
+    for (RowIndex here = all.begin; here < all.end; ++here) {
+      const Places span{static_cast<RowIndex>(std::clamp<int64_t>(here + from, all.begin, all.end)),
+                        static_cast<RowIndex>(std::clamp<int64_t>(here + to, all.begin, all.end))};
+      const bool has_gap = has_gaps && span.begin < span.end &&
+                           unbroken_from[std::max(here, span.end - 1)] > std::min(here, span.begin);
+      spans[rows[here]] = has_gap ? Ranges::odd : span;
     }
   }
 
-  /// The window of a row starts at or after that of the row before it in its series.
-  void find_span_windows(size_t begin, size_t end) {
-    const int64_t* closes = reduction_.extent == Extent::last_span ? ends_ : starts_;
+  /// Rows do not overlap, so a window ends with its own row or just before, and starts no earlier than the
+  /// last.
+  void find_span_windows(Places all) {
+    const bool has_own_row = reduction_.extent == Extent::last_span;
+    const int64_t* starts = starts_;
+    const int64_t* closes = has_own_row ? ends_ : starts_;
     const RowIndex* rows = ordering_.rows.data();
+    const RowIndex* unbroken_from = ordering_.unbroken_from.data();
+    const bool has_gaps = reduction_.refuses_gaps && unbroken_from[all.end - 1] > all.begin;
     const int64_t length = reduction_.span.seconds;
-    for (size_t row = begin; row < end; ++row) {
-      const Ordering::Partition& partition = ordering_.partitions[ordering_.partition_of[row]];
-      const RowIndex here = ordering_.position_of[row];
-      const size_t before = here == partition.begin ? row : rows[here - 1];
-      const Instant close = closes[row];
-      const Instant open = close - length;
-      const RowIndex after_gap = reduction_.refuses_gaps ? ordering_.unbroken_from[here] : partition.begin;
-      if (before < begin || before >= row || closes[before] > close ||
-          spans_[before].begin > spans_[before].end ||
-          (after_gap > partition.begin && starts_[rows[after_gap]] > open)) {
-        spans_[row] = search(row);
-        continue;
-      }
-      Places span = spans_[before];
-      while (span.begin < partition.end && starts_[rows[span.begin]] < open) ++span.begin;
-      while (span.end < partition.end && starts_[rows[span.end]] < close) ++span.end;
-      spans_[row] = span;
+    Places* const spans = spans_;
+    for (RowIndex here = all.begin, first = here; here < all.end; ++here) {
+      const Instant open = closes[rows[here]] - length;
+      const RowIndex end = here + (has_own_row ? 1 : 0);
+      while (first < end && starts[rows[first]] < open) ++first;
+      const bool follows_gap =
+          has_gaps && unbroken_from[here] > all.begin && starts[rows[unbroken_from[here]]] > open;
+      spans[rows[here]] = follows_gap ? search(rows[here]) : Places{first, end};
     }
   }
 
@@ -153,6 +154,7 @@ const Ranges& KnownRanges::of(Context& context, ColumnId column, const Frame& ou
   if (std::exchange(ranges.ordering, &ordering) == &ordering) return ranges;
   Buffer<Places>& spans = ranges.spans;
   spans.resize(outer.size());
+  if (Finder(context, column, outer, inner, ordering, spans.data()).find_all()) return ranges;
   in_slices(context, outer.size(), [&](size_t begin, size_t end) {
     if (look_up(context.program, column, outer, inner, ordering, {spans.data() + begin, end - begin}, begin))
       return;

@@ -16,7 +16,7 @@ struct Ranges {
     bool operator==(const Places&) const = default;
   };
 
-  /// For a row that fails or has strays: `Reach::find` has more to say about it.
+  /// For a row that fails or needs a filter: `Reach::find` has more to say about it.
   static constexpr Places odd{1, 0};
 
   /// An odd row that is known to be a look-up that finds nothing.

@@ -1,7 +1,9 @@
 #include "runtime/execute/recurrence.h"
 
+#include <deque>
+
 #include "runtime/evaluate/row.h"
-#include "runtime/evaluate/total.h"
+#include "runtime/execute/extremes.h"
 
 namespace tariffc {
 namespace {
@@ -14,14 +16,15 @@ class Recurrer {
       reaches_.emplace_back(context, column, table.frame, table, ordering);
   }
 
-  void run(Kernels& kernels, KnownRanges& known) {
-    Kernels::Call call = kernels.prepare(step_, frame_, true);
+  void run(Kernels& kernels, KnownRanges& known, Portion portion) {
+    Kernels::Call call = kernels.prepare(step_, frame_, portion);
     const std::vector<int64_t> order(ordering_.rows.begin(), ordering_.rows.end());
     call.slots.push_back({order.data()});
-    std::vector<std::vector<int64_t>> links;
-    links.reserve(reaches_.size());
-    for (size_t i = 0; i < reaches_.size(); ++i)
-      call.slots.push_back({links.emplace_back(links_of(i, known)).data()});
+    std::deque<Buffer<int64_t>> links;
+    for (const ColumnId column : step_.carried) {
+      for (size_t i = 0; i < link_count(context_.program, column); ++i)
+        call.slots.push_back({links.emplace_back(links_of(column, i, known)).data()});
+    }
 
     uint64_t exact_rows = 0;
     for (int64_t at = 0; at < std::ssize(order); ++at, ++exact_rows) {
@@ -34,15 +37,18 @@ class Recurrer {
   }
 
  private:
-  /// Native code follows a link to one row. A wider window is folded outside it.
-  std::vector<int64_t> links_of(size_t index, KnownRanges& known) const {
-    std::vector<int64_t> links(frame_.size(), link_needs_exact);
-    if (!context_.program.columns[step_.carried[index]].reduction.is_neighbour) return links;
-    const Ranges& ranges = known.of(context_, step_.carried[index], frame_, table_, ordering_);
+  /// From each row to the one that is `place` rows into its window. A window that the links cannot cover is
+  /// folded outside native code.
+  Buffer<int64_t> links_of(ColumnId column, size_t place, KnownRanges& known) const {
+    const Reduction& reduction = context_.program.columns[column].reduction;
+    const size_t most = reduction.keep == 0 ? link_count(context_.program, column) : 0;
+    const Ranges& ranges = known.of(context_, column, frame_, table_, ordering_);
+    Buffer<int64_t> links(frame_.size());
     for (size_t row = 0; row < links.size(); ++row) {
       const auto [begin, end] = ranges.spans[row];
-      if (begin == end) links[row] = link_to_nothing;
-      if (begin + 1 == end) links[row] = ordering_.rows[begin];
+      links[row] = end - begin > most    ? link_needs_exact
+                   : begin + place < end ? ordering_.rows[begin + place]
+                                         : link_to_nothing;
     }
     return links;
   }
@@ -62,17 +68,19 @@ class Recurrer {
     if (range.failure != no_failure) return Value::failed(range.failure);
     const Reduction& reduction = context_.program.columns[column].reduction;
     const Vector& cells = frame_[reduction.argument];
-    const Folder folder(context_, column, cells.scale);
+    const Aggregator aggregator(context_, column, cells.scale);
     // A window that only grows carries on from the row before.
     auto& [reached, total] = running_[column];
     if (reached.begin != range.begin || reached.end > range.end) {
       reached = {range.begin, range.begin};
       total = {};
     }
-    for (; reached.end < range.end; ++reached.end) folder.add(total, cells, ordering_.rows[reached.end]);
-    if (reduction.keep != 0) total = folder.over(cells, reaches_[0].rows_in(range, row));
+    for (; reached.end < range.end && reduction.keep == 0; ++reached.end)
+      aggregator.add(total, cells, ordering_.rows[reached.end]);
+    if (reduction.keep != 0)
+      total = extremes_[column].over(aggregator, cells, ordering_, range.begin, range.end);
     Vector result(1, cells.scale);
-    folder.store(total, result, frame_, row, row);
+    aggregator.store(total, result, frame_, row, row);
     return result.get(0);
   }
 
@@ -83,14 +91,15 @@ class Recurrer {
   const Ordering& ordering_;
   std::vector<Reach> reaches_;
   std::map<ColumnId, std::pair<Range, Total>> running_;
+  std::map<ColumnId, Extremes> extremes_;
 };
 
 }  // namespace
 
 void recur(Context& context, Kernels& kernels, const Compute& step, HeldTable& table,
-           const Ordering& ordering, KnownRanges& known) {
-  if (table.frame.size() == 0) return kernels.compute(step, table.frame, true);
-  Recurrer(context, step, table, ordering).run(kernels, known);
+           const Ordering& ordering, KnownRanges& known, Portion portion) {
+  if (table.frame.size() == 0) return kernels.compute(step, table.frame, portion);
+  Recurrer(context, step, table, ordering).run(kernels, known, portion);
 }
 
 }  // namespace tariffc

@@ -8,6 +8,6 @@ namespace tariffc {
 
 /// Adds the step's outputs to `table`. All of its carried reductions share `ordering`.
 void recur(Context& context, Kernels& kernels, const Compute& step, HeldTable& table,
-           const Ordering& ordering, KnownRanges& known);
+           const Ordering& ordering, KnownRanges& known, Portion portion);
 
 }  // namespace tariffc

@@ -5,8 +5,9 @@
 
 #include "runtime/evaluate/fit.h"
 #include "runtime/evaluate/total.h"
-#include "runtime/execute/absent_rows.h"
-#include "runtime/execute/short_folds.h"
+#include "runtime/execute/extremes.h"
+#include "runtime/execute/failed_rows.h"
+#include "runtime/execute/plain_folds.h"
 
 namespace tariffc {
 namespace {
@@ -15,8 +16,8 @@ namespace {
 /// It works for any fold: what has left is dropped from a list of suffix totals, not subtracted.
 class SlidingTotal {
  public:
-  SlidingTotal(const Folder& folder, const Vector& cells, const Ordering& ordering)
-      : folder_(folder), cells_(cells), rows_(ordering.rows) {}
+  SlidingTotal(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering)
+      : aggregator_(aggregator), cells_(cells), rows_(ordering.rows) {}
 
   Total over(RowIndex begin, RowIndex end) {
     if (end < end_ || begin >= end_) {
@@ -25,21 +26,21 @@ class SlidingTotal {
     } else if (begin > middle_) {
       older_.assign(end_ - begin, {});
       for (RowIndex at = end_; at-- > begin;) {
-        Total& suffix = older_[end_ - 1 - at] = folder_.single(cells_, rows_[at]);
-        if (at + 1 < end_) folder_.merge(suffix, older_[end_ - 2 - at]);
+        Total& suffix = older_[end_ - 1 - at] = aggregator_.single(cells_, rows_[at]);
+        if (at + 1 < end_) aggregator_.merge(suffix, older_[end_ - 2 - at]);
       }
       middle_ = end_;
       newer_ = {};
     }
-    for (; end_ < end; ++end_) folder_.add(newer_, cells_, rows_[end_]);
+    for (; end_ < end; ++end_) aggregator_.add(newer_, cells_, rows_[end_]);
     if (begin == middle_) return newer_;
     Total total = older_[middle_ - 1 - begin];
-    folder_.merge(total, newer_);
+    aggregator_.merge(total, newer_);
     return total;
   }
 
  private:
-  const Folder& folder_;
+  const Aggregator& aggregator_;
   const Vector& cells_;
   const Buffer<RowIndex>& rows_;
   std::vector<Total> older_;  ///< Entry i totals the i + 1 rows before `middle_`.
@@ -60,17 +61,19 @@ class Reducer {
         ordering_(ordering),
         reach_(context, step.column, outer, inner, ordering) {}
 
-  Vector run(Kernels& kernels, const Ranges& known) {
+  Vector run(Kernels& kernels, const Ranges& known, Portion portion) {
     const bool has_cells = reduction_.fold != Fold::fit && !reduction_.is_pairwise();
     const Vector* cells = has_cells ? &inner_.frame[reduction_.argument] : nullptr;
-    Vector results(outer_.size(), has_cells ? cells->scale : 1);
+    Vector results;
     if (has_cells && reduction_.keep == 0 && context_.is_always_in_force(step_.column, outer_)) {
+      results = Vector::unfilled(outer_.size(), cells->scale);
       rows_ = fold_plainly(context_, reduction_, *cells, ordering_, known, results);
       const auto absent = std::ranges::stable_partition(
           rows_, [&](RowIndex row) { return known.spans[row] != Ranges::absent; });
       fail_absent_rows(context_, step_.column, outer_, absent, results);
       rows_.erase(absent.begin(), absent.end());
     } else {
+      results = Vector(outer_.size(), has_cells ? cells->scale : 1);
       rows_.resize(outer_.size());
       std::iota(rows_.begin(), rows_.end(), 0);
     }
@@ -79,7 +82,7 @@ class Reducer {
     if (has_cells) {
       fold_cells(*cells, results);
     } else {
-      results = reduction_.fold == Fold::fit ? fit_rows() : fold_pairs(kernels);
+      results = reduction_.fold == Fold::fit ? fit_rows() : fold_pairs(kernels, portion);
     }
     for (size_t i = 0; i < rows_.size(); ++i) {
       if (ranges_[i].failure == withdrawn) {
@@ -109,25 +112,26 @@ class Reducer {
   }
 
   void fold_cells(const Vector& cells, Vector& results) {
-    const Folder folder(context_, step_.column, cells.scale);
+    const Aggregator aggregator(context_, step_.column, cells.scale);
     std::vector<RowIndex> sliding;  // Indices into `rows_`.
     for (RowIndex i = 0; i < rows_.size(); ++i) {
       const Range& range = ranges_[i];
       if (range.failure != no_failure) continue;
       if (range.end - range.begin == 1 && cells.has_value(ordering_.rows[range.begin])) {
         results.copy(rows_[i], cells, ordering_.rows[range.begin]);
-      } else if (range.end - range.begin > 1 && !range.has_strays) {
+      } else if (range.end - range.begin > 1 && !range.needs_filter) {
         sliding.push_back(i);
       } else {
-        folder.store(folder.over(cells, reach_.rows_in(range, rows_[i])), results, outer_, rows_[i]);
+        aggregator.store(aggregator.over(cells, reach_.rows_in(range, rows_[i])), results, outer_, rows_[i]);
       }
     }
     const auto ends_of = [&](RowIndex i) { return std::pair(ranges_[i].begin, ranges_[i].end); };
     if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
-    SlidingTotal window(folder, cells, ordering_);
-    const bool keeps_terms = reduction_.keep == 0 && folder.keeps_terms(cells);
+    SlidingTotal window(aggregator, cells, ordering_);
+    const bool keeps_terms = reduction_.keep == 0 && aggregator.keeps_terms(cells);
     Total total;
     QuotientSum terms;
+    Extremes extremes;
     RowIndex reached = 0;
     for (size_t i = 0; i < sliding.size(); ++i) {
       const Range& range = ranges_[sliding[i]];
@@ -140,13 +144,13 @@ class Reducer {
       } else if (keeps_terms && range.begin >= reached) {
         total = {};
         for (RowIndex at = range.begin; at < range.end; ++at)
-          folder.add(total, terms, cells, ordering_.rows[at], ordering_.rows[at] + 1);
+          aggregator.add(total, terms, cells, ordering_.rows[at], ordering_.rows[at] + 1);
       } else {
         total = reduction_.keep == 0 ? window.over(range.begin, range.end)
-                                     : folder.over(cells, reach_.rows_in(range, row));
+                                     : extremes.over(aggregator, cells, ordering_, range.begin, range.end);
       }
       reached = std::max(reached, range.end);
-      folder.store(total, std::exchange(terms, {}), results, outer_, row);
+      aggregator.store(total, std::exchange(terms, {}), results, outer_, row);
     }
   }
 
@@ -164,7 +168,7 @@ class Reducer {
 
   /// The argument differs for each pair of an outer and an inner row. Pairs are laid out as the rows
   /// of a batch, for the same kernels as any other rows.
-  Vector fold_pairs(Kernels& kernels) {
+  Vector fold_pairs(Kernels& kernels, Portion portion) {
     constexpr size_t batch_pairs = 16384;
     Vector results;
     for (RowIndex first = 0; first < outer_.size();) {
@@ -176,15 +180,15 @@ class Reducer {
         outer_rows.resize(inner_rows.size(), last);
       }
       Frame pairs = lay_out(outer_rows, inner_rows);
-      kernels.compute(step_.pairs, pairs, first == 0 && last == outer_.size());
+      kernels.compute(step_.pairs, pairs, first == 0 && last == outer_.size() ? portion : Portion::batch);
       const Vector& cells = pairs[reduction_.argument];
-      const Folder folder(context_, step_.column, cells.scale);
+      const Aggregator aggregator(context_, step_.column, cells.scale);
       Vector some(last - first, cells.scale);
       RowIndex pair = 0;
       for (RowIndex row = first; row < last; ++row) {
         std::vector<RowIndex> its_pairs;
         for (; pair < outer_rows.size() && outer_rows[pair] == row; ++pair) its_pairs.push_back(pair);
-        folder.store(folder.over(cells, std::move(its_pairs)), some, outer_, row, first);
+        aggregator.store(aggregator.over(cells, std::move(its_pairs)), some, outer_, row, first);
       }
       results.append(std::move(some));
       first = last;
@@ -221,9 +225,9 @@ class Reducer {
 }  // namespace
 
 void reduce(Context& context, Kernels& kernels, const Reduce& step, Frame& outer, const HeldTable& inner,
-            const Ordering& ordering, KnownRanges& known) {
+            const Ordering& ordering, KnownRanges& known, Portion portion) {
   Vector results = Reducer(context, step, outer, inner, ordering)
-                       .run(kernels, known.of(context, step.column, outer, inner, ordering));
+                       .run(kernels, known.of(context, step.column, outer, inner, ordering), portion);
   outer.columns[step.column] = std::move(results);
 }
 

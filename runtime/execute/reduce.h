@@ -8,6 +8,6 @@ namespace tariffc {
 
 /// Adds the step's column to `outer`.
 void reduce(Context& context, Kernels& kernels, const Reduce& step, Frame& outer, const HeldTable& inner,
-            const Ordering& ordering, KnownRanges& known);
+            const Ordering& ordering, KnownRanges& known, Portion portion);
 
 }  // namespace tariffc

@@ -7,9 +7,9 @@ namespace tariffc {
 
 void Workspace::perform(const Compute& step) {
   HeldTable& rows = tables.at(step.table);
-  if (step.carried.empty()) return kernels_.compute(step, rows.frame, !is_batch_);
+  if (step.carried.empty()) return kernels_.compute(step, rows.frame, portion_);
   const Reduction& reduction = context_.program.columns[step.carried[0]].reduction;
-  recur(context_, kernels_, step, rows, orderings_.of(context_, rows.frame, reduction), ranges_);
+  recur(context_, kernels_, step, rows, orderings_.of(context_, rows.frame, reduction), ranges_, portion_);
 }
 
 void Workspace::perform(const Reduce& step) {
@@ -22,7 +22,7 @@ void Workspace::perform(const Reduce& step) {
   Workspace& holder = step.is_shared ? *shared_ : *this;
   const HeldTable& inner = holder.tables.at(context_.program.columns[column.reduction.argument].table);
   reduce(context_, kernels_, step, outer, inner,
-         holder.orderings_.of(context_, inner.frame, column.reduction), ranges_);
+         holder.orderings_.of(context_, inner.frame, column.reduction), ranges_, portion_);
 }
 
 void Workspace::tidy(const Step& step) {

@@ -8,10 +8,9 @@ namespace tariffc {
 
 class Workspace {
  public:
-  /// `shared` has the whole tables. With `is_batch`, the rows are only some of a stream's, so a kernel is
-  /// compiled for every date.
-  Workspace(Context& context, Kernels& kernels, Workspace* shared, bool is_batch)
-      : context_(context), kernels_(kernels), shared_(shared), is_batch_(is_batch) {}
+  /// `shared` has the whole tables.
+  Workspace(Context& context, Kernels& kernels, Workspace* shared, Portion portion)
+      : context_(context), kernels_(kernels), shared_(shared), portion_(portion) {}
 
   void perform(const Compute& step);
   void perform(const Reduce& step);
@@ -27,7 +26,7 @@ class Workspace {
   Context& context_;
   Kernels& kernels_;
   Workspace* shared_;
-  bool is_batch_;
+  Portion portion_;
   Orderings orderings_{Ordering::Sorting::quick};
   KnownRanges ranges_;
 };

@@ -7,7 +7,6 @@
 
 #include "runtime/input/cells/figures.h"
 #include "runtime/input/cells/hours.h"
-#include "runtime/input/cells/known_texts.h"
 #include "runtime/input/cells/numbers.h"
 #include "runtime/input/cells/short_figures.h"
 #include "runtime/input/cells/typed.h"
@@ -51,7 +50,7 @@ class Decoder::Work {
     for (size_t i = 0; i < inputs.size(); ++i) {
       const auto position = binding_.position_of(inputs[i]);
       if (!position || program_.columns[inputs[i]].type.kind != Kind::number) continue;
-      Vector& cells = batch_.frame.columns[inputs[i]] = Vector(grid_.rows());
+      Vector& cells = batch_.frame.columns[inputs[i]] = Vector::unfilled(grid_.rows());
       if (take_typed(inputs[i], *position, cells, &places[i])) continue;
       figures_.push_back({grid_.column(*position), places[i], cells.values.data()});
     }
@@ -116,8 +115,8 @@ class Decoder::Work {
       const Origin origin = grid_.place_of(row, position_).origin;
       if (origin.line() == grid_.origins[row].line() && origin.input() == grid_.origins[row].input())
         continue;
-      const std::lock_guard lock(context_.strays.mutex);
-      context_.strays.origins[{grid_.origins[row], id_}] = origin;
+      const std::lock_guard lock(context_.cell_origins.mutex);
+      context_.cell_origins.origins[{grid_.origins[row], id_}] = origin;
     }
   }
 
@@ -146,7 +145,7 @@ class Decoder::Work {
   /// For columns with few different texts. `read` gives a text's value, or rejects it.
   template <class Read>
   void decode_each_text_once(Read read) {
-    KnownTexts known;
+    KnownTexts& known = decoder_.known_in(id_, batch_.binding).texts;
     for_each_cell([&](std::string_view text, int64_t& value) { return known.find(text, value); },
                   [&](size_t row, std::string_view text) {
                     const std::optional<int64_t> value = read(row, text);
@@ -356,7 +355,9 @@ class Decoder::Work {
     const bool by_date = column_->type.kind == Kind::date;
     const bool stands_alone =
         !by_date && !binding_.fields.contains(aid::zone) && !binding_.fields.contains(aid::repeated);
-    KnownDays& days = decoder_.days_for(id_, batch_.binding);
+    std::unique_ptr<KnownDays>& known = decoder_.known_in(id_, batch_.binding).days;
+    if (!known) known = std::make_unique<KnownDays>();
+    KnownDays& days = *known;
     for_each_cell(
         [&](std::string_view text, int64_t& value) { return days.find(text, value); },
         [&](size_t row, std::string_view text) {
@@ -419,11 +420,11 @@ Decoder::Decoder(Context& context, const Needs& needs, TableId table, bool keep_
   std::erase_if(inputs_, [&](ColumnId id) { return !needs.needs(id); });
 }
 
-KnownDays& Decoder::days_for(ColumnId column, const std::shared_ptr<const Binding>& binding) {
+Decoder::Known& Decoder::known_in(ColumnId column, const std::shared_ptr<const Binding>& binding) {
   const std::lock_guard lock(mutex_);
-  auto& [their_binding, days] = days_[{std::this_thread::get_id(), column}];
-  if (std::exchange(their_binding, binding) != binding) days = std::make_unique<KnownDays>();
-  return *days;
+  Known& known = known_[{std::this_thread::get_id(), column}];
+  if (known.binding != binding) known = {binding};
+  return known;
 }
 
 Batch Decoder::decode(Grid grid, std::shared_ptr<const Binding> binding) {

@@ -5,6 +5,7 @@
 #include <memory>
 #include <thread>
 
+#include "runtime/input/cells/known_texts.h"
 #include "runtime/input/cells/stamps.h"
 #include "runtime/input/layouts/binding.h"
 #include "runtime/tables/context.h"
@@ -55,8 +56,14 @@ class Decoder {
  private:
   class Work;
 
-  /// Those that this thread has met in this column of this file.
-  KnownDays& days_for(ColumnId column, const std::shared_ptr<const Binding>& binding);
+  /// What one thread has met in one column of a file.
+  struct Known {
+    std::shared_ptr<const Binding> binding;
+    std::unique_ptr<KnownDays> days;
+    KnownTexts texts;
+  };
+
+  Known& known_in(ColumnId column, const std::shared_ptr<const Binding>& binding);
 
   Context& context_;
   const Needs& needs_;
@@ -66,9 +73,7 @@ class Decoder {
   std::vector<ColumnId> inputs_;
   /// The decimal places seen so far in each input, so that batches agree on a scale and share a kernel.
   std::vector<std::atomic<int>> places_;
-  std::map<std::pair<std::thread::id, ColumnId>,
-           std::pair<std::shared_ptr<const Binding>, std::unique_ptr<KnownDays>>>
-      days_;
+  std::map<std::pair<std::thread::id, ColumnId>, Known> known_;
   std::mutex mutex_;
 };
 

@@ -124,7 +124,7 @@ void Reader::close_onward_rows(Frame& frame) {
   const Table& table = context_.program.tables[frame.table];
   const Ordering ordering(context_, frame, {.partition = table.keys}, Ordering::Sorting::quick);
   const int64_t* starts = frame.integers(table.start);
-  std::vector<int64_t>& ends = frame.columns[table.end].values;
+  Buffer<int64_t>& ends = frame.columns[table.end].values;
   for (const Ordering::Partition& series : ordering.partitions) {
     for (RowIndex at = series.begin; at < series.end; ++at) {
       ends[ordering.rows[at]] = at + 1 < series.end ? starts[ordering.rows[at + 1]] : end_of_time;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/program/dates.h"
@@ -74,9 +76,15 @@ void Sequence::settle(Batch& batch) {
 
 void Sequence::time_rows(Batch& batch) const {
   const bool is_regular = table_.timing == Timing::regular;
-  if (!batch.unusable.empty() || !batch.ambiguities.empty() || batch.frame.size() == 0 ||
-      (is_regular ? !table_.grain.fits_in({seconds_per_hour}) : table_.timing != Timing::instants))
+  if (!batch.unusable.empty() || !batch.ambiguities.empty() || batch.frame.size() == 0) return;
+  if (table_.timing == Timing::spans && !batch.binding->layout.stamps_end) {
+    const int64_t* opens = batch.frame.integers(table_.start);
+    batch.is_timed =
+        std::equal(opens, opens + batch.frame.size(), batch.frame.integers(table_.end), std::less());
+    if (batch.is_timed) find_runs(batch);
     return;
+  }
+  if (is_regular ? !table_.grain.fits_in({seconds_per_hour}) : table_.timing != Timing::instants) return;
   const size_t rows = batch.frame.size();
   int64_t* starts = batch.frame.columns[table_.start].values.data();
   int64_t* ends = batch.frame.columns[table_.end].values.data();
@@ -110,6 +118,11 @@ void Sequence::find_runs(Batch& batch) const {
   const int64_t* ends = batch.frame.integers(table_.end);
   const size_t rows = batch.frame.size();
   const size_t width = table_.keys.size();
+  if (reader.is_scattered(rows)) {
+    batch.runs = {Buffer<RowIndex>(rows + 1), reader.all_tuples(rows, width)};
+    std::iota(batch.runs.firsts.begin(), batch.runs.firsts.end(), 0);
+    return;
+  }
   auto& [firsts, keys] = batch.runs = {Buffer<RowIndex>(rows + 1), Buffer<int64_t>(rows * width)};
   size_t count = 0;
   for (size_t row = 0; row < rows;) {

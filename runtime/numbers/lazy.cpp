@@ -75,6 +75,14 @@ Estimate operator/(Estimate a, Estimate b) {
                  a.bits + b.bits);
 }
 
+Estimate square_root(Estimate a) {
+  constexpr size_t bits_of_a_root = 1024;
+  if (a.sign() == 0) return a;
+  if (a.sign() != 1) return {0, infinity};
+  const double root = std::sqrt(a.value);
+  return widened(root, a.error / root, std::max(a.bits, bits_of_a_root));
+}
+
 const Rational& Lazy::exact() const {
   if (!is_put_off_) return exact_;
   const std::lock_guard lock(mutex_);

@@ -33,6 +33,9 @@ Estimate operator-(Estimate a);
 Estimate operator*(Estimate a, Estimate b);
 Estimate operator/(Estimate a, Estimate b);
 
+/// Also of the root to 30 digits. It is known only if `a` is surely not negative.
+Estimate square_root(Estimate a);
+
 /// Safe to share between threads.
 class Lazy {
  public:

@@ -103,7 +103,7 @@ Reference::Folded Reference::fold_range(ColumnId id, Range range, size_t row) {
   constexpr RowIndex remembered_every = 64;
   const Reduction& reduction = context_.program.columns[id].reduction;
   Reducing& state = reducing(id);
-  const bool reusable = reduction.captures.empty() && !range.has_strays && range.end - range.begin > 1;
+  const bool reusable = reduction.captures.empty() && !range.needs_filter && range.end - range.begin > 1;
   Folded folded;
   RowIndex at = range.begin;
   if (auto known = state.folded.upper_bound({range.begin, range.end});
@@ -114,7 +114,7 @@ Reference::Folded Reference::fold_range(ColumnId id, Range range, size_t row) {
   }
   const bool is_running = reduction.extent == Extent::ranked_ahead || reduction.from == -unbounded_rows;
   for (; at < range.end; ++at) {
-    if (range.has_strays && !state.reach->takes(row, at)) continue;
+    if (range.needs_filter && !state.reach->takes(row, at)) continue;
     fold_in(reduction, folded, argument(id, state.reach->row_at(at), row));
     if (reusable && is_running && at % remembered_every == 0) state.folded[{range.begin, at + 1}] = folded;
   }

@@ -8,7 +8,7 @@
 #include "runtime/program/dates.h"
 #include "runtime/reference/reference.h"
 #include "runtime/run/audit.h"
-#include "runtime/run/harvest.h"
+#include "runtime/run/sink.h"
 
 namespace tariffc {
 namespace {
@@ -24,7 +24,7 @@ class Run {
         context_(program_, job_.schedule(), input_names(request)),
         reader_(context_, needs_, request.inputs,
                 {request.keep_going, request.inspect != nullptr, request.select, request.progress}),
-        harvest_(context_, request) {
+        sink_(context_, request) {
     context_.threads = request.threads > 0 ? request.threads : core_count();
     if (request.warns) audit_.emplace(context_, request, job_, reader_.coverage);
   }
@@ -39,12 +39,12 @@ class Run {
     outcome_.statistics.rows_read = reader_.rows;
     for (const TableId table : order_)
       std::ranges::move(reader_.warnings[table], std::back_inserter(outcome_.notices));
-    const Causes failures = harvest_.failures(std::move(reader_.bad_cells));
+    const Causes failures = sink_.failures(std::move(reader_.bad_cells));
     const Period rows = settled_time();
     const auto in_errors = [&](ColumnId id) { return failures.columns.contains(id); };
     if (audit_) std::ranges::move(audit_->warnings(rows, in_errors), std::back_inserter(outcome_.notices));
     remark_on_dates(rows);
-    harvest_.report(outcome_, failures);
+    sink_.report(outcome_, failures);
     return std::move(outcome_);
   }
 
@@ -78,7 +78,7 @@ class Run {
       reference.compute(output.table, computed_for(program_, context_.schedule, output));
     for (const TableId table : order_) {
       if (audit_) audit_->observe(reference.compute(table, audit_->columns_of(table)));
-      if (!request_.inspect) harvest_.take_all(reference.table(table).frame);
+      if (!request_.inspect) sink_.take_all(reference.table(table).frame);
     }
   }
 
@@ -88,12 +88,12 @@ class Run {
       if (needs_.needs_table(input.table)) sizes.bytes[input.table] += input.expected_bytes();
     }
     const Plan plan = native.plan(program_, context_.schedule, needs_, request_.outputs, sizes);
-    Executor executor(context_, needs_, reader_, native.compile, sizes.budget,
-                      {[&](Slice slice) { return harvest_.take(slice); },
-                       [&](const Frame& frame) { harvest_.take_all(frame); },
-                       [&](const Frame& frame) {
-                         if (audit_) audit_->observe(frame);
-                       }});
+    Executor executor(
+        context_, needs_, reader_, native.compile, sizes.budget,
+        {[&](Slice slice) { return sink_.take(slice); }, [&](const Frame& frame) { sink_.take_all(frame); },
+         [&](const Frame& frame) {
+           if (audit_) audit_->observe(frame);
+         }});
     executor.execute(plan);
     outcome_.statistics = executor.statistics();
   }
@@ -126,7 +126,7 @@ class Run {
   std::vector<TableId> order_;
   Context context_;
   Reader reader_;
-  Harvest harvest_;
+  ResultSink sink_;
   std::optional<Audit> audit_;
   Outcome outcome_;
 };

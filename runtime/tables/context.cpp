@@ -175,8 +175,8 @@ std::string Context::name_row(const Frame& frame, size_t row) const {
 DataPlace Context::place_of(TableId table, Origin origin, ColumnId column) const {
   if (table == none || program.tables[table].source != none || origin.input() >= input_names.size())
     return {};
-  if (column != none && strays.origins.contains({origin, column}))
-    origin = strays.origins.at({origin, column});
+  if (column != none && cell_origins.origins.contains({origin, column}))
+    origin = cell_origins.origins.at({origin, column});
   return {input_names[origin.input()], origin.line()};
 }
 

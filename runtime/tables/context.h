@@ -47,7 +47,7 @@ class Context {
   struct {
     std::map<std::pair<Origin, ColumnId>, Origin> origins;
     std::mutex mutex;
-  } strays;
+  } cell_origins;
 
   int threads = 1;
   std::atomic<uint64_t> exact_folds = 0;  ///< The cells that native aggregates have left to GMP.

@@ -11,10 +11,10 @@ namespace {
 
 static_assert(sizeof(Origin) == sizeof(uint64_t));
 
-const uint64_t* words_of(const std::vector<int64_t>& values) {
+const uint64_t* words_of(const Buffer<int64_t>& values) {
   return reinterpret_cast<const uint64_t*>(values.data());
 }
-uint64_t* words_of(std::vector<int64_t>& values) { return reinterpret_cast<uint64_t*>(values.data()); }
+uint64_t* words_of(Buffer<int64_t>& values) { return reinterpret_cast<uint64_t*>(values.data()); }
 
 /// Calls `work` with a zero of the unsigned type that has `width` bytes.
 template <class Work>
@@ -88,7 +88,7 @@ std::byte* Packing::Lane::pack(const uint64_t* values, std::span<const RowIndex>
 }
 
 const std::byte* Packing::Lane::unpack(const std::byte* in, size_t rows, uint64_t* values) const {
-  if (width == 0 && base != 0) std::fill_n(values, rows, base);
+  if (width == 0) std::fill_n(values, rows, base);
   with_width(width, [=, lane = *this]<class Narrow>(Narrow narrow) {
     uint64_t* __restrict const out = values;
     for (size_t i = 0; i < rows; ++i) {
@@ -168,7 +168,7 @@ Frame Packing::unpack(TableId table, const std::vector<ColumnId>& columns, std::
       const Rational* scale = pieces[at].packing->columns_[i].scale;
       if (at == 0 || scale != pieces[at - 1].packing->columns_[i].scale) scales.insert(scale);
     }
-    Vector& cells = frame.columns[columns[i]] = Vector(size, scales.empty() ? 1 : **scales.begin());
+    Vector& cells = frame.columns[columns[i]] = Vector::unfilled(size, scales.empty() ? 1 : **scales.begin());
     for (const Rational* scale : scales) cells.scale = common_step(cells.scale, *scale);
     vectors.push_back(&cells);
     is_mixed.push_back(scales.size() > 1);

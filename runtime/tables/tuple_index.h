@@ -49,6 +49,8 @@ class TupleIndex {
     return last_;
   }
 
+  template <size_t width>
+  void add_in_turn(const int64_t* tuples, std::span<uint32_t> numbers);
   void add_scattered(const int64_t* tuples, std::span<uint32_t> numbers);
 
   size_t first_slot_of(Tuple tuple) const {

@@ -6,9 +6,18 @@
 
 namespace tariffc {
 
+Vector Vector::unfilled(size_t rows, Rational step) {
+  Vector result(0, std::move(step));
+  result.size = rows;
+  result.values.reserve(padded(rows));
+  result.values.resize(rows);
+  result.values.resize(padded(rows), 0);
+  return result;
+}
+
 Vector Vector::filled(size_t rows, const Value& value) {
   const bool is_fraction = value.is_present() && !is_whole(value.number);
-  Vector result(rows, is_fraction ? Rational(1, value.number.get_den()) : Rational(1));
+  Vector result = unfilled(rows, is_fraction ? Rational(1, value.number.get_den()) : Rational(1));
   if (rows == 0) return result;
   result.set(0, value);
   std::fill_n(result.values.begin(), rows, result.values[0]);
@@ -88,7 +97,7 @@ int Vector::compare(size_t a, size_t b) const {
 }
 
 Vector Vector::gather(std::span<const RowIndex> rows) const {
-  Vector result(rows.size(), scale);
+  Vector result = unfilled(rows.size(), scale);
   const auto pick = [&](auto& picked, const auto& all) {
     for (size_t i = 0; i < rows.size(); ++i) picked[i] = all[rows[i]];
   };
@@ -144,7 +153,7 @@ void Vector::append(const Vector& more, size_t begin, size_t end) {
     return append(std::move(part));
   }
   const size_t first = std::exchange(size, size + (end - begin));
-  const auto extend = [&]<class T>(std::vector<T>& ours, const std::vector<T>& theirs, T usual) {
+  const auto extend = [&](auto& ours, const auto& theirs, auto usual) {
     if (ours.empty() && theirs.empty()) return;
     ours.resize(first, usual);
     if (!theirs.empty()) ours.insert(ours.end(), theirs.data() + begin, theirs.data() + end);

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "runtime/machine/buffer.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/numbers/lazy.h"
 #include "runtime/tables/value.h"
@@ -22,14 +23,17 @@ constexpr size_t padded(size_t rows) { return (rows + lane_padding - 1) / lane_p
 struct Vector {
   Rational scale = 1;
   size_t size = 0;
-  std::vector<int64_t> values;
-  std::vector<int64_t> denominators;  ///< Positive. Empty if all are 1.
-  std::vector<State> states;          ///< Empty if all cells are present.
+  Buffer<int64_t> values;
+  Buffer<int64_t> denominators;  ///< Positive. Empty if all are 1.
+  std::vector<State> states;     ///< Empty if all cells are present.
   std::vector<SharedLazy> oversize;
 
   Vector() = default;
   explicit Vector(size_t rows, Rational step = 1)
-      : scale(std::move(step)), size(rows), values(padded(rows)) {}
+      : scale(std::move(step)), size(rows), values(padded(rows), 0) {}
+
+  /// For a caller that will write every value.
+  static Vector unfilled(size_t rows, Rational step = 1);
 
   /// `rows` cells that all hold `value`.
   static Vector filled(size_t rows, const Value& value);

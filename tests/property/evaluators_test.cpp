@@ -72,7 +72,10 @@ TEST(Evaluators, AgreeOnDeepArithmetic) {
     const Pack pack = compile_text(rules);
     ASSERT_FALSE(has_errors(pack.diagnostics)) << render(pack.diagnostics, pack.program.sources);
     const Files files{{"t", generator.data(100, false)["t"]}};
-    expect_same(settle(pack.program, files, {"t"}, true, 1), settle(pack.program, files, {"t"}, false, 1));
+    // A small table gets plain code, and a stream vector code.
+    const Budget budget{.partition_bytes = seed % 4 == 0 ? 0U : 1U};
+    expect_same(settle(pack.program, files, {"t"}, true, 1, budget),
+                settle(pack.program, files, {"t"}, false, 1));
   }
 }
 

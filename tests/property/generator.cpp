@@ -88,6 +88,8 @@ const Words& reaching_own_table() {
                            "(let mine = N in count(where a > mine over last 6 rows skipping gaps))",
                            "days.total",
                            "stdev(a within day)",
+                           "round(sum(a / (abs(b) + 1) within day), 0.01)",
+                           "sum(N over rows so far highest 3 skipping gaps)",
                            "t[start = start - 1 h].a"};
   return forms;
 }
@@ -168,6 +170,8 @@ std::string Generator::rules(bool row_only) {
               pick<std::string>({"round(0.6 * N + 0.4 * coalesce(previous({} skipping gaps), N), 0.001)",
                                  "max(0, coalesce(previous({} within day), 0) + a - N)",
                                  "(if B then c else -coalesce(previous({} where B skipping gaps), 1))",
+                                 "round(a + sum({} over previous 3 rows skipping gaps) / 4, 0.01)",
+                                 "ceiling(b - sum({} over previous 2 h skipping gaps) / 2, 0.1)",
                                  "floor(a + sum({} over previous 3 rows highest 2 skipping gaps) / 4, 0.1)"}),
               0)),
           name);

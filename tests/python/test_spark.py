@@ -113,6 +113,10 @@ class Spark(unittest.TestCase):
         result = tariffc.spark.run(self.pack, inputs, "loads", columns=columns, period="day", parts=3)
         self.assert_same(result.table, self.alone("loads", columns)["loads"])
 
+    def test_every_part_has_a_task_of_its_own(self):
+        result = tariffc.spark.run(self.pack, self.frames, "loads", columns=["share"], period="hour", parts=8)
+        self.assertEqual(result.table.selectExpr("spark_partition_id()").distinct().count(), 8)
+
     def test_warnings_come_back(self):
         result = tariffc.spark.run(self.pack, self.frames, "months", period="month", parts=2)
         self.assertEqual({row.code for row in result.messages.collect()}, {"missing-rows"})

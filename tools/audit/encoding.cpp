@@ -161,7 +161,25 @@ Symbolic Encoding::compute(Side side, const Node& node) {
       return {z3::ite(taken, yes.value, no.value), z3::ite(taken, yes.missing, no.missing),
               condition.failed || z3::ite(taken, yes.failed, no.failed)};
     }
-    default: break;
+    case Op::logical_not:
+    case Op::negate:
+    case Op::absolute:
+    case Op::add:
+    case Op::subtract:
+    case Op::multiply:
+    case Op::divide:
+    case Op::minimum:
+    case Op::maximum:
+    case Op::less:
+    case Op::less_or_equal:
+    case Op::equal:
+    case Op::round:
+    case Op::whole:
+    case Op::date_function:
+    case Op::approximate:
+    case Op::unknown:
+    case Op::search:
+    case Op::root: break;
   }
   std::vector<z3::expr> operands;
   z3::expr failed = z3_.bool_val(false);
@@ -192,8 +210,19 @@ Symbolic Encoding::operate(const Node& node, const std::vector<z3::expr>& operan
     case Op::equal: return present(truth(a == b), failed);
     case Op::round: return present(rounded(a / b, static_cast<Rounding>(node.detail)) * b, failed || b <= 0);
     case Op::whole: return present(a, failed || !z3::is_int(a) || size_of(a) > number(INT64_MAX));
-    default: return opaque(fmt::format("op {} {}", static_cast<int>(node.op), node.detail), operands, failed);
+    case Op::constant:
+    case Op::missing:
+    case Op::column:
+    case Op::fail:
+    case Op::choose:
+    case Op::is_missing:
+    case Op::date_function:
+    case Op::approximate:
+    case Op::unknown:
+    case Op::search:
+    case Op::root: break;
   }
+  return opaque(fmt::format("op {} {}", static_cast<int>(node.op), node.detail), operands, failed);
 }
 
 Symbolic Encoding::opaque(const std::string& name, const std::vector<z3::expr>& operands,

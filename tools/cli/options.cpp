@@ -23,7 +23,7 @@ uint64_t memory_of(const Options& options) {
           : std::nullopt;
   if (bytes.value_or(0) == 0)
     refuse_call(in_quotes(options.memory) + " is not a size for `--memory`",
-                "write one such as 512MiB or 2GB");
+                "write a number and a unit from KiB to TiB, such as 512MiB or 2GB");
   return static_cast<uint64_t>(*bytes);
 }
 

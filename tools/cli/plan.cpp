@@ -25,7 +25,7 @@ Sizes usual_sizes(const Program& program) {
   constexpr int64_t year = 365 * seconds_per_day;
   constexpr int64_t usual_span = 300;
   constexpr int64_t bytes_of_a_line = 40;
-  Sizes sizes{Budget{.memory = uint64_t{16} << 30}.filled_in()};
+  Sizes sizes{{memory_bytes(), Budget::usual_partition_bytes}, core_count()};
   for (const Table& table : program.tables) {
     const int64_t seconds = table.timing == Timing::spans || table.timing == Timing::instants ? usual_span
                             : table.grain.seconds > 0 ? table.grain.seconds

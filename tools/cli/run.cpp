@@ -114,10 +114,9 @@ void show_statistics(const Statistics& it, const Console& console) {
       "{}\nrows left to GMP  {}\n",
       it.rows_read, it.kernels, it.compile_seconds * 1000, it.narrow_rows, it.wide_rows, it.exact_rows));
   if (it.exchanged_bytes == 0) return;
-  constexpr double mebibyte = 1 << 20;
-  console.err(fmt::format("partitions        {}\nrows exchanged    {:.1f} MiB, of which {:.1f} in a file\n",
-                          it.partitions, static_cast<double>(it.exchanged_bytes) / mebibyte,
-                          static_cast<double>(it.spilled_bytes) / mebibyte));
+  const auto kibibytes = [](uint64_t bytes) { return (bytes + 1023) / 1024; };
+  console.err(fmt::format("partitions        {}\nrows exchanged    {} KiB, of which {} in a file\n",
+                          it.partitions, kibibytes(it.exchanged_bytes), kibibytes(it.spilled_bytes)));
 }
 
 Status settle(const Program& program, Options options, const Console& console, Jit& jit) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -9,25 +11,36 @@
 
 namespace tariffc {
 
-/// Texts must stay where they are, and 16 bytes from the start of each must be readable.
+/// 16 bytes from the start of each text must be readable.
 class KnownTexts {
  public:
+  /// Rows in order of key repeat a text, and rows in order of time go round them in turn.
   bool find(std::string_view text, int64_t& number) {
     const Head head = head_of(text);
-    if (!is(last_, head, text)) last_ = entries_[slot_of(head, text)];
-    number = last_.number;
-    return !last_.text.empty();
+    const Entry* entry = &entries_[last_];
+    if (!is(*entry, head, text) && !is(*++entry, head, text)) entry = &entries_[slots_[slot_of(head, text)]];
+    last_ = static_cast<size_t>(entry - entries_.data());
+    number = entry->number;
+    return last_ != 0;
   }
 
+  /// It starts afresh if a column has too many to be worth remembering.
   void add(std::string_view text, int64_t number) {
-    if (++count_ * 8 > entries_.size()) {
-      std::vector<Entry> old(entries_.size() * 4);
-      old.swap(entries_);
-      for (const Entry& entry : old) {
-        if (!entry.text.empty()) entries_[slot_of(entry.head, entry.text)] = entry;
-      }
+    constexpr size_t most_texts = size_t{1} << 16;
+    constexpr size_t most_bytes = size_t{4} << 20;
+    if (entries_.size() > most_texts || (bytes_ += text.size()) > most_bytes) *this = {};
+    const Head head = head_of(text);
+    last_ = entries_.size() - 1;
+    entries_.back() = {head, text.size(), number,
+                       text.size() <= 16 ? nullptr : long_texts_.emplace_back(text).data()};
+    entries_.emplace_back();
+    slots_[slot_of(head, text)] = static_cast<uint32_t>(last_);
+    if (entries_.size() * 4 < slots_.size()) return;
+    slots_.assign(slots_.size() * 4, 0);
+    for (uint32_t at = 1; at + 1 < entries_.size(); ++at) {
+      const Entry& entry = entries_[at];
+      slots_[slot_of(entry.head, {entry.text == nullptr ? text.data() : entry.text, entry.size})] = at;
     }
-    entries_[slot_of(head_of(text), text)] = {head_of(text), text, number};
   }
 
  private:
@@ -36,8 +49,9 @@ class KnownTexts {
 
   struct Entry {
     Head head;
-    std::string_view text;
+    size_t size = SIZE_MAX;
     int64_t number = 0;
+    const char* text = nullptr;  ///< If it is longer than its head.
   };
 
   static Head head_of(std::string_view text) {
@@ -48,25 +62,28 @@ class KnownTexts {
 
   static bool is(const Entry& entry, const Head& head, std::string_view text) {
     return ((entry.head.first ^ head.first) | (entry.head.second ^ head.second) |
-            (entry.text.size() ^ text.size())) == 0 &&
-           (text.size() <= 16 || entry.text == text);
+            (entry.size ^ text.size())) == 0 &&
+           (text.size() <= 16 || std::string_view(entry.text, entry.size) == text);
   }
 
+  /// Of a short text it reads only the length.
   size_t slot_of(const Head& head, std::string_view text) const {
     constexpr uint64_t odd = 0x9E3779B97F4A7C15;
     uint64_t hash = (head.first * odd) + head.second;
     if (text.size() > 16) hash += std::hash<std::string_view>()(text);
     hash = ((hash ^ (hash >> 32)) * odd) >> 32;
     for (;; ++hash) {
-      const size_t slot = hash & (entries_.size() - 1);
-      const Entry& entry = entries_[slot];
-      if (is(entry, head, text) || entry.text.empty()) return slot;
+      const size_t slot = hash & (slots_.size() - 1);
+      if (slots_[slot] == 0 || is(entries_[slots_[slot]], head, text)) return slot;
     }
   }
 
-  std::vector<Entry> entries_ = std::vector<Entry>(16);
-  Entry last_;
-  size_t count_ = 0;
+  std::vector<Entry> entries_ =
+      std::vector<Entry>(2);  ///< In the order first seen, between two that match nothing.
+  std::vector<uint32_t> slots_ = std::vector<uint32_t>(32);
+  std::deque<std::string> long_texts_;
+  size_t last_ = 0;
+  size_t bytes_ = 0;
 };
 
 }  // namespace tariffc

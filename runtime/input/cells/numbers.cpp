@@ -94,7 +94,7 @@ bool NumberCells::store(size_t row, std::string_view text, char decimal_mark) {
 
 void NumberCells::finish() {
   if (cells_.denominators.empty() || largest_denominator_ > powers_of_ten[12 - most_places]) return;
-  std::vector<int64_t> values = cells_.values;
+  Buffer<int64_t> values = cells_.values;
   for (size_t row = 0; row < cells_.size; ++row) {
     if (cells_.state(row) != State::present) continue;
     const int64_t denominator = cells_.denominators[row];
@@ -114,7 +114,7 @@ void NumberCells::store_value(size_t row, const Rational& value) {
   const auto digits = places ? to_int64(Rational(figure * power_of_ten(*places))) : std::nullopt;
   if (digits && store_digits(row, *digits, *places)) return;
   // Any other denominator would take the whole batch off the path for decimals.
-  std::vector<int64_t> denominators = std::exchange(cells_.denominators, {});
+  Buffer<int64_t> denominators = std::exchange(cells_.denominators, {});
   cells_.set(row, Value::of(value));
   cells_.denominators = std::move(denominators);
 }

@@ -8,7 +8,7 @@
 
 namespace tariffc {
 
-/// Fills `cells`, which are all 0, or leaves them so and gives false if any cell would draw a message or take
+/// Fills `cells`, or makes them all 0 and gives false if any cell would draw a message or take
 /// a closer look. `places` is null unless the column is an input of figures, and then says how many they have
 /// had.
 bool read_typed(const Block& block, size_t position, const Column& column, const Unit& unit, Vector& cells,

@@ -129,7 +129,9 @@ def run(
         return _compute(division, empty, broadcast, group)
 
     # Packets are compact, so Spark would otherwise merge the shuffle's partitions into too few tasks.
-    grouped = reduce(DataFrame.union, packets).repartition(parts, "part").groupBy("part")
+    # Before Spark 4.1 the parts' numbers are hashed again, which leaves about a third of the tasks empty.
+    rows = reduce(DataFrame.union, packets)
+    grouped = getattr(rows, "repartitionById", rows.repartition)(parts, "part").groupBy("part")
     return Result(grouped.applyInArrow(compute, from_arrow_schema(_widen(schema))), schema.names)
 
 

@@ -1,4 +1,4 @@
-// Sorts a frame's rows into the partitions of a cut.
+// Sorts a frame's rows into partitions.
 #pragma once
 
 #include "runtime/execute/plan.h"
@@ -7,18 +7,18 @@
 
 namespace tariffc {
 
-struct Deal {
+struct Scatter {
   /// The rows of one partition are `rows` from `begin` up to `end`. They rise.
-  struct Hand {
+  struct Bucket {
     uint64_t partition;
     RowIndex begin;
     RowIndex end;
   };
 
-  Deal(const Program& program, const Cut& cut, const Frame& frame);
+  Scatter(const Program& program, const Partitioning& partitioning, const Frame& frame);
 
   Buffer<RowIndex> rows;
-  std::vector<Hand> hands;  ///< None is empty.
+  std::vector<Bucket> buckets;  ///< None is empty.
 };
 
 }  // namespace tariffc

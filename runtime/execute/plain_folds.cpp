@@ -1,4 +1,4 @@
-#include "runtime/execute/short_folds.h"
+#include "runtime/execute/plain_folds.h"
 
 #include <algorithm>
 #include <numeric>
@@ -87,11 +87,11 @@ bool fold_from_starts(const Vector& cells, const Ordering& ordering, const Range
   for (size_t row = 0; row < results.size; ++row) {
     const auto [begin, end] = ranges.spans[row];
     const int64_t total = begin < end ? totals[end - 1] : nothing;
-    if (total != nothing) [[likely]] {
-      out[row] = total;
-    } else {
-      outcomes[row] = begin > end ? State::pending : State::missing;
-    }
+    out[row] = total;
+    if (total != nothing) [[likely]]
+      continue;
+    out[row] = 0;
+    outcomes[row] = begin > end ? State::pending : State::missing;
   }
   return true;
 }
@@ -145,7 +145,7 @@ std::vector<RowIndex> fold_plainly(const Context& context, const Reduction& it, 
       case Fold::maximum: fold_by(fold_integers<Fold::maximum>); break;
       case Fold::first: fold_by(fold_integers<Fold::first>); break;
       case Fold::last: fold_by(fold_integers<Fold::last>); break;
-      case Fold::fit: std::ranges::fill(results.states, State::pending); break;
+      case Fold::fit: break;  // It has pairs, not cells.
     }
   }
   std::vector<RowIndex> left;

@@ -5,7 +5,7 @@
 
 namespace tariffc {
 
-class Trial {
+class StageOption {
  public:
   enum class How : uint8_t {
     not_here,
@@ -15,9 +15,9 @@ class Trial {
   };
 
   /// `seed` divides one table. Unless `shares_large`, no task reads the whole of a large one.
-  Trial(const Tasks& tasks, Cut seed, bool shares_large);
+  StageOption(const Tasks& tasks, Partitioning seed, bool shares_large);
 
-  Cut cut;
+  Partitioning partitioning;
   std::vector<How> how;  ///< By task.
 
  private:

@@ -1,4 +1,4 @@
-#include "runtime/run/harvest.h"
+#include "runtime/run/sink.h"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 
 namespace tariffc {
 
-Finding Harvest::describe_finding(ColumnId check, const Frame& frame, size_t row) const {
+Finding ResultSink::describe_finding(ColumnId check, const Frame& frame, size_t row) const {
   const Program& program = context_.program;
   const size_t epoch = context_.epoch_of(frame, row);
   const Version& version = program.columns[check].versions[context_.schedule.version(check, epoch)];
@@ -18,7 +18,7 @@ Finding Harvest::describe_finding(ColumnId check, const Frame& frame, size_t row
           version.citation, context_.place_of(frame.table, frame.origins[row])};
 }
 
-std::shared_ptr<const Frame> Harvest::held_to_requirements(const Output& output, Slice slice) const {
+std::shared_ptr<const Frame> ResultSink::held_to_requirements(const Output& output, Slice slice) const {
   const Program& program = context_.program;
   std::shared_ptr<Frame> copy;
   for (const ColumnId gate : program.tables[output.table].gates) {
@@ -45,17 +45,17 @@ std::shared_ptr<const Frame> Harvest::held_to_requirements(const Output& output,
   return copy;
 }
 
-Harvest::Crop Harvest::inspect(const Output& output, Slice slice) const {
-  Crop crop;
+ResultSink::Inspection ResultSink::inspect(const Output& output, Slice slice) const {
+  Inspection found;
   for (const auto* list : {&output.columns, &output.checks}) {
     for (const ColumnId column : *list) {
       const Vector& cells = slice.frame[column];
       bool withdrawn = false;
       for (size_t row = slice.begin; row < slice.end && !cells.states.empty(); ++row) {
-        if (cells.states[row] == State::failed) Failures::append(crop.failures, cells.values[row]);
+        if (cells.states[row] == State::failed) Failures::append(found.failures, cells.values[row]);
         withdrawn = withdrawn || cells.states[row] == State::not_in_force;
       }
-      if (withdrawn) crop.not_in_force.push_back(column);
+      if (withdrawn) found.not_in_force.push_back(column);
     }
   }
   std::vector<const Vector*> checks;
@@ -64,24 +64,24 @@ Harvest::Crop Harvest::inspect(const Output& output, Slice slice) const {
   for (size_t row = slice.begin; row < slice.end && !checks.empty(); ++row) {
     for (size_t i = 0; i < checks.size(); ++i) {
       if (checks[i]->state(row) == State::present && checks[i]->values[row] == 0) {
-        crop.findings.push_back(describe_finding(output.checks[i], slice.frame, row));
+        found.findings.push_back(describe_finding(output.checks[i], slice.frame, row));
       }
     }
   }
-  return crop;
+  return found;
 }
 
-InOrder Harvest::take(Slice slice) {
+InOrder ResultSink::take(Slice slice) {
   std::vector<InOrder> work;
   for (size_t index = 0; index < request_.outputs.size(); ++index) {
     if (request_.outputs[index].table != slice.frame.table) continue;
     const std::shared_ptr<const Frame> copy = held_to_requirements(request_.outputs[index], slice);
     const Slice rows = copy ? Slice{*copy, 0, copy->size()} : slice;
     if (request_.receive) work.push_back(request_.receive(context_, index, rows));
-    work.emplace_back([this, index, copy, crop = inspect(request_.outputs[index], rows)]() mutable {
-      failures_.insert(failures_.end(), crop.failures.begin(), crop.failures.end());
-      not_in_force_.insert(crop.not_in_force.begin(), crop.not_in_force.end());
-      std::ranges::move(crop.findings, std::back_inserter(findings_[index]));
+    work.emplace_back([this, index, copy, found = inspect(request_.outputs[index], rows)]() mutable {
+      failures_.insert(failures_.end(), found.failures.begin(), found.failures.end());
+      not_in_force_.insert(found.not_in_force.begin(), found.not_in_force.end());
+      std::ranges::move(found.findings, std::back_inserter(findings_[index]));
     });
   }
   return [work = std::move(work)] {
@@ -89,7 +89,7 @@ InOrder Harvest::take(Slice slice) {
   };
 }
 
-void Harvest::take_all(const Frame& frame) {
+void ResultSink::take_all(const Frame& frame) {
   constexpr size_t slice_rows = 8192;
   if (frame.size() <= slice_rows) return take({frame, 0, frame.size()})();
   size_t next = 0;
@@ -101,12 +101,12 @@ void Harvest::take_all(const Frame& frame) {
   });
 }
 
-Causes Harvest::failures(std::vector<FailureId> bad_cells) const {
+Causes ResultSink::failures(std::vector<FailureId> bad_cells) const {
   bad_cells.insert(bad_cells.end(), failures_.begin(), failures_.end());
   return context_.failures.causes(std::move(bad_cells), request_.keep_going ? SIZE_MAX : listed_errors);
 }
 
-void Harvest::report(Outcome& outcome, const Causes& causes) {
+void ResultSink::report(Outcome& outcome, const Causes& causes) {
   for (const Failure& failure : causes.first) outcome.errors.push_back(context_.report(failure));
   if (causes.count > causes.first.size()) {
     outcome.errors.back().notes.push_back(

@@ -8,9 +8,9 @@
 
 namespace tariffc {
 
-class Harvest {
+class ResultSink {
  public:
-  Harvest(Context& context, const Request& request)
+  ResultSink(Context& context, const Request& request)
       : context_(context), request_(request), findings_(request.outputs.size()) {}
 
   /// Takes a batch of a table, on any thread.
@@ -25,7 +25,7 @@ class Harvest {
   void report(Outcome& outcome, const Causes& causes);
 
  private:
-  struct Crop {
+  struct Inspection {
     std::vector<FailureId> failures;
     std::vector<ColumnId> not_in_force;
     std::vector<Finding> findings;
@@ -33,7 +33,7 @@ class Harvest {
 
   /// A copy of the rows in which the figures of those that fail a requirement have failed. Null if none does.
   std::shared_ptr<const Frame> held_to_requirements(const Output& output, Slice slice) const;
-  Crop inspect(const Output& output, Slice slice) const;
+  Inspection inspect(const Output& output, Slice slice) const;
   Finding describe_finding(ColumnId check, const Frame& frame, size_t row) const;
 
   Context& context_;

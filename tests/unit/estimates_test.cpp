@@ -1,0 +1,75 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "runtime/numbers/approximate.h"
+#include "runtime/numbers/quotient_sum.h"
+
+namespace tariffc {
+namespace {
+
+struct Number {
+  Rational exact;
+  Estimate near;
+};
+
+int64_t any_size(std::mt19937_64& random) { return static_cast<int64_t>(random()) >> (1 + (random() % 63)); }
+
+Number any_sum(std::mt19937_64& random) {
+  QuotientSum sum;
+  Rational exact;
+  const bool has_few_denominators = random() % 2 == 0;
+  for (size_t terms = random() % 20 == 0 ? 700 : random() % 6; terms > 0; --terms) {
+    const int64_t numerator = any_size(random);
+    const int64_t denominator =
+        1 + (has_few_denominators ? static_cast<int64_t>(random() % 4) : std::abs(any_size(random)));
+    sum.add(numerator, denominator);
+    exact += fraction(numerator, denominator);
+  }
+  EXPECT_EQ(sum.exact(), exact);
+  return {exact, sum.estimate()};
+}
+
+Number any_formula(std::mt19937_64& random, int depth) {
+  if (depth == 0) return any_sum(random);
+  const Number a = any_formula(random, depth - 1);
+  const Number b = random() % 8 == 0 ? a : any_formula(random, depth - 1);
+  const uint64_t choice = random() % 5;
+  if (choice == 0) return {a.exact * b.exact, a.near * b.near};
+  if (choice == 1 && b.exact != 0) return {a.exact / b.exact, a.near / b.near};
+  if (choice == 2 && a.exact >= 0)
+    return {approximate(Approximation::sqrt, a.exact, 0).value(), square_root(a.near)};
+  return {a.exact - b.exact, a.near + -b.near};
+}
+
+TEST(Estimates, BoundTheExactValueAndNeverSettleWrongly) {
+  int settled = 0;
+  for (uint64_t seed = 0; seed < 3000 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937_64 random(seed);
+    const auto [exact, near] = any_formula(random, static_cast<int>(seed % 4));
+    if (near.is_known()) {
+      EXPECT_LE(abs(exact - Rational(near.value)), Rational(near.error));
+    }
+    EXPECT_EQ(near.sign().value_or(sgn(exact)), sgn(exact));
+    const auto mode = static_cast<Rounding>(seed % 5);
+    if (const auto rounded = near.rounded(mode)) {
+      EXPECT_EQ(*rounded, round_to(exact, 1, mode));
+      ++settled;
+    }
+  }
+  EXPECT_GT(settled, 1000);
+}
+
+TEST(Estimates, LeaveATieOpen) {
+  QuotientSum sum;
+  sum.add(1, 3);
+  sum.add(1, 6);
+  EXPECT_FALSE(sum.estimate().rounded(Rounding::half_away));
+  EXPECT_EQ(sum.estimate().rounded(Rounding::floor), 0);
+  sum.add(-1, 2);
+  EXPECT_FALSE(sum.estimate().sign());
+}
+
+}  // namespace
+}  // namespace tariffc

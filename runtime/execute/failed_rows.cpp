@@ -9,6 +9,10 @@
 namespace tariffc {
 namespace {
 
+/// About a page of an exchange, whose memory they can then take over.
+constexpr size_t piece_rows = 2048;
+static_assert(piece_rows <= FailedRows::most);
+
 /// All that it takes to name the rows, and to say what is wrong in each.
 class Record {
  public:
@@ -16,11 +20,10 @@ class Record {
          std::span<const RowIndex> rows)
       : table_(outer.table),
         columns_(std::move(columns)),
-        packing_(program.tables[table_], outer, columns_, scales_),
-        bytes_(rows.size() * packing_.row_bytes()) {
-    for (size_t first = 0; first < rows.size(); first += FailedRows::most) {
-      const size_t count = std::min(FailedRows::most, rows.size() - first);
-      std::byte* out = bytes_.data() + (first * packing_.row_bytes());
+        packing_(program.tables[table_], outer, columns_, scales_) {
+    for (size_t first = 0; first < rows.size(); first += piece_rows) {
+      const size_t count = std::min(piece_rows, rows.size() - first);
+      std::byte* out = bytes_.emplace_back(count * packing_.row_bytes()).data();
       packing_.pack(outer, rows.subspan(first, count), out);
       pieces.push_back({&packing_, out, count});
     }
@@ -35,7 +38,7 @@ class Record {
   std::vector<ColumnId> columns_;
   Scales scales_;
   Packing packing_;
-  Buffer<std::byte> bytes_;
+  std::vector<Buffer<std::byte>> bytes_;
 };
 
 using Word = std::function<Failure(const Frame&, size_t row)>;
@@ -47,8 +50,12 @@ void fail_rows(Context& context, ColumnId column, ColumnId owner, const Frame& o
   const auto record = std::make_shared<const Record>(context.program, std::move(columns), outer, rows);
   results.states.resize(results.values.size());
   for (size_t piece = 0; piece < record->pieces.size(); ++piece) {
-    FailedRows failed{column, owner, record->pieces[piece].rows};
-    failed.describe = [=, &context](std::vector<RowIndex> some, size_t limit) {
+    const auto its_rows = rows.subspan(piece * piece_rows, record->pieces[piece].rows);
+    FailedRows failed{column, owner, its_rows.size(), {outer.table, {}}};
+    if (context.program.tables[outer.table].source == none)
+      failed.least.second =
+          outer.origins[std::ranges::min(its_rows, {}, [&](RowIndex row) { return outer.origins[row]; })];
+    failed.describe = [record, piece, word, &context](std::vector<RowIndex> some, size_t limit) {
       const Frame frame = record->rows_of(piece);
       context.keep_first(frame, some, limit);
       std::vector<Failure> found;
@@ -67,8 +74,8 @@ void fail_rows(Context& context, ColumnId column, ColumnId owner, const Frame& o
       return found;
     };
     const FailureId all = context.failures.add(std::move(failed));
-    for (size_t i = 0; i < record->pieces[piece].rows; ++i) {
-      const RowIndex row = rows[(piece * FailedRows::most) + i];
+    for (size_t i = 0; i < its_rows.size(); ++i) {
+      const RowIndex row = its_rows[i];
       results.states[row] = State::failed;
       results.values[row] = Failures::of_row(all, i);
     }

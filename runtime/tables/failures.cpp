@@ -58,6 +58,7 @@ uint64_t count_cells(const Reached& reached, const std::vector<Failure>& cells) 
 
 Causes sum_up(const std::map<ColumnId, Reached>& by_column, size_t limit) {
   Causes result;
+  std::vector<std::pair<const FailedRows*, const std::vector<bool>*>> unworded;
   for (const auto& [column, reached] : by_column) {
     std::vector<Failure> found;
     found.reserve(reached.cells.size());
@@ -66,8 +67,17 @@ Causes sum_up(const std::map<ColumnId, Reached>& by_column, size_t limit) {
     result.count += count_cells(reached, found);
     result.columns.insert(column);
     std::ranges::move(found, std::back_inserter(result.first));
-    for (const auto& [rows, marks] : reached.rows)
-      std::ranges::move(rows->describe(rows_marked(marks), limit), std::back_inserter(result.first));
+    for (const auto& [rows, marks] : reached.rows) unworded.emplace_back(rows, &marks);
+  }
+  std::ranges::sort(unworded, {}, [](const auto& it) { return it.first->least; });
+  for (const auto& [rows, marks] : unworded) {
+    if (result.first.size() >= limit) {
+      put_in_order(result.first);
+      result.first.resize(std::min(result.first.size(), limit));
+      const Failure& last = result.first.back();
+      if (result.first.size() == limit && std::pair(last.table, last.origin) < rows->least) break;
+    }
+    std::ranges::move(rows->describe(rows_marked(*marks), limit), std::back_inserter(result.first));
   }
   put_in_order(result.first);
   result.first.resize(std::min(result.first.size(), limit));

@@ -32,6 +32,7 @@ struct FailedRows {
   ColumnId column = none;  ///< Perhaps one that the compiler made.
   ColumnId owner = none;
   size_t size = 0;
+  std::pair<TableId, Origin> least;  ///< No row comes before this. In a derived table the origin is 0.
 
   /// Each is given some of the rows. The first of them, in the table's order; and all their origins and
   /// starts.

@@ -60,6 +60,11 @@ def stream_of(table: str, rows: Rows) -> ArrowStream | None:
 
         if isinstance(rows, pd.DataFrame):
             return _from_pandas(rows)
+    polars = sys.modules.get("polars")
+    if polars is not None and isinstance(rows, polars.DataFrame) and rows.width and rows.n_chunks() > 1:
+        # Its own stream would first copy the chunks into one.
+        chunks: ArrowStream = rows.to_arrow(compat_level=polars.CompatLevel.newest())
+        return chunks
     if not hasattr(rows, "__arrow_c_stream__"):
         raise TypeError(
             f"`{table}` was given a {type(rows).__name__}; give a path, or a table of pandas, Polars, "

@@ -25,8 +25,8 @@ void Evidence::want_supply(const Projection& projection) {
 }
 
 bool Evidence::has_span_longer_than(TableId table, Grain grain) const {
-  const int64_t longest_period = grain.seconds + (grain.months * 31 * seconds_per_day) +
-                                 (grain.is_whole_days() ? seconds_per_hour : 0);
+  const int64_t longest_period =
+      grain.seconds + (grain.months * 31 * seconds_per_day) + (grain.is_whole_days() ? seconds_per_hour : 0);
   return longest_spans_.contains(table) && longest_spans_.at(table) > longest_period;
 }
 

@@ -79,7 +79,8 @@ std::vector<bool> look_ups_shared_out(const Program& program, const Schedule& sc
       if (column.role != Role::reduction) return schedule.reads(id);
       const ColumnId instant = column.reduction.instant;
       if (column.type.unit.dimension == program.columns[total].type.unit.dimension &&
-          column.type.kind == Kind::number && (instant == none || program.columns[instant].role == Role::start))
+          column.type.kind == Kind::number &&
+          (instant == none || program.columns[instant].role == Role::start))
         marked[id] = true;
       return std::vector<ColumnId>{};
     });

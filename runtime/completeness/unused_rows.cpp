@@ -29,7 +29,8 @@ Claim claim_of(const Program& program, const Reading& reading) {
       program.tables[lineage.root].timing == Timing::instants)
     return Claim::nothing;
   const Timing timing = program.tables[reading.inner].timing;
-  const bool reads_period = reading.takes_all || (reading.asks == Asks::for_rows && reading.demand.instant == none);
+  const bool reads_period =
+      reading.takes_all || (reading.asks == Asks::for_rows && reading.demand.instant == none);
   const bool takes_periods = reads_period && outer.timing == Timing::regular && timing != Timing::timeless &&
                              timing != Timing::onward;
   return takes_periods ? Claim::keys_and_time : Claim::keys;

@@ -152,8 +152,8 @@ std::vector<RowIndex> fold_plainly(const Context& context, const Reduction& it, 
   for (size_t row = results.find(State::pending, 0); row < results.size;) {
     results.states[row] = State::present;
     left.push_back(static_cast<RowIndex>(row));
-    if (++row < results.size && results.states[row] != State::pending)
-      row = results.find(State::pending, row);
+    ++row;
+    if (row < results.size && results.states[row] != State::pending) row = results.find(State::pending, row);
   }
   results.drop_unused_states();
   return left;

@@ -18,7 +18,8 @@ class KnownTexts {
   bool find(std::string_view text, int64_t& number) {
     const Head head = head_of(text);
     const Entry* entry = &entries_[last_];
-    if (!is(*entry, head, text) && !is(*++entry, head, text)) entry = &entries_[slots_[slot_of(head, text)]];
+    if (!is(*entry, head, text))
+      entry = is(entry[1], head, text) ? entry + 1 : &entries_[slots_[slot_of(head, text)]];
     last_ = static_cast<size_t>(entry - entries_.data());
     number = entry->number;
     return last_ != 0;
@@ -28,7 +29,8 @@ class KnownTexts {
   void add(std::string_view text, int64_t number) {
     constexpr size_t most_texts = size_t{1} << 16;
     constexpr size_t most_bytes = size_t{4} << 20;
-    if (entries_.size() > most_texts || (bytes_ += text.size()) > most_bytes) *this = {};
+    bytes_ += text.size();
+    if (entries_.size() > most_texts || bytes_ > most_bytes) *this = {};
     const Head head = head_of(text);
     last_ = entries_.size() - 1;
     entries_.back() = {head, text.size(), number,

@@ -135,7 +135,7 @@ class Stager {
     const bool fits = 4 * shared <= static_cast<double>(tasks_.sizes.budget.memory);
     const bool streams = option.partitioning.is == Partitioning::Is::in_order && unread_.contains(seed) &&
                          finishes(option, seed);
-    // Streaming spares the table being dealt and stored.
+    // Streaming spares the table being scattered and stored.
     return (share * worth) - (shared * (fits ? 1 : 100)) + (streams ? 1.2 * tasks_.size_of(seed) : 0);
   }
 
@@ -197,7 +197,7 @@ class Stager {
     stages_.push_back(std::move(stage));
   }
 
-  /// More partitions than 256 cost more to deal into, so there are more only if the threads' would not fit.
+  /// More partitions than 256 cost more to fill, so there are more only if the threads' would not fit.
   void size_partitions(Partitioning& partitioning) const {
     constexpr double bytes_of_a_line = 32;
     constexpr double growth = 16;  // From text to all the columns and orderings of a partition.

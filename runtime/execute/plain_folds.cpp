@@ -1,7 +1,6 @@
 #include "runtime/execute/plain_folds.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "runtime/execute/pending.h"
 

@@ -64,21 +64,25 @@ class Recurrer {
     for (const ColumnId output : step_.outputs) frame_.columns[output].set(row, evaluator.cell(output));
   }
 
-  Value fold(ColumnId column, Range range, size_t row) {
-    if (range.failure != no_failure) return Value::failed(range.failure);
-    const Reduction& reduction = context_.program.columns[column].reduction;
-    const Vector& cells = frame_[reduction.argument];
-    const Aggregator aggregator(context_, column, cells.scale);
-    // A window that only grows carries on from the row before.
+  /// A window that only grows carries on from the row before.
+  Total running_total(ColumnId column, const Aggregator& aggregator, const Vector& cells, Range range) {
     auto& [reached, total] = running_[column];
     if (reached.begin != range.begin || reached.end > range.end) {
       reached = {range.begin, range.begin};
       total = {};
     }
-    for (; reached.end < range.end && reduction.keep == 0; ++reached.end)
-      aggregator.add(total, cells, ordering_.rows[reached.end]);
-    if (reduction.keep != 0)
-      total = extremes_[column].over(aggregator, cells, ordering_, range.begin, range.end);
+    for (; reached.end < range.end; ++reached.end) aggregator.add(total, cells, ordering_.rows[reached.end]);
+    return total;
+  }
+
+  Value fold(ColumnId column, Range range, size_t row) {
+    if (range.failure != no_failure) return Value::failed(range.failure);
+    const Reduction& reduction = context_.program.columns[column].reduction;
+    const Vector& cells = frame_[reduction.argument];
+    const Aggregator aggregator(context_, column, cells.scale);
+    const Total total = reduction.keep == 0
+                            ? running_total(column, aggregator, cells, range)
+                            : extremes_[column].over(aggregator, cells, ordering_, range.begin, range.end);
     Vector result(1, cells.scale);
     aggregator.store(total, result, frame_, row, row);
     return result.get(0);

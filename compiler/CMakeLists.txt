@@ -38,3 +38,11 @@ if(TARIFFC_SANITIZER STREQUAL "address")
 endif()
 # The compiler is never the hot path, and this more than halves its build.
 target_compile_options(tariffc_compiler PRIVATE $<$<CONFIG:Release>:-O1>)
+
+# The packs that ship are found from where the code lies: beside it here, and by these paths once installed.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/rules ${PROJECT_BINARY_DIR}/packs SYMBOLIC)
+cmake_path(ABSOLUTE_PATH TARIFFC_INSTALL_PACKSDIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE packs)
+cmake_path(RELATIVE_PATH packs BASE_DIRECTORY ${CMAKE_INSTALL_FULL_BINDIR} OUTPUT_VARIABLE from_program)
+cmake_path(RELATIVE_PATH packs BASE_DIRECTORY ${CMAKE_INSTALL_FULL_LIBDIR} OUTPUT_VARIABLE from_library)
+set_property(SOURCE pack_files.cpp PROPERTY COMPILE_DEFINITIONS
+  TARIFFC_PACKS_FROM_PROGRAM="${from_program}" TARIFFC_PACKS_FROM_LIBRARY="${from_library}")

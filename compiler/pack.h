@@ -2,8 +2,8 @@
 #pragma once
 
 #include <set>
-#include "runtime/input/files/input.h"
 
+#include "runtime/input/files/input.h"
 #include "runtime/program/schedule.h"
 
 namespace tariffc {
@@ -63,6 +63,8 @@ struct Use {
 struct Pack {
   Program program;
   std::vector<Example> examples;
+  std::vector<Example> base_examples;  ///< Those of the packs that it builds on, if they were asked for.
+  std::vector<std::pair<Example, Diagnostics>> void_examples;  ///< Those of them that no longer compile.
   std::vector<Sample> samples;
   Diagnostics diagnostics;  ///< With any error among these, the rest is not fit to run.
   std::set<Use> uses;       ///< With errors, those that the checker got to.

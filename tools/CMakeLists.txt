@@ -11,14 +11,6 @@ set_source_files_properties(cli/version.cpp PROPERTIES COMPILE_DEFINITIONS TARIF
 add_executable(tariffc cli/main.cpp)
 target_link_libraries(tariffc PRIVATE tariffc_tools)
 
-# The packs that ship are found from where the code lies: beside it here, and by these paths once installed.
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/rules ${PROJECT_BINARY_DIR}/packs SYMBOLIC)
-cmake_path(ABSOLUTE_PATH TARIFFC_INSTALL_PACKSDIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE packs)
-cmake_path(RELATIVE_PATH packs BASE_DIRECTORY ${CMAKE_INSTALL_FULL_BINDIR} OUTPUT_VARIABLE from_program)
-cmake_path(RELATIVE_PATH packs BASE_DIRECTORY ${CMAKE_INSTALL_FULL_LIBDIR} OUTPUT_VARIABLE from_library)
-set_property(SOURCE cli/packs.cpp PROPERTY COMPILE_DEFINITIONS
-  TARIFFC_PACKS_FROM_PROGRAM="${from_program}" TARIFFC_PACKS_FROM_LIBRARY="${from_library}")
-
 add_subdirectory(embedding)
 if(TARIFFC_PYTHON)
   add_subdirectory(python)

@@ -2,34 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <ranges>
+
+#include "compiler/check/absence.h"
 #include "compiler/check/calls.h"
 #include "compiler/check/clauses.h"
 #include "compiler/check/expressions.h"
+#include "compiler/check/statistics.h"
 #include "runtime/numbers/approximate.h"
 
 namespace tariffc::checking {
 namespace {
 
-Term value_of(const Rows& rows, const Expression& call) {
-  return check_expression(rows.inner, call.operands[0]);
-}
-
-Term number_in(const Rows& rows, const Expression& call) {
-  return require_kind(rows.inner, value_of(rows, call), Kind::number, user_of(call));
-}
-
-Term require_rows(const Rows& rows, const Expression& call, const Term& folded) {
-  return rows.outer.coalesce(
-      folded, rows.outer.fail(Code::no_row, user_of(call) + " has no rows to take", call.span));
-}
-
-Term divide(const Rows& rows, Term dividend, const Term& divisor) {
-  dividend.span = rows.span;
-  return rows.outer.compute(Op::divide, dividend, divisor);
-}
-
 Term check_count(Rows& rows, const Expression& call) {
-  if (!call.operands.empty() && !rows.level.is_foreign && call.operands[0].word.text != rows.table().name) {
+  if (!call.operands.empty() && !rows.level.is_foreign &&
+      rows.outer.checker.find_table(call.operands[0].word) != rows.level.table) {
     rows.outer.checker.reject(
         error(Code::bad_call, "`count` counts rows, not values")
             .at(call.operands[0].span)
@@ -38,36 +25,11 @@ Term check_count(Rows& rows, const Expression& call) {
   return rows.count();
 }
 
-/// Has the rows' sums, and so their count, take only the `highest` or `lowest` few.
-void keep_extremes(Rows& rows, const Expression& call) {
-  const Expression* highest = find_clause(call, "highest");
-  const Expression* clause = highest != nullptr ? highest : find_clause(call, "lowest");
-  if (clause == nullptr) return;
-  if (find_clause(call, "weighted") != nullptr ||
-      (highest != nullptr && find_clause(call, "lowest") != nullptr)) {
-    rows.outer.checker.reject(
-        error(Code::bad_call, "`highest`, `lowest` and `weighted by` do not go together").at(clause->span));
-  }
-  const Term size = check_expression(rows.outer, clause->operands[0]);
-  rows.reduction.keep = count_of_rows(rows.outer, size) * (highest != nullptr ? 1 : -1);
-}
+Term check_sum(Rows& rows, const Expression& call) { return rows.sum(number_in(rows, call)); }
 
-Term check_sum(Rows& rows, const Expression& call) {
-  keep_extremes(rows, call);
-  return rows.sum(number_in(rows, call));
-}
-
-Term check_mean(Rows& rows, const Expression& call) {
-  keep_extremes(rows, call);
-  const Term value = number_in(rows, call);
-  const Expression* weighted = find_clause(call, "weighted");
-  if (weighted == nullptr)
-    return divide(rows, require_rows(rows, call, rows.fold(Fold::sum, value)), rows.count());
-  const Term weight = require_kind(rows.inner, check_expression(rows.inner, weighted->operands[0]),
-                                   Kind::number, "`weighted by`");
-  const Term total =
-      require_rows(rows, call, rows.fold(Fold::sum, rows.inner.compute(Op::multiply, value, weight)));
-  return divide(rows, total, rows.sum(weight));
+Term check_product(Rows& rows, const Expression& call) {
+  const Term value = require_type(rows.inner, number_in(rows, call), number_of(), "a factor of a `product`");
+  return rows.outer.coalesce(rows.fold(Fold::product, value), rows.outer.number(1, call.span));
 }
 
 template <Fold fold>
@@ -86,37 +48,42 @@ Term check_quantifier(Rows& rows, const Expression& call) {
 
 template <Fold fold>
 Term check_end(Rows& rows, const Expression& call) {
-  return rows.fold(fold, require_present(rows.inner, value_of(rows, call)));
+  const Term value = require_present(rows.inner, value_of(rows, call));
+  for (const auto& [key, descends] : rows.ranking) {
+    const Term best = rows.fold(descends == (fold == Fold::first) ? Fold::maximum : Fold::minimum, key);
+    const Term is_best = rows.inner.compute(Op::equal, key, rows.inner.import(best, rows.outer.level));
+    rows.filter = rows.filter ? rows.inner.both(*rows.filter, is_best) : is_best;
+  }
+  return require_rows(rows, call, rows.fold(fold, value));
 }
 
-// With exact sums, the one-pass formula loses nothing.
-template <int lost_degrees, bool root>
-Term check_spread(Rows& rows, const Expression& call) {
+Term check_same(Rows& rows, const Expression& call) {
   const Scope& scope = rows.outer;
-  const Term value = number_in(rows, call);
-  const Term count = rows.count();
-  const Term total = require_rows(rows, call, rows.fold(Fold::sum, value));
-  const Term squares = scope.compute(Op::subtract, rows.sum(rows.inner.compute(Op::multiply, value, value)),
-                                     divide(rows, scope.compute(Op::multiply, total, total), count));
-  const Term degrees =
-      scope.compute(Op::subtract, count, scope.constant(lost_degrees, number_of(), call.span));
-  Term variance =
-      scope.choose(scope.compute(Op::less, scope.constant(0, number_of(), call.span), degrees),
-                   divide(rows, squares, degrees),
-                   scope.fail(Code::no_row, user_of(call) + " has too few rows to take", call.span));
-  if (!root) return variance;
-  return scope.make(Op::approximate, value.type, call.span, {variance.node},
-                    static_cast<int32_t>(Approximation::sqrt));
+  const Term value = require_present(rows.inner, value_of(rows, call));
+  const Term first = require_rows(rows, call, rows.fold(Fold::first, value));
+  const Term agree = scope.compute(Op::equal, require_rows(rows, call, rows.fold(Fold::minimum, value)),
+                                   require_rows(rows, call, rows.fold(Fold::maximum, value)));
+  return scope.choose(
+      agree, first,
+      scope.fail(Code::ambiguous_row, "`same` takes rows that differ: the first has {}, but not all do",
+                 call.span, &first));
 }
 
 template <int direction>
 Term check_neighbour(Rows& rows, const Expression& call) {
-  const Term value = value_of(rows, call);
-  if (rows.filter) require_present(rows.inner, value);
+  const Scope& scope = rows.outer;
+  const Term value = rows.filter ? require_present(rows.inner, value_of(rows, call))
+                                 : or_missing(rows.inner, value_of(rows, call));
   const int64_t furthest = direction * (rows.filter ? unbounded_rows : 1);
   set_window(rows, call, std::min<int64_t>(direction, furthest), std::max<int64_t>(direction, furthest));
   rows.reduction.is_neighbour = true;
-  return rows.fold(direction < 0 ? Fold::last : Fold::first, value);
+  constexpr Fold nearest = direction < 0 ? Fold::last : Fold::first;
+  Term found = rows.fold(nearest, value);
+  if (call.operands.size() == 1) return found;
+  const Term opening = check_against(scope, call.operands[1], value.type);
+  require_alike(scope, found, opening, "{0} cannot fall back on {1}");
+  if (!value.type.optional) return scope.coalesce(found, opening);
+  return scope.choose(scope.is_missing(rows.fold(nearest, rows.inner.number(1, call.span))), opening, found);
 }
 
 Term check_rank(Rows& rows, const Expression& call) {
@@ -133,7 +100,7 @@ Term check_allocate(Rows& rows, const Expression& call) {
   if (find_clause(call, "across") == nullptr && find_clause(call, "within") == nullptr) {
     scope.checker.reject(error(Code::bad_reach, "`allocate` does not say which rows share the total")
                              .at(call.span)
-                             .note("add `across KEY`, or `within PERIOD`"));
+                             .note("add `across KEY`, or `within` and a period or a table"));
   }
   const std::vector<Term> arguments = check_each(scope, call.operands);
   for (const Term& each : arguments) require_kind(scope, each, Kind::number, "`allocate`");
@@ -148,13 +115,15 @@ Term check_allocate(Rows& rows, const Expression& call) {
   const ColumnId total_column = scope.column_for(total);
   scope.program.columns[total_column].is_shared_out = !rows.reduction.allows.other_rows;
   const Term totals = rows.inner.read(total_column, total.span);
+  const Term is_nothing = scope.compute(Op::equal, total, number(0));
+  const Term weights = rows.sum(in_each(weight));
   const Term share =
-      scope.choose(scope.compute(Op::equal, total, number(0)), total,
-                   divide(rows, scope.compute(Op::multiply, total, weight), rows.sum(in_each(weight))));
+      scope.choose(is_nothing, total, divide(rows, scope.compute(Op::multiply, total, weight), weights));
   const Term base = scope.round(share, step, Rounding::truncate);
   const Term left_over = divide(rows, scope.compute(Op::subtract, total, rows.sum(in_each(base))), step);
-  const Term agreed = scope.compute(Op::equal, require_rows(rows, call, rows.fold(Fold::minimum, totals)),
-                                    require_rows(rows, call, rows.fold(Fold::maximum, totals)));
+  // The group has this row, so it is never empty.
+  const Term agreed = scope.compute(Op::equal, scope.coalesce(rows.fold(Fold::minimum, totals), total),
+                                    scope.coalesce(rows.fold(Fold::maximum, totals), total));
   const Term sign = scope.choose(scope.compute(Op::less, left_over, number(0)), number(-1), number(1));
 
   rows.reduction.order = {
@@ -165,8 +134,14 @@ Term check_allocate(Rows& rows, const Expression& call) {
   const Term gets_one = scope.compute(Op::less, rows.count(), scope.compute(Op::multiply, left_over, sign));
   const Term part =
       scope.choose(gets_one, scope.compute(Op::add, base, scope.compute(Op::multiply, sign, step)), base);
+  const Term has_no_takers =
+      scope.both(scope.negation(is_nothing), scope.compute(Op::equal, weights, number(0)));
+  const Term unshared =
+      no_value(scope, Code::division_by_zero,
+               "there is {} to allocate, but the weights of the rows that share it add up to zero",
+               weight.span, &total);
   return scope.choose(
-      agreed, scope.round(part, step, Rounding::half_away),
+      agreed, scope.choose(has_no_takers, unshared, scope.round(part, step, Rounding::half_away)),
       scope.fail(Code::out_of_range, "the total to allocate differs between the rows that share it",
                  arguments[0].span));
 }
@@ -184,35 +159,46 @@ Term check_exists(const Scope& scope, const Expression& call) {
       scope.is_missing(rows.fold(Fold::first, rows.inner.constant(1, number_of(), call.span))));
 }
 
+constexpr std::string_view usual_clauses =
+    "where across within order over skipping allowing from taking when";
+constexpr std::string_view of_sums =
+    "where across within order over skipping allowing from taking when highest lowest";
+constexpr std::string_view of_means =
+    "where across within order over skipping allowing from taking when highest lowest weighted";
+
 struct Aggregate {
   std::string_view usage;  ///< Starts with its name.
   Term (*check)(Rows&, const Expression&);
   bool keeps_to_own_table = false;
   size_t least = 1;
   size_t most = 1;
-  std::string_view clauses = "where across within order over skipping allowing";
+  std::string_view clauses = usual_clauses;
+  size_t values = 1;  ///< How many of its arguments are of each row taken.
 
   std::string_view name() const { return usage.substr(0, usage.find('(')); }
 };
 
-constexpr std::array<Aggregate, 18> aggregates{{
-    {"sum(intervals.cost)", check_sum, false, 1, 1,
-     "where across within order over skipping allowing highest lowest"},
+constexpr std::array<Aggregate, 23> aggregates{{
+    {"sum(intervals.cost)", check_sum, false, 1, 1, of_sums},
     {"count(intervals where intervals.cost > $0)", check_count, false, 0},
-    {"mean(intervals.price)", check_mean, false, 1, 1,
-     "where weighted across within order over skipping allowing highest lowest"},
+    {"mean(intervals.price)", check_mean, false, 1, 1, of_means},
     {"min(intervals.price)", check_extreme<Fold::minimum>},
     {"max(intervals.price)", check_extreme<Fold::maximum>},
     {"any(intervals.late)", check_quantifier<Fold::maximum>},
     {"all(intervals.on_time)", check_quantifier<Fold::minimum>},
     {"first(intervals.price)", check_end<Fold::first>},
     {"last(intervals.price)", check_end<Fold::last>},
-    {"variance(intervals.rate)", check_spread<0, false>},
-    {"stdev(intervals.rate)", check_spread<0, true>},
-    {"sample_variance(intervals.rate)", check_spread<1, false>},
-    {"sample_stdev(intervals.rate)", check_spread<1, true>},
-    {"previous(x)", check_neighbour<-1>, true, 1, 1, "where across within order skipping allowing"},
-    {"next(x)", check_neighbour<1>, true, 1, 1, "where across within order skipping allowing"},
+    {"same(intervals.zone)", check_same},
+    {"product(months.growth)", check_product},
+    {"median(intervals.price)", check_percentile},
+    {"percentile(intervals.price, 90%)", check_percentile, false, 2, 2},
+    {"correlation(scans.signal, scans.response)", check_correlation, false, 2, 2, usual_clauses, 2},
+    {"variance(intervals.rate)", check_spread},
+    {"stdev(intervals.rate)", check_spread},
+    {"sample_variance(intervals.rate)", check_spread},
+    {"sample_stdev(intervals.rate)", check_spread},
+    {"previous(x)", check_neighbour<-1>, true, 1, 2, "where across within order skipping allowing"},
+    {"next(x)", check_neighbour<1>, true, 1, 2, "where across within order skipping allowing"},
     {"rank(across unit order by price)", check_rank, true, 0, 0,
      "where across within order skipping allowing"},
     {"allocate(total, weight, $0.01 across customer)", check_allocate, true, 3, 3,
@@ -238,7 +224,7 @@ bool is_aggregate(const Scope& scope, const Expression& call) {
   const std::string& name = call.word.text;
   if ((name == "min" || name == "max") && call.operands.size() != 1) return false;
   return find_aggregate(name) != nullptr &&
-         scope.checker.functions.find(name, scope.checker.in_library(call.span)) == nullptr;
+         scope.checker.functions.find(name, scope.checker.home_of(call.span)) == nullptr;
 }
 
 Term check_aggregate(const Scope& scope, const Expression& call) {
@@ -247,7 +233,8 @@ Term check_aggregate(const Scope& scope, const Expression& call) {
   require_clauses(scope, call, aggregate.clauses);
   if (aggregate.check == nullptr) return check_exists(scope, call);
 
-  const Expression* other = aggregate.keeps_to_own_table ? nullptr : find_other_table(scope, call);
+  const Expression* other =
+      aggregate.keeps_to_own_table ? nullptr : find_other_table(scope, call, aggregate.values);
   if (other != nullptr && other->form != Form::name && call.word.text == "count" && !call.operands.empty()) {
     scope.checker.reject(error(Code::bad_call, "`count` counts rows, not values")
                              .at(other->span)
@@ -266,7 +253,7 @@ Term check_aggregate(const Scope& scope, const Expression& call) {
   }
   apply_clauses(*rows, call);
   Term result = aggregate.check(*rows, call);
-  const bool says_which = std::ranges::any_of(std::array{"across", "within", "over"},
+  const bool says_which = std::ranges::any_of(std::array{"across", "within", "over", "from"},
                                               [&](auto each) { return find_clause(call, each) != nullptr; });
   if (other == nullptr && !aggregate.keeps_to_own_table && !says_which) {
     scope.checker.reject(
@@ -275,6 +262,8 @@ Term check_aggregate(const Scope& scope, const Expression& call) {
             .note(fmt::format("name another table, as in {}, or add `across`, `within` or `over`",
                               aggregate.usage)));
   }
+  for (const auto& [holds, otherwise] : rows->provisos | std::views::reverse)
+    result = scope.choose(holds, result, otherwise);
   return result;
 }
 

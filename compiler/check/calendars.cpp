@@ -10,8 +10,7 @@ namespace tariffc::checking {
 namespace {
 
 void set_weekend(Checker& checker, DeclaredCalendar& calendar, const syntax::Closure& closure) {
-  static const std::vector<std::string> names{"monday", "tuesday",  "wednesday", "thursday",
-                                              "friday", "saturday", "sunday"};
+  const std::vector<std::string> names(weekday_names.begin(), weekday_names.end());
   calendar.weekend.reset();
   for (const Word& day : closure.weekdays) {
     const auto found = std::ranges::find(names, day.text);
@@ -62,7 +61,7 @@ int32_t build_calendar(Checker& checker, DeclaredCalendar& calendar) {
   const syntax::Calendar& syntax = *calendar.syntax;
   checker.once(calendar.progress, syntax.name, [&] {
     if (!syntax.base.empty()) {
-      DeclaredCalendar* base = checker.calendars.find(syntax.base.text, checker.in_library(syntax.base.span));
+      DeclaredCalendar* base = checker.calendars.find(syntax.base.text, checker.home_of(syntax.base.span));
       if (base == nullptr) {
         std::vector<std::string> names;
         checker.calendars.list(names);

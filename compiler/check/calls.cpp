@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compiler/check/absence.h"
 #include "compiler/check/aggregates.h"
 #include "compiler/check/curves.h"
 #include "compiler/check/expressions.h"
@@ -67,7 +68,7 @@ Term check_coalesce(const Scope& scope, const Expression& /*call*/, Arguments& a
   Term result = arguments.back();
   for (size_t i = arguments.size() - 1; i-- > 0;) {
     require_alike(scope, arguments[i], result, "{0} cannot fall back on {1}");
-    result = scope.coalesce(arguments[i], result);
+    result = scope.coalesce(or_missing(scope, arguments[i]), result);
   }
   return result;
 }
@@ -93,7 +94,9 @@ constexpr std::array<Builtin, 14> builtins{{
     {"exp(x)", 1, 1, check_approximation<Approximation::exp>},
     {"ln(x)", 1, 1, check_approximation<Approximation::ln>},
     {"is_missing(x)", 1, 1,
-     [](const Scope& scope, const Expression&, Arguments& it) { return scope.is_missing(it[0]); }},
+     [](const Scope& scope, const Expression&, Arguments& it) {
+       return scope.is_missing(or_missing(scope, it[0]));
+     }},
     {"coalesce(x, fallback)", 2, many, check_coalesce},
     {"fail(\"why\")", 1, 1, check_fail},
 }};
@@ -170,6 +173,9 @@ Term inline_body(const Scope& caller, const syntax::Function& function, Span cal
   Expansion body(caller, &function, function.name, call);
   body.scope.sees_tables = false;
   body.scope.variables = variables;
+  for (size_t i = 0; i < function.variables.size(); ++i) {
+    if (!function.measures[i].empty()) body.scope.base_units.insert(function.variables[i].text);
+  }
   for (size_t i = 0; i < arguments.size(); ++i) {
     body.scope.lets = body.scope.with(function.parameters[i].first, arguments[i]).lets;
   }
@@ -191,6 +197,27 @@ Dimension marked(const Dimension& dimension, bool add) {
   return result;
 }
 
+/// A variable such as `C: money` stands for one of the base units that measure that.
+void require_measures(const Scope& scope, const Expression& call, const syntax::Function& function,
+                      const Arguments& arguments) {
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const auto& [name, type] = function.parameters[i];
+    const auto variable = std::ranges::find(function.variables, type.word.text, &Word::text);
+    if (variable == function.variables.end() || arguments[i].type.kind == Kind::never) continue;
+    const std::string& measure = function.measures[variable - function.variables.begin()].text;
+    const Dimension& given = arguments[i].type.unit.dimension;
+    const std::string base = given.size() == 1 && given.begin()->second == 1 ? given.begin()->first : "";
+    if (measure.empty() || measure_of(scope.checker, base) == measure ||
+        scope.base_units.contains(base.substr(0, base.find('\''))))
+      continue;
+    scope.checker.reject(
+        error(arguments[i].type.kind == Kind::number ? Code::unit_mismatch : Code::type_mismatch,
+              fmt::format("`{}` in {} must be {}, but this is {}", name.text, user_of(call), measure,
+                          describe(scope.checker, arguments[i].type)))
+            .at(arguments[i].span, spell(scope.checker, arguments[i].type)));
+  }
+}
+
 Term check_function_call(const Scope& scope, const Expression& call, const syntax::Function& function) {
   Checker& checker = scope.checker;
   checker.note_use(call.word.span, function.name.span);
@@ -201,6 +228,7 @@ Term check_function_call(const Scope& scope, const Expression& call, const synta
   require_arguments(scope, call, function.parameters.size(), function.parameters.size(),
                     fmt::format("{}({})", function.name.text, usage));
   Arguments arguments = check_each(scope, call.operands);
+  require_measures(scope, call, function, arguments);
   std::vector<Dimension> given;
   for (const Term& each : arguments) given.push_back(marked(each.type.unit.dimension, true));
   UnitVariables variables = solve_variables(checker, function, given);
@@ -257,6 +285,7 @@ void require_no_clauses(const Scope& scope, const Expression& call) {
 std::vector<std::string> builtin_usages() {
   std::vector<std::string> usages = aggregate_usages();
   usages.emplace_back(integral_usage);
+  usages.emplace_back(inverse_usage);
   for (const char* name : {"root", "first_root", "last_root"}) usages.push_back(root_usage(name));
   for (const Builtin& each : builtins) usages.emplace_back(each.usage);
   for (const DateFunction& each : date_functions()) {
@@ -275,10 +304,11 @@ Term check_call(const Scope& scope, const Expression& call) {
   Checker& checker = scope.checker;
   const Word& name = call.word;
   if (const syntax::Curve* curve = find_curve(scope, name)) return check_curve_value(scope, call, *curve);
-  if (const auto* function = checker.functions.find(name.text, checker.in_library(name.span))) {
+  if (const auto* function = checker.functions.find(name.text, checker.home_of(name.span))) {
     return check_function_call(scope, call, **function);
   }
   if (name.text == "integral") return check_integral(scope, call);
+  if (name.text == "inverse") return check_inverse(scope, call);
   if (is_root(name)) return check_root(scope, call);
   if (is_aggregate(scope, call)) return check_aggregate(scope, call);
   if (const auto* builtin = std::ranges::find(builtins, name.text, &Builtin::name);
@@ -296,8 +326,7 @@ Term check_call(const Scope& scope, const Expression& call) {
       name.text == "average" || name.text == "avg" ? "write `mean`" : did_you_mean(name.text, names);
   for (const syntax::Curve& curve : checker.tree.curves) {
     if (curve.name.text == name.text)
-      advice =
-          fmt::format("that curve can be used only in rules of `{}`, outside aggregates", curve.table.text);
+      advice = fmt::format("table `{0}` has such a curve: write `{0}.{1}(…)`", curve.table.text, name.text);
   }
   checker.reject_unknown(name, fmt::format("there is no function `{}`", name.text), advice);
 }
@@ -312,6 +341,16 @@ void check_function(Checker& checker, const syntax::Function& function) {
     arguments.back().type = resolve_type(checker, type, variables);
   }
   const UnitVariables solved = solve_variables(checker, function, std::vector<Dimension>(arguments.size()));
+  for (size_t i = 0; i < function.variables.size(); ++i) {
+    const auto is_its_type = [&](const auto& each) {
+      return each.second.word.text == function.variables[i].text;
+    };
+    if (!function.measures[i].empty() && std::ranges::none_of(function.parameters, is_its_type)) {
+      checker.reject(
+          error(Code::bad_call, fmt::format("no argument is a plain `{}`", function.variables[i].text))
+              .at(function.measures[i].span));
+    }
+  }
   for (const Word& name : function.variables) {
     if (solved.at(name.text) != variables.at(name.text)) continue;
     checker.reject(

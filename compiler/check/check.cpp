@@ -46,7 +46,7 @@ void declare_names(Checker& checker) {
   for (const syntax::Curve& each : tree.curves) {
     add_name(checker, checker.curves,
              {(each.table.empty() ? "" : each.table.text + ".") + each.name.text, each.name.span}, &each);
-    const auto* function = checker.functions.find(each.name.text, false);
+    const auto* function = checker.functions.find(each.name.text, {});
     if (function != nullptr && !checker.in_library((*function)->name.span))
       checker.report_duplicate(each.name, (*function)->name.span);
   }
@@ -67,6 +67,25 @@ void check_own(Checker& checker, const std::vector<Declaration>& declarations, C
   }
 }
 
+/// An example of a base that amendments have left without a meaning is no mistake in this pack.
+void add_example(Checker& checker, const syntax::Example& example) {
+  Pack& pack = checker.pack;
+  const bool is_own = checker.program.sources[example.title.span.file].is_own();
+  const auto known = std::ssize(pack.diagnostics);
+  checker.attempt(
+      [&] { (is_own ? pack.examples : pack.base_examples).push_back(check_example(checker, example)); });
+  const Diagnostics causes(pack.diagnostics.begin() + known, pack.diagnostics.end());
+  if (is_own || !has_errors(causes)) return;
+  pack.void_examples.emplace_back(Example{example.title.text, {}, example.title.span}, causes);
+  pack.diagnostics.erase(pack.diagnostics.begin() + known, pack.diagnostics.end());
+}
+
+/// What an amendment reads as `unamended` is a column for it alone.
+void hide_unamended(Program& program) {
+  for (Table& table : program.tables)
+    std::erase_if(table.columns, [&](ColumnId id) { return program.columns[id].is_unamended(); });
+}
+
 void check_all(Checker& checker) {
   const syntax::Tree& tree = checker.tree;
   declare_names(checker);
@@ -74,17 +93,16 @@ void check_all(Checker& checker) {
   check_own(checker, tree.functions, check_function);
   check_own(checker, tree.curves, check_curve);
   check_own(checker, tree.calendars, [](Checker& it, const syntax::Calendar& calendar) {
-    build_calendar(it, *it.calendars.find(calendar.name.text, false));
+    build_calendar(it, *it.calendars.find(calendar.name.text, {}));
   });
   for (const auto& entry : checker.definitions) checker.attempt([&] { define(checker, entry.first); });
   for (const syntax::Fit& each : tree.fits) checker.attempt([&] { define_fit(checker, each); });
-  for (const syntax::Example& each : tree.examples) {
-    checker.attempt([&] { checker.pack.examples.push_back(check_example(checker, each)); });
-  }
+  for (const syntax::Example& each : tree.examples) add_example(checker, each);
   checker.attempt([&] { check_cycles(checker); });
   if (has_errors(checker.pack.diagnostics)) return;
   for (const syntax::Unit& each : tree.units)
     checker.program.units[each.name.text] = resolve_unit(checker, {each.name.text});
+  hide_unamended(checker.program);
   check_force(checker);
   assign_places(checker);
   assign_conditions(checker);

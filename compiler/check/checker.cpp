@@ -26,6 +26,11 @@ Checker::Checker(const syntax::Tree& declarations, Pack& output)
       program(output.program),
       broken(tree.broken_names.begin(), tree.broken_names.end()) {}
 
+TableId Checker::find_table(const Word& name) const {
+  const TableId table = program.find_table(home_of(name.span).prefix + name.text);
+  return table != none ? table : program.find_table(name.text);  // A declaration has its prefix already.
+}
+
 std::string Checker::source(Span span) const {
   std::string text;
   for (const char byte : text_of(program.sources, span)) {

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <set>
+#include <unordered_map>
 
 #include "compiler/pack.h"
 #include "compiler/syntax/tree.h"
@@ -15,6 +16,12 @@ using syntax::Word;
 
 /// Thrown, once the cause has been reported, to give up on the formula or declaration in hand.
 struct Abandon {};
+
+/// Where a name is written.
+struct Home {
+  bool in_library = false;
+  std::string prefix;  ///< That of the pack's own names, if another pack uses it.
+};
 
 /// One kind of name. The pack's hide the library's, and the library sees only its own.
 template <class Meaning>
@@ -32,8 +39,8 @@ class Names {
     return added ? nullptr : &entry->second;
   }
 
-  Meaning* find(const std::string& name, bool from_library) {
-    auto found = entries_.find({from_library, name});
+  Meaning* find(const std::string& name, const Home& home) {
+    auto found = entries_.find({home.in_library, home.prefix + name});
     if (found == entries_.end()) found = entries_.find({true, name});
     return found == entries_.end() ? nullptr : &found->second.meaning;
   }
@@ -78,6 +85,12 @@ struct Narrowing {
   ColumnId probe = none;
 };
 
+/// The row of another table that holds each row of a table.
+struct Grouping {
+  ColumnId is_held = none;
+  TimeRange time;  ///< For a row that none holds, its own.
+};
+
 struct Checker {
   Checker(const syntax::Tree& declarations, Pack& output);
 
@@ -98,10 +111,18 @@ struct Checker {
   std::vector<const void*> expanding;  ///< The functions and curves being inlined, outermost first.
   std::vector<uint16_t> node_depths;
   std::vector<bool> node_is_used;
-  std::map<std::tuple<TableId, int64_t, int64_t>, ColumnId> period_starts;
+  std::map<std::pair<TableId, Grain>, ColumnId> period_starts;
+  std::map<std::pair<TableId, TableId>, Grouping>
+      groupings;  ///< By the table of the rows, and of the groups.
+  std::map<ColumnId, const Expression*> input_conditions;
+  std::unordered_map<NodeId, NodeId> absences;  ///< The condition under which a node has no value.
   std::vector<Narrowing> narrowings;
 
   bool in_library(Span span) const { return span.known() && program.sources[span.file].in_library; }
+  Home home_of(Span span) const { return {in_library(span), program.contributor_of(span).prefix}; }
+
+  /// `none` if there is no such table.
+  TableId find_table(const Word& name) const;
   std::string source(Span span) const;
   int64_t text_number(const std::string& text);
   ColumnId add_column(Column column);

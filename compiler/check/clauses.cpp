@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "compiler/check/absence.h"
 #include "compiler/check/aggregates.h"
 #include "compiler/check/constants.h"
 #include "compiler/check/expressions.h"
+#include "compiler/check/periods.h"
+#include "compiler/check/stretches.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc::checking {
@@ -20,7 +23,8 @@ namespace {
 void gather_mentions(const Scope& scope, const Expression& expression,
                      std::vector<const Expression*>& mentions) {
   if (expression.form == Form::member) {
-    if (scope.checker.enumerations.find(expression.word.text, false) == nullptr)
+    if (scope.checker.enumerations.find(expression.word.text, scope.checker.home_of(expression.span)) ==
+        nullptr)
       mentions.push_back(&expression);
     return;
   }
@@ -65,6 +69,7 @@ void partition_own_table(Rows& rows, const Expression& call) {
   const Expression* within = find_clause(call, "within");
   std::vector<ColumnId> same = table.keys;
   bool same_time = across != nullptr && table.has_time() && within == nullptr &&
+                   find_clause(call, "from") == nullptr &&
                    !is_span_window(find_clause(call, "over"), rows.outer);
   for (const Expression& name : across == nullptr ? std::span<const Expression>() : across->operands) {
     const ColumnId column = program.find_column(rows.level.table, name.word.text);
@@ -78,8 +83,9 @@ void partition_own_table(Rows& rows, const Expression& call) {
     }
   }
   if (same_time) same.push_back(table.start);
-  rows.reduction.matches_time = same_time || within != nullptr;
-  if (within != nullptr) {
+  const TableId groups = within == nullptr ? none : table_within(rows.outer, *within);
+  rows.reduction.matches_time = same_time || (within != nullptr && groups == none);
+  if (within != nullptr && groups == none) {
     const Grain grain = check_grain(rows.outer, within->operands[0]);
     if (!table.has_time() || (table.timing == Timing::regular && !table.grain.fits_in(grain))) {
       reject_clause(rows, *within, fmt::format("the rows of `{}` do not fit in that period", table.name));
@@ -87,7 +93,9 @@ void partition_own_table(Rows& rows, const Expression& call) {
     same.push_back(period_start(rows.outer, grain, within->span));
     rows.reduction.period = grain;
   }
-  rows.reduction.partition = rows.reduction.probe = same;
+  rows.reduction.partition = same;
+  if (groups != none) apply_grouping(rows, *within, groups);
+  rows.reduction.probe = rows.reduction.partition;
 }
 
 bool must_refuse_gaps(const Rows& rows, const Expression& call) {
@@ -115,6 +123,13 @@ void apply_span_window(Rows& rows, const Expression& call, const Expression& ove
   rows.reduction.refuses_gaps = must_refuse_gaps(rows, call);
 }
 
+int64_t count_of_rows(const Scope& scope, const Term& size) {
+  const auto count = to_int64(
+      require_constant(scope, require_type(scope, size, number_of(), "a count of rows"), "a count of rows"));
+  if (count && *count >= 1 && *count < unbounded_rows) return *count;
+  scope.checker.reject(error(Code::bad_reach, "a count of rows is a whole number, 1 or more").at(size.span));
+}
+
 void apply_window(Rows& rows, const Expression& call, const Expression& over) {
   const std::string& direction = over.second.text;
   if (over.operands.empty()) {
@@ -125,6 +140,17 @@ void apply_window(Rows& rows, const Expression& call, const Expression& over) {
   } else {
     const Term size = check_expression(rows.outer, over.operands[0]);
     if (is_span_window(&over, rows.outer)) return apply_span_window(rows, call, over, size);
+    if (direction != "next" && !Constants(rows.outer.checker).of(size.node) &&
+        size.type.unit.dimension.empty()) {
+      rows.outer.checker.reject(error(Code::not_constant, "a count of rows must be a constant")
+                                    .at(size.span)
+                                    .note(fmt::format("for one that varies, write `over {} taking {} {}`",
+                                                      direction == "last"    ? "rows so far"
+                                                      : direction == "first" ? "all rows"
+                                                                             : "earlier rows",
+                                                      direction == "first" ? "first" : "last",
+                                                      rows.outer.checker.source(size.span))));
+    }
     const int64_t count = count_of_rows(rows.outer, size);
     if (direction == "last") return set_window(rows, call, 1 - count, 0);
     if (direction == "previous") return set_window(rows, call, -count, -1);
@@ -141,14 +167,87 @@ void apply_window(Rows& rows, const Expression& call, const Expression& over) {
       "`later rows` or `all rows`");
 }
 
-}  // namespace
-
-int64_t count_of_rows(const Scope& scope, const Term& size) {
-  const auto count = to_int64(
-      require_constant(scope, require_type(scope, size, number_of(), "a count of rows"), "a count of rows"));
-  if (count && *count >= 1 && *count < unbounded_rows) return *count;
-  scope.checker.reject(error(Code::bad_reach, "a count of rows is a whole number, 1 or more").at(size.span));
+void add_pick(Rows& rows, Pick::Is pick, const Expression& written) {
+  const Scope& scope = rows.outer;
+  Term size = require_type(scope, check_expression(scope, written), number_of(), "a count of rows");
+  if (Constants(scope.checker).of(size.node)) {
+    size = scope.number(count_of_rows(scope, size), size.span);
+  } else {
+    size = scope.whole(scope.choose(
+        scope.compute(Op::less, size, scope.number(1, size.span)),
+        scope.fail(Code::out_of_range, "a count of rows is 1 or more, but this is {}", size.span, &size),
+        size));
+  }
+  rows.reduction.picks.push_back({pick, scope.add_step(size)});
 }
+
+void apply_taking(Rows& rows, const Expression& clause) {
+  const std::string& end = clause.second.text;
+  if (end != "first" && end != "last")
+    reject_clause(rows, clause, "after `taking` comes `first` or `last`",
+                  did_you_mean(end, {"first", "last"}));
+  add_pick(rows, end == "first" ? Pick::Is::first : Pick::Is::last, clause.operands[0]);
+}
+
+void apply_extremes(Rows& rows, const Expression& call) {
+  const Expression* highest = find_clause(call, "highest");
+  const Expression* clause = highest != nullptr ? highest : find_clause(call, "lowest");
+  if (clause == nullptr) return;
+  if (find_clause(call, "weighted") != nullptr ||
+      (highest != nullptr && find_clause(call, "lowest") != nullptr)) {
+    rows.outer.checker.reject(
+        error(Code::bad_call, "`highest`, `lowest` and `weighted by` do not go together").at(clause->span));
+  }
+  add_pick(rows, highest != nullptr ? Pick::Is::highest : Pick::Is::lowest, clause->operands[0]);
+}
+
+void require_full(Rows& rows, const Expression& call, const Expression& clause) {
+  if (clause.second.text != "full") {
+    reject_clause(rows, clause, "after `when` comes `full`",
+                  "to take only the rows that meet a condition, write `where`");
+  }
+  rows.provisos.emplace_back(
+      is_full(rows, clause.span),
+      no_value(rows.outer, Code::no_row,
+               fmt::format("`{}` lacks some of the rows that would make it full", call.word.text),
+               call.span));
+}
+
+/// Rows that are found by their time stay in its order, unless whole periods can be matched instead.
+void apply_order(Rows& rows, const Expression& call) {
+  const Expression* order = find_clause(call, "order");
+  const Expression* over = find_clause(call, "over");
+  if (order == nullptr && over == nullptr) return;
+  const bool is_free = rows.reduction.until == none && (!rows.level.is_foreign || rows.match_periods());
+  const bool takes_one = (call.word.text == "first" || call.word.text == "last") && over == nullptr &&
+                         find_clause(call, "taking") == nullptr;
+  for (const Expression& key : order == nullptr ? std::span<const Expression>() : order->parts) {
+    const Term value = require_present(rows.inner, check_expression(rows.inner, key.operands[0]));
+    if (is_free) rows.reduction.order.push_back({rows.inner.column_for(value), !key.second.empty()});
+    if (!is_free && takes_one && value.type.kind != Kind::text)
+      rows.ranking.emplace_back(value, !key.second.empty());
+  }
+  if (is_free || (order != nullptr && rows.ranking.size() == order->parts.size())) return;
+  reject_clause(
+      rows, call, "`order by` and `over first` need one table's periods to fit in the other's",
+      order == nullptr
+          ? "for the first few in time, write `taking first` and their number"
+          : fmt::format("for the greatest few, write `highest` and their number; or rank the rows in a "
+                        "rule of `{}`, and filter on that",
+                        rows.table().name));
+}
+
+/// No rows is a normal answer from a table that may be left out, and from one of a table's several sources.
+bool may_have_no_rows(const Rows& rows) {
+  const Program& program = rows.outer.program;
+  const Table& ours = program.tables[rows.outer.table()];
+  return rows.level.is_foreign &&
+         ((ours.is_union() && std::ranges::count(ours.sources(), rows.level.table) > 0) ||
+          std::ranges::all_of(program.roots_of(rows.level.table),
+                              [&](TableId id) { return program.tables[id].is_optional; }));
+}
+
+}  // namespace
 
 const Expression* find_clause(const Expression& call, std::string_view keyword) {
   const auto found =
@@ -171,7 +270,7 @@ void require_clauses(const Scope& scope, const Expression& call, std::string_vie
   }
 }
 
-const Expression* find_other_table(const Scope& scope, const Expression& call) {
+const Expression* find_other_table(const Scope& scope, const Expression& call, size_t values) {
   const Expression* over = find_clause(call, "over");
   if (find_clause(call, "across") != nullptr || find_clause(call, "within") != nullptr ||
       (over != nullptr && over->second.text != "first")) {
@@ -179,8 +278,17 @@ const Expression* find_other_table(const Scope& scope, const Expression& call) {
   }
   if (call.word.text == "count" && !call.operands.empty()) return call.operands.data();
   std::vector<const Expression*> mentions;
-  gather_mentions(scope, call, mentions);
-  const bool in_aggregate = scope.level != nullptr && scope.level->is_foreign;
+  const auto gather = [&](const Expression& each) {
+    if (each.form != Form::call || !is_aggregate(scope, each)) gather_mentions(scope, each, mentions);
+  };
+  for (size_t i = 0; i < std::min(values, call.operands.size()); ++i) gather(call.operands[i]);
+  for (const Expression& clause : call.parts) {
+    if (clause.word.text == "where" || clause.word.text == "weighted" || clause.word.text == "order")
+      gather(clause);
+  }
+  // With a range, to name this row's own table is to set its other rows beside this one.
+  const bool in_aggregate =
+      (scope.level != nullptr && scope.level->is_foreign) || find_clause(call, "from") != nullptr;
   std::erase_if(mentions, [&](const Expression* each) {
     return !in_aggregate && resolve_table(scope, each->word) == scope.table() && each->parts.empty();
   });
@@ -214,31 +322,33 @@ void set_window(Rows& rows, const Expression& call, int64_t from, int64_t to) {
 void apply_allowances(Rows& rows, const Expression& call) {
   Allowance& allows = rows.reduction.allows;
   allows.gaps = find_clause(call, "skipping") != nullptr;
+  allows.no_rows = may_have_no_rows(rows);
   const Expression* clause = find_clause(call, "allowing");
   for (const Expression& each : clause == nullptr ? std::span<const Expression>() : clause->operands) {
-    if (each.word.text != "none" && each.word.text != "others")
-      reject_clause(rows, each, "after `allowing` comes `none` or `others`",
-                    did_you_mean(each.word.text, {"none", "others"}));
-    (each.word.text == "none" ? allows.no_rows : allows.other_rows) = true;
+    const std::string& word = each.word.text;
+    if (word != "none" && word != "others" && word != "overlaps")
+      reject_clause(rows, each, "after `allowing` comes `none`, `others` or `overlaps`",
+                    did_you_mean(word, {"none", "others", "overlaps"}));
+    (word == "none" ? allows.no_rows : word == "others" ? allows.other_rows : rows.level.takes_parts) = true;
   }
 }
 
 void apply_clauses(Rows& rows, const Expression& call) {
   rows.reduction.asks = Asks::for_rows;
   apply_allowances(rows, call);
-  const bool keeps_to_period = rows.reduction.extent == Extent::overlapping;
-  const Expression* order = find_clause(call, "order");
+  const Expression* range = find_clause(call, "from");
   const Expression* over = find_clause(call, "over");
-  if (!rows.level.is_foreign) {
-    partition_own_table(rows, call);
-  } else if (order != nullptr || over != nullptr) {
-    rows.match_periods();
-  }
-  for (const Expression& key : order == nullptr ? std::span<const Expression>() : order->parts) {
-    const Term value = require_present(rows.inner, check_expression(rows.inner, key.operands[0]));
-    rows.reduction.order.push_back({rows.inner.column_for(value), !key.second.empty()});
-  }
+  const Expression* taking = find_clause(call, "taking");
+  const Expression* full = find_clause(call, "when");
+  const bool keeps_to_period = rows.reduction.extent == Extent::overlapping && range == nullptr;
+  if (range != nullptr && (over != nullptr || find_clause(call, "within") != nullptr))
+    reject_clause(rows, *range, "a range does not go with `over` or `within`");
+  if (!rows.level.is_foreign) partition_own_table(rows, call);
+  if (range != nullptr) apply_range(rows, *range);
+  apply_order(rows, call);
   if (over != nullptr) apply_window(rows, call, *over);
+  if (full != nullptr && taking == nullptr) require_full(rows, call, *full);
+  trim_expected_time(rows);
   if (const Expression* where = find_clause(call, "where")) {
     rows.filter =
         require_kind(rows.inner, check_expression(rows.inner, where->operands[0]), Kind::boolean, "`where`");
@@ -247,6 +357,10 @@ void apply_clauses(Rows& rows, const Expression& call) {
       rows.outer.checker.narrowings.push_back(
           {rows.outer.table(), rows.level.table, where->span, rows.filter->node});
   }
+  if (range != nullptr) match_times_in_filter(rows);
+  if (taking != nullptr) apply_taking(rows, *taking);
+  if (full != nullptr && taking != nullptr) require_full(rows, call, *full);
+  apply_extremes(rows, call);
 }
 
 }  // namespace tariffc::checking

@@ -5,9 +5,6 @@
 
 namespace tariffc::checking {
 
-/// Rejects what is not a constant whole number above zero.
-int64_t count_of_rows(const Scope& scope, const Term& size);
-
 /// The clause of `call` that starts with `keyword`, or null.
 const Expression* find_clause(const Expression& call, std::string_view keyword);
 
@@ -15,12 +12,13 @@ const Expression* find_clause(const Expression& call, std::string_view keyword);
 void require_clauses(const Scope& scope, const Expression& call, std::string_view allowed);
 
 /// The mention of the other table that an aggregate runs over, or null if it runs over its own.
-const Expression* find_other_table(const Scope& scope, const Expression& call);
+/// Only the first `values` of its arguments are of each row taken.
+const Expression* find_other_table(const Scope& scope, const Expression& call, size_t values = 1);
 
 /// Applies `skipping gaps` and `allowing`.
 void apply_allowances(Rows& rows, const Expression& call);
 
-/// Applies those, and `across`, `within`, `order by`, `over` and `where`.
+/// Applies all the clauses but `weighted by`.
 void apply_clauses(Rows& rows, const Expression& call);
 
 /// Takes the rows `from` to `to` after this one, in the order that the clauses gave.

@@ -22,7 +22,8 @@ void reach_by(std::map<Key, Path, Order>& paths, Key key, const Path& path) {
 }
 
 bool is_accounted_for(const Column& column) {
-  return column.role == Role::reduction && column.reduction.asks != Asks::for_row;
+  return column.role == Role::reduction &&
+         (column.reduction.asks == Asks::whether || column.reduction.asks == Asks::for_rows);
 }
 
 /// Whether a condition has a value for the row alone.

@@ -1,279 +1,296 @@
 #include "compiler/check/curves.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "compiler/check/calls.h"
+#include <algorithm>
+
 #include "compiler/check/constants.h"
+#include "compiler/check/curve_pieces.h"
 #include "compiler/check/expressions.h"
-#include "compiler/check/rows.h"
+#include "compiler/check/typing.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc::checking {
 namespace {
-
-/// The ends of a step. An end that is not there is open.
-struct Ends {
-  std::optional<Term> low;
-  std::optional<Term> high;
-};
 
 Term clamp(const Scope& scope, Term x, const Ends& ends) {
   if (ends.high) x = scope.compute(Op::minimum, x, *ends.high);
   return ends.low ? scope.compute(Op::maximum, x, *ends.low) : x;
 }
 
-/// The area under one step between `a` and `b`.
-Term area(const Scope& scope, const Term& height, const Ends& ends, const Term& a, const Term& b) {
-  return scope.compute(Op::multiply, height,
-                       scope.compute(Op::subtract, clamp(scope, b, ends), clamp(scope, a, ends)));
+Term end_of(const Piece& piece) { return piece.ends.high.value_or(Term{}); }
+
+Term is_within(const Scope& scope, const Term& x, const Term& end, const Piece& piece) {
+  return scope.compute(piece.holds_end ? Op::less_or_equal : Op::less, x, end);
 }
 
-Term is_within(const Scope& scope, const Term& x, const Term& end, const syntax::Step& step) {
-  return scope.compute(step.side.text == "below" ? Op::less : Op::less_or_equal, x, end);
+/// Where the line through (`a0`, `b0`) and (`a1`, `b1`) is at `a`.
+Term along(const Scope& scope, const Term& a, const Term& a0, const Term& b0, const Term& a1,
+           const Term& b1) {
+  const Term rise =
+      scope.compute(Op::multiply, scope.compute(Op::subtract, b1, b0), scope.compute(Op::subtract, a, a0));
+  return scope.compute(Op::add, b0, scope.compute(Op::divide, rise, scope.compute(Op::subtract, a1, a0)));
 }
 
-/// One use of a curve, with its formulas inlined.
-class CurveUse {
- public:
-  CurveUse(const Scope& caller, const syntax::Curve& curve, Span call)
-      : curve_(curve),
-        checker_(caller.checker),
-        call_(call),
-        body_(caller, &curve, curve.name, call),
-        scope_(body_.scope),
-        domain_(resolve_type(checker_, curve.domain)),
-        result_(resolve_type(checker_, curve.result)) {
-    body_.scope.sees_tables = !curve.table.empty();
-    require_form();
-    if (curve.steps.back().side.text == "beyond") beyond_ = height(scope_, curve.steps.back());
-    if (curve.steps[0].each) {
-      read_steps(curve.steps[0]);
-    } else {
-      write_steps();
-    }
+Term value_in(const Scope& scope, const Piece& piece, const Term& x) {
+  if (!piece.slopes_from) return piece.value;
+  const auto& [start, value] = *piece.slopes_from;
+  return scope.choose(scope.compute(Op::equal, start, end_of(piece)), piece.value,
+                      along(scope, x, start, value, end_of(piece), piece.value));
+}
+
+/// The area under one piece between `a` and `b`.
+Term area(const Scope& scope, const Piece& piece, const Term& a, const Term& b) {
+  const Term low = clamp(scope, a, piece.ends);
+  const Term high = clamp(scope, b, piece.ends);
+  const Term mean =
+      piece.slopes_from
+          ? value_in(scope, piece, scope.scaled(scope.compute(Op::add, low, high), Rational(1, 2)))
+          : piece.value;
+  return scope.compute(Op::multiply, mean, scope.compute(Op::subtract, high, low));
+}
+
+/// Whether `value` lies past `y`, for a curve that goes in the direction of `sign`.
+Term is_past(const Scope& scope, const Term& value, const Term& y, const Term& sign) {
+  return scope.compute(Op::less, scope.compute(Op::multiply, y, sign),
+                       scope.compute(Op::multiply, value, sign));
+}
+
+/// How much of a piece with two ends has not passed `y`.
+Term width_up_to(const Scope& scope, const Piece& piece, const Term& y, const Term& sign) {
+  const Term low = piece.ends.low.value_or(Term{});
+  Term reached = low;
+  if (const auto& start = piece.slopes_from) {
+    reached = scope.choose(is_past(scope, start->second, y, sign), low,
+                           along(scope, y, start->second, start->first, piece.value, end_of(piece)));
   }
+  reached = scope.choose(is_past(scope, piece.value, y, sign), reached, end_of(piece));
+  return scope.compute(Op::subtract, clamp(scope, reached, piece.ends), low);
+}
+
+class CurveUse : public CurvePieces {
+ public:
+  using CurvePieces::CurvePieces;
 
   Term point(const Term& x) const {
-    return require_type(scope_, x, domain_, fmt::format("a point on `{}`", curve_.name.text));
+    return require_type(scope, x, domain, fmt::format("a point on `{}`", curve.name.text));
   }
 
   Term value_at(const Term& x) {
-    Term result = beyond_ ? *beyond_ : off_curve(x);
-    if (rows_) {
-      const Scope& inner = rows_->inner;
-      const Term here = inner.import(x, scope_.level);
-      const Term is_past_previous = inner.either(
-          inner.is_missing(previous_), inner.negation(is_within(inner, here, previous_, curve_.steps[0])));
-      rows_->filter = inner.both(is_past_previous, is_within(inner, here, bounds_[0], curve_.steps[0]));
-      result = scope_.coalesce(rows_->fold(Fold::first, heights_[0]), result);
+    Term value = beyond ? *beyond : off_curve(x);
+    if (rows) {
+      const Scope& inner = rows->inner;
+      const Piece& piece = pieces[0];
+      const Term here = inner.import(x, scope.level);
+      const Term is_past_previous = inner.either(inner.is_missing(previous_end),
+                                                 inner.negation(is_within(inner, here, previous_end, piece)));
+      rows->filter = inner.both(is_past_previous, is_within(inner, here, end_of(piece), piece));
+      value = scope.coalesce(rows->fold(Fold::first, value_in(inner, piece, here)), value);
     }
-    for (size_t i = rows_ ? 0 : heights_.size(); i-- > 0;) {
-      result = scope_.choose(is_within(scope_, x, bounds_[i], curve_.steps[i]), heights_[i], result);
-    }
-    result = guarded(result, {x}, false);
-    result.type = result_;
-    return result;
+    for (size_t i = rows ? 0 : pieces.size(); i-- > 0;)
+      value = scope.choose(is_within(scope, x, end_of(pieces[i]), pieces[i]), value_in(scope, pieces[i], x),
+                           value);
+    value = guarded(value, {x}, false);
+    value.type = result;
+    return value;
   }
 
-  Term integral(const Term& a, const Term& b) {
-    Term total =
-        scope_.constant(0, number_of(combine(result_.unit.dimension, domain_.unit.dimension)), call_);
-    const auto add = [&](const Term& more) { total = scope_.compute(Op::add, total, more); };
-    if (rows_) {
-      const Scope& inner = rows_->inner;
-      const Term low = inner.compute(Op::maximum, inner.coalesce(previous_, from_), from_);
-      add(rows_->sum(area(inner, heights_[0], {low, bounds_[0]}, inner.import(a, scope_.level),
-                          inner.import(b, scope_.level))));
+  Term integral(const Term& a, const Term& b) const {
+    Term total = scope.constant(0, number_of(combine(result.unit.dimension, domain.unit.dimension)), call);
+    const auto add = [&](const Term& more) { total = scope.compute(Op::add, total, more); };
+    if (rows)
+      add(rows->sum(area(rows->inner, pieces[0], rows->inner.import(a, scope.level),
+                         rows->inner.import(b, scope.level))));
+    for (size_t i = 0; i < pieces.size() && !rows; ++i) add(area(scope, pieces[i], a, b));
+    if (beyond) add(area(scope, {{whole.high}, *beyond}, a, b));
+    return guarded(total, {a, b}, !beyond);
+  }
+
+  Term inverse(const Term& wanted) const {
+    const Term y = require_type(scope, wanted, result, fmt::format("a value of `{}`", curve.name.text));
+    const Term sign = direction();
+    Term x = whole.low
+                 ? *whole.low
+                 : scope.choose(is_past(scope, pieces[0].value, y, sign),
+                                scope.fail(Code::out_of_range,
+                                           fmt::format("`{}` is past {{}} at every point; give it a `from`",
+                                                       curve.name.text),
+                                           call, &y),
+                                end_of(pieces[0]));
+    if (rows) {
+      const Scope& inner = rows->inner;
+      x = scope.compute(Op::add, x,
+                        rows->sum(width_up_to(inner, pieces[0], inner.import(y, scope.level),
+                                              inner.import(sign, scope.level))));
     }
-    for (size_t i = 0; i < heights_.size() && !rows_; ++i) {
-      add(area(scope_, heights_[i], {i == 0 ? whole_.low : bounds_[i - 1], bounds_[i]}, a, b));
+    for (size_t i = whole.low ? 0 : 1; i < pieces.size() && !rows; ++i)
+      x = scope.compute(Op::add, x, width_up_to(scope, pieces[i], y, sign));
+    x = guarded(x, {}, false);
+    x.type = domain;
+    return x;
+  }
+
+  /// 1 or -1. It fails if the curve goes both ways, or against what it says, or neither way.
+  Term direction() const {
+    const std::string& stated = curve.direction.text;
+    const auto number = [&](int value) { return scope.number(value, call); };
+    if (curve.steps[0].side.text == "stacking") return number(stated == "falling" ? -1 : 1);
+    const auto fail = [&](std::string_view what) {
+      return scope.fail(Code::bad_curve, fmt::format("`{}` {}", curve.name.text, what), call);
+    };
+    const Term rises = ever_goes(true);
+    const Term falls = ever_goes(false);
+    if (stated == "rising") return scope.choose(falls, fail("is declared `rising`, but falls"), number(1));
+    if (stated == "falling") return scope.choose(rises, fail("is declared `falling`, but rises"), number(-1));
+    Term if_flat = fail("is flat, so it has no inverse unless it is declared `rising` or `falling`");
+    if (beyond) {
+      const Term level =
+          rows ? scope.coalesce(rows->fold(Fold::first, pieces[0].value), *beyond) : pieces[0].value;
+      if_flat = scope.choose(scope.compute(Op::less, level, *beyond), number(1),
+                             scope.choose(scope.compute(Op::less, *beyond, level), number(-1), if_flat));
     }
-    if (beyond_) add(area(scope_, *beyond_, {whole_.high}, a, b));
-    return guarded(total, {a, b}, !beyond_);
+    return scope.choose(rises,
+                        scope.choose(falls, fail("both rises and falls, so it has no inverse"), number(1)),
+                        scope.choose(falls, number(-1), if_flat));
   }
 
  private:
-  [[noreturn]] void reject(Span span, std::string message) const {
-    checker_.reject(error(Code::bad_curve, std::move(message)).at(span));
-  }
-
-  void require_form() const {
-    if (domain_.kind != Kind::number || result_.kind != Kind::number || domain_.optional ||
-        result_.optional) {
-      reject(curve_.name.span, "a curve goes from numbers to numbers");
+  Term ever_goes(bool up) const {
+    const Scope& in = rows ? rows->inner : scope;
+    Term any = scope.constant(0, of_kind(Kind::boolean), call);
+    for (size_t i = 0; i < pieces.size(); ++i) {
+      const Piece& piece = pieces[i];
+      const Term before = piece.slopes_from ? piece.slopes_from->second
+                          : rows            ? in.coalesce(previous_value(), piece.value)
+                                            : pieces[i == 0 ? 0 : i - 1].value;
+      const Term goes = in.compute(Op::less, up ? before : piece.value, up ? piece.value : before);
+      any = rows ? scope.coalesce(rows->fold(Fold::maximum, goes), any) : scope.either(any, goes);
     }
-    for (const syntax::Step& step : curve_.steps) {
-      const bool is_first = &step == curve_.steps.data();
-      if (!step.bound && (is_first || &step != &curve_.steps.back()))
-        reject(step.side.span, "`beyond` comes last, after the other steps");
-      if (step.bound && !is_first && (step.each || curve_.steps[0].each)) {
-        reject(step.side.span, "a curve read with `each` can have no other step but `beyond`");
-      }
-      if (step.side.text == "stacking" && !step.each)
-        reject(step.side.span, "`stacking` follows `each` and a table");
-      if (step.each && !curve_.from)
-        reject(step.each->span, "a curve read with `each` needs a `from`, where its first step starts");
-    }
-  }
-
-  Term bound(const Scope& scope, const Expression& expression) const {
-    return require_type(scope, check_expression(scope, expression), domain_, "the end of a step",
-                        curve_.domain.word.span);
-  }
-
-  Term height(const Scope& scope, const syntax::Step& step) const {
-    return require_type(scope, check_expression(scope, step.value), result_, "the value of a step",
-                        curve_.result.word.span);
-  }
-
-  void write_steps() {
-    if (curve_.from) whole_.high = whole_.low = bound(scope_, *curve_.from);
-    for (const syntax::Step& step : curve_.steps) {
-      if (!step.bound) continue;
-      const Term& end = bounds_.emplace_back(bound(scope_, *step.bound));
-      heights_.push_back(height(scope_, step));
-      if (whole_.high) {
-        const Term ordered = scope_.compute(Op::less_or_equal, *whole_.high, end);
-        const auto known = Constants(checker_).of(ordered.node);
-        if (known && known->number == 0) reject(end.span, "this step ends before the one above it");
-        if (!known) in_order_.push_back(ordered);
-      }
-      whole_.high = end;
-    }
-  }
-
-  void read_steps(const syntax::Step& step) {
-    if (!step.each || !step.bound || !curve_.from) return;
-    Rows& rows = rows_.emplace(scope_, call_, *step.each, false);
-    const bool stacks = step.side.text == "stacking";
-    const Table& ours = scope_.program.tables[scope_.table()];
-    const bool takes_period = stacks && rows.reduction.instant == none &&
-                              (!ours.has_time() || (ours.timing == Timing::regular &&
-                                                    (rows.table().timing == Timing::regular
-                                                         ? rows.table().grain.fits_in(ours.grain)
-                                                         : rows.table().timing == Timing::instants)));
-    if (takes_period) {
-      rows.match_periods();
-    } else {
-      rows.at_one_moment(Extent::holding);
-    }
-    bounds_ = {bound(rows.inner, *step.bound)};
-    heights_ = {height(rows.inner, step)};
-    from_ = bound(rows.inner, *curve_.from);
-
-    // The other steps of the same curve, in order.
-    Rows siblings(rows.inner, step.side.span);
-    const ColumnId size = rows.inner.column_for(bounds_[0]);
-    siblings.reduction = {.partition = rows.reduction.partition,
-                          .order = {{stacks ? rows.inner.column_for(heights_[0]) : size}},
-                          .extent = Extent::rows,
-                          .from = stacks ? -unbounded_rows : -1,
-                          .to = -1};
-    if (rows.table().has_time() && !takes_period) siblings.reduction.partition.push_back(rows.table().start);
-    siblings.reduction.probe = siblings.reduction.partition;
-    previous_ = siblings.fold(stacks ? Fold::sum : Fold::last, siblings.inner.read(size, step.side.span));
-    if (stacks) {
-      const Scope& inner = rows.inner;
-      const Term zero = inner.constant(0, domain_, step.side.span);
-      const Term width = inner.choose(
-          inner.compute(Op::less, bounds_[0], zero),
-          inner.fail(Code::bad_curve, "a step to be stacked is {} wide", bounds_[0].span, bounds_.data()),
-          bounds_[0]);
-      const Term low = inner.compute(Op::add, from_, inner.coalesce(previous_, zero));
-      previous_ = inner.choose(inner.is_missing(previous_), inner.missing(step.side.span), low);
-      bounds_ = {inner.compute(Op::add, low, width)};
-    }
-
-    const Term no_steps = scope_.fail(
-        Code::no_row,
-        fmt::format("`{}` has no steps for `{}` in this row", rows.table().name, curve_.name.text), call_);
-    whole_ = {scope_.coalesce(rows.fold(Fold::minimum, from_), no_steps),
-              scope_.coalesce(rows.fold(Fold::maximum, bounds_[0]), no_steps)};
+    return any;
   }
 
   Term off_curve(const Term& x) const {
-    return scope_.fail(Code::out_of_range, fmt::format("{{}} is outside the curve `{}`", curve_.name.text),
-                       call_, &x);
+    return scope.fail(Code::out_of_range, fmt::format("{{}} is outside the curve `{}`", curve.name.text),
+                      call, &x);
   }
 
-  /// `result`, if the steps are in order and the points on the curve.
-  Term guarded(Term result, const std::vector<Term>& points, bool check_top) const {
+  /// `value`, if the steps are in order and the points on the curve.
+  Term guarded(Term value, const std::vector<Term>& points, bool check_top) const {
     for (const Term& x : points) {
-      if (check_top && whole_.high)
-        result = scope_.choose(scope_.compute(Op::less, *whole_.high, x), off_curve(x), result);
-      if (whole_.low) result = scope_.choose(scope_.compute(Op::less, x, *whole_.low), off_curve(x), result);
+      if (check_top && whole.high)
+        value = scope.choose(scope.compute(Op::less, *whole.high, x), off_curve(x), value);
+      if (whole.low) value = scope.choose(scope.compute(Op::less, x, *whole.low), off_curve(x), value);
     }
-    for (const Term& ordered : in_order_) {
-      result = scope_.choose(
-          ordered, result,
-          scope_.fail(Code::bad_curve, fmt::format("the steps of `{}` are out of order", curve_.name.text),
-                      ordered.span));
+    for (const Term& ordered : in_order) {
+      value = scope.choose(
+          ordered, value,
+          scope.fail(Code::bad_curve, fmt::format("the steps of `{}` are out of order", curve.name.text),
+                     ordered.span));
     }
-    return result;
+    return value;
   }
-
-  const syntax::Curve& curve_;
-  Checker& checker_;
-  Span call_;
-  Expansion body_;
-  const Scope& scope_;
-  Type domain_;
-  Type result_;
-  std::vector<Term> bounds_;
-  std::vector<Term> heights_;
-  std::vector<Term> in_order_;
-  std::optional<Term> beyond_;
-  Ends whole_;  ///< Of all the steps but `beyond`.
-
-  // For a curve read from data. The bound and height are then terms of each row taken, as are these.
-  std::optional<Rows> rows_;
-  Term from_;
-  Term previous_;
 };
+
+const syntax::Curve* curve_of(const Scope& scope, TableId table, const Word& name) {
+  const auto* curve = scope.checker.curves.find(scope.program.tables[table].name + "." + name.text, {});
+  return curve == nullptr ? nullptr : *curve;
+}
+
+const syntax::Curve* noted(const Scope& scope, const Word& name, const syntax::Curve* curve) {
+  if (curve != nullptr) scope.checker.note_use(name.span, curve->name.span);
+  if (curve != nullptr && scope.checker.broken.contains(name.text)) throw Abandon{};
+  return curve;
+}
+
+/// `name` is `curve`, or `table.curve`.
+const syntax::Curve& require_curve(const Scope& scope, const Expression& name, const std::string& message) {
+  const bool has_table = name.form == Form::member;
+  const Word& word = has_table ? name.second : name.word;
+  const syntax::Curve* curve =
+      has_table                 ? noted(scope, word, curve_of(scope, resolve_table(scope, name.word), word))
+      : name.form == Form::name ? find_curve(scope, word)
+                                : nullptr;
+  if (curve != nullptr) return *curve;
+  std::vector<std::string> names;
+  for (const syntax::Curve& each : scope.checker.tree.curves) {
+    const bool is_near = each.table.empty() ||
+                         (scope.table() != none && scope.checker.find_table(each.table) == scope.table());
+    names.push_back((is_near ? "" : each.table.text + ".") + each.name.text);
+    if (each.name.text == word.text)
+      scope.checker.reject_unknown({word.text, name.span}, message, fmt::format("write `{}`", names.back()));
+  }
+  scope.checker.reject_unknown({word.text, name.span}, message,
+                               suggest(scope.checker.source(name.span), names, "curves"));
+}
+
+const Expression* table_in(const Expression& name) { return name.form == Form::member ? &name : nullptr; }
 
 }  // namespace
 
 const syntax::Curve* find_curve(const Scope& scope, const Word& name) {
-  const bool in_library = scope.checker.in_library(name.span);
-  const syntax::Curve* const* curve = nullptr;
-  if (scope.table() != none && !scope.level->is_foreign) {
-    curve = scope.checker.curves.find(scope.program.tables[scope.table()].name + "." + name.text, in_library);
+  Checker& checker = scope.checker;
+  const Home home = checker.home_of(name.span);
+  Level* level = scope.table() == none || home.in_library ? nullptr : scope.level;
+  if (const syntax::Curve* own =
+          level != nullptr && !level->is_foreign ? curve_of(scope, level->table, name) : nullptr)
+    return noted(scope, name, own);
+  if (const auto* curve = checker.curves.find(name.text, home)) return noted(scope, name, *curve);
+  // In an aggregate, a bare name is of the outer row first, and hides no function.
+  const syntax::Curve* found = nullptr;
+  for (bool is_inner = true; level != nullptr && is_inner; level = level->outer) {
+    if (const syntax::Curve* curve = curve_of(scope, level->table, name)) found = curve;
+    is_inner = level->is_foreign;
   }
-  if (curve == nullptr) curve = scope.checker.curves.find(name.text, in_library);
-  if (curve != nullptr) scope.checker.note_use(name.span, (*curve)->name.span);
-  if (curve != nullptr && scope.checker.broken.contains(name.text)) throw Abandon{};
-  return curve == nullptr ? nullptr : *curve;
+  if (found == nullptr || checker.functions.find(name.text, home) != nullptr ||
+      std::ranges::count(builtin_names(), name.text) > 0)
+    return nullptr;
+  return noted(scope, name, found);
 }
 
 Term check_curve_value(const Scope& scope, const Expression& call, const syntax::Curve& curve) {
   require_no_clauses(scope, call);
   require_arguments(scope, call, 1, 1, curve.name.text + "(x)");
   const Term x = check_expression(scope, call.operands[0]);
-  CurveUse use(scope, curve, call.span);
+  CurveUse use(scope, curve, nullptr, call.span);
+  return use.value_at(use.point(x));
+}
+
+Term check_point(const Scope& scope, const Expression& point) {
+  const Expression& name = point.operands[0];
+  const syntax::Curve& curve = require_curve(
+      scope, name, fmt::format("table `{}` has no curve `{}`", name.word.text, name.second.text));
+  const Term x = check_expression(scope, point.operands[1]);
+  CurveUse use(scope, curve, &name, point.span);
   return use.value_at(use.point(x));
 }
 
 Term check_integral(const Scope& scope, const Expression& call) {
   require_no_clauses(scope, call);
   require_arguments(scope, call, 3, 3, integral_usage);
-  const Expression& name = call.operands[0];
-  const syntax::Curve* curve = name.form == Form::name ? find_curve(scope, name.word) : nullptr;
-  if (curve == nullptr) {
-    std::vector<std::string> names;
-    for (const syntax::Curve& each : scope.checker.tree.curves) {
-      if (find_curve(scope, each.name) != nullptr) names.push_back(each.name.text);
-    }
-    scope.checker.reject_unknown({name.word.text, name.span}, "`integral` takes the name of a curve first",
-                                 suggest(name.word.text, names, "curves here"));
-  }
+  const syntax::Curve& curve =
+      require_curve(scope, call.operands[0], "`integral` takes the name of a curve first");
   const std::vector<Term> ends = check_each(scope, std::span(call.operands).subspan(1));
-  CurveUse use(scope, *curve, call.span);
+  const CurveUse use(scope, curve, table_in(call.operands[0]), call.span);
   return use.integral(use.point(ends[0]), use.point(ends[1]));
+}
+
+Term check_inverse(const Scope& scope, const Expression& call) {
+  require_no_clauses(scope, call);
+  require_arguments(scope, call, 2, 2, inverse_usage);
+  const syntax::Curve& curve =
+      require_curve(scope, call.operands[0], "`inverse` takes the name of a curve first");
+  const Term y = check_expression(scope, call.operands[1]);
+  return CurveUse(scope, curve, table_in(call.operands[0]), call.span).inverse(y);
 }
 
 void check_curve(Checker& checker, const syntax::Curve& curve) {
   Level level{curve.table.empty() ? none : resolve_table(Scope(checker), curve.table)};
-  const CurveUse use(Scope(checker, none, curve.table.empty() ? nullptr : &level), curve, curve.name.span);
+  const CurveUse use(Scope(checker, none, curve.table.empty() ? nullptr : &level), curve, nullptr,
+                     curve.name.span);
+  if (curve.direction.empty()) return;
+  Constants constants(checker);
+  if (!constants.of(use.direction().node) && !constants.fault.empty())
+    checker.reject(error(Code::bad_curve, constants.fault).at(curve.direction.span));
 }
 
 }  // namespace tariffc::checking

@@ -103,6 +103,7 @@ class Growth {
     const Column& column = program_.columns[id];
     if (column.recurrence != program_.columns[argument_].recurrence) return {};
     if (column.role != Role::reduction) return of_formulas(id);
+    if (!is_linear(column.reduction.fold)) return {0, true, column.span};
     return column.reduction.argument == argument_ ? Gain{1} : of_formulas(column.reduction.argument);
   }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compiler/check/absence.h"
 #include "compiler/check/expressions.h"
 #include "runtime/messages/wording.h"
 #include "runtime/time/stamp.h"
@@ -21,17 +22,20 @@ std::tuple<int32_t, Date, Date> precedence(const Program& program, const Version
 std::vector<Version> date_versions(Checker& checker, const syntax::Definition& definition) {
   std::vector<Version> versions;
   for (const syntax::Version& written : definition.versions) {
-    Version version{.citation = written.citation.text, .span = written.span};
+    Version version{.citation = written.citation.text, .span = written.span, .layer = written.layer};
     if (!written.from.empty()) {
       version.date = first_date;  // Stands in if the start is wrong, so that the formula is still checked.
       checker.attempt([&] {
         if (std::isdigit(static_cast<unsigned char>(written.from.text[0])) != 0) {
           version.date = check_moment(checker, written.from, Kind::date);
         } else {
-          version = {resolve_revision(checker, written.from), {}, none, version.citation, version.span};
+          version.revision = resolve_revision(checker, written.from);
+          version.date.reset();
         }
         for (size_t i = 0; i < versions.size(); ++i) {
-          if (precedence(checker.program, versions[i]) != precedence(checker.program, version)) continue;
+          if (versions[i].layer != version.layer ||
+              precedence(checker.program, versions[i]) != precedence(checker.program, version))
+            continue;
           checker.report(
               error(Code::bad_version,
                     fmt::format("two versions of `{}` start together", definition.name.text))
@@ -72,8 +76,10 @@ std::vector<MessagePart> check_message(const Scope& scope, const Word& message) 
     }
     const Span span{message.span.file, static_cast<uint32_t>(message.span.begin + at + 2),
                     static_cast<uint32_t>(message.span.begin + close + 1)};
-    parts.back().value = scope.add_step(check_expression(
-        scope, mention_in_message(trim(std::string_view(text).substr(at + 1, close - at - 1)), span)));
+    parts.back().value = scope.add_step(or_missing(
+        scope,
+        check_expression(
+            scope, mention_in_message(trim(std::string_view(text).substr(at + 1, close - at - 1)), span))));
     parts.emplace_back();
     at = close;
   }
@@ -90,11 +96,11 @@ void define_version(Checker& checker, ColumnId id, const syntax::Definition& def
   version.text = written.formula->span;
   scope.mentions = &version.mentions;
   const Term formula = check_against(scope, *written.formula, column.type);
-  scope.mentions = nullptr;
   version.formula = require_type(scope, formula, column.type,
                                  column.role == Role::check ? "a check" : "`" + column.name + "`",
                                  definition.type.word.span)
                         .node;
+  scope.mentions = nullptr;
   if (written.message && column.role != Role::check) {
     checker.reject(error(Code::syntax, "only a check or a requirement has an `otherwise` message")
                        .at(written.message->span));
@@ -108,7 +114,7 @@ void define_version(Checker& checker, ColumnId id, const syntax::Definition& def
 }  // namespace
 
 int32_t resolve_revision(Checker& checker, const Word& name) {
-  const int32_t revision = checker.program.find_revision(name.text);
+  const int32_t revision = checker.program.find_revision(checker.home_of(name.span).prefix + name.text);
   if (revision != none) {
     checker.note_use(name.span, checker.program.revisions[revision].span);
     return revision;
@@ -119,7 +125,7 @@ int32_t resolve_revision(Checker& checker, const Word& name) {
 
 ColumnId add_named_column(Checker& checker, TableId table, const Word& name, Column column) {
   ColumnId taken = checker.program.find_column(table, name.text);
-  const ColumnId* parameter = checker.parameters.find(name.text, false);
+  const ColumnId* parameter = checker.parameters.find(name.text, checker.home_of(name.span));
   if (taken == none && parameter != nullptr && !checker.in_library(checker.program.columns[*parameter].span))
     taken = *parameter;
   if (taken != none) {
@@ -149,6 +155,10 @@ void declare(Checker& checker, const syntax::Definition& definition, TableId tab
   }
   const ColumnId id = table == none ? checker.add_column(std::move(column))
                                     : add_named_column(checker, table, definition.name, std::move(column));
+  for (const auto& [its_table, name] : definition.amended_at) {
+    checker.note_use(name.span, definition.name.span);
+    if (table != none) checker.note_use(its_table.span, checker.program.tables[table].span);
+  }
   checker.definitions.emplace(id, DeclaredColumn{&definition});
   if (table != none) return;
   if (const auto* taken =

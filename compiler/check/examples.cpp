@@ -8,6 +8,7 @@
 #include "compiler/check/rows.h"
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc::checking {
 namespace {
@@ -99,17 +100,15 @@ class ExampleChecker {
   std::pair<Rational, Rational> quantity(const Word& cell, const Column& column) const {
     std::string figure = cell.text;
     const size_t sign = figure.starts_with('-') ? 1 : 0;
-    const bool is_money = figure[sign] == '$';
+    const std::string currency(currency_sign_of(std::string_view(figure).substr(sign)));
     const size_t end =
         parse_decimal(figure)
             ? figure.size()
-            : std::min(figure.find_first_not_of("0123456789.", sign + (is_money ? 1 : 0)), figure.size());
+            : std::min(figure.find_first_not_of("0123456789.", sign + currency.size()), figure.size());
     Word unit_name = part_of(cell, end);
     figure.erase(end);
-    if (is_money) {
-      figure.erase(sign, 1);
-      unit_name.text.insert(0, "$");
-    }
+    figure.erase(sign, currency.size());
+    unit_name.text.insert(0, currency);
     const auto decimal = parse_decimal(figure);
     if (!decimal || unit_name.text.find(',') != std::string::npos)
       reject(cell.span,

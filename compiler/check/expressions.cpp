@@ -2,13 +2,17 @@
 
 #include <fmt/core.h>
 
+#include "compiler/check/absence.h"
 #include "compiler/check/aggregates.h"
 #include "compiler/check/calendars.h"
 #include "compiler/check/calls.h"
 #include "compiler/check/constants.h"
+#include "compiler/check/curves.h"
 #include "compiler/check/decide.h"
 #include "compiler/check/operators.h"
+#include "compiler/check/periods.h"
 #include "compiler/check/rows.h"
+#include "compiler/check/stretches.h"
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/time/stamp.h"
@@ -30,7 +34,7 @@ Term check_number(const Scope& scope, const Expression& expression) {
   }
   const Unit unit =
       expression.second.empty() ? Unit{} : resolve_unit(scope.checker, expression.second, scope.variables);
-  if (!expression.second.empty() && unit.name.empty()) {
+  if (!expression.second.empty() && unit.name.empty() && !scope.base_units.contains(expression.second.text)) {
     scope.checker.reject(error(Code::unknown_unit, "a figure cannot be in a unit that is not known yet")
                              .at(expression.span)
                              .note("for zero in the unit of `x`, write `0 * x`"));
@@ -56,6 +60,32 @@ void note_column(const Scope& scope, TableId table, const Word& name) {
     scope.checker.note_use(name.span, scope.program.columns[column].span);
 }
 
+/// An input that is required only under a condition has no value where it was rightly left empty.
+Term read_column(const Scope& scope, ColumnId id, Span span) {
+  Term value = scope.read(id, span);
+  const auto found = scope.checker.input_conditions.find(id);
+  if (found == scope.checker.input_conditions.end()) return value;
+  const Column& input = scope.program.columns[id];
+  Level own{input.table};
+  const Expansion expansion(scope, found->second, {input.name, input.span}, span);
+  const Scope row = expansion.scope.at(&own);
+  const Term is_required =
+      require_kind(row, check_expression(row, *found->second), Kind::boolean, "`required when`");
+  const Term is_empty = scope.is_missing(value);
+  value.type.optional = false;
+  return scope.choose(
+      is_empty,
+      scope.choose(
+          is_required,
+          scope.fail(Code::empty_cell,
+                     fmt::format("`{}` is empty, but is required when {}", input.name, input.required_when),
+                     span),
+          no_value(scope, Code::empty_cell,
+                   fmt::format("`{}` is empty, as it may be unless {}", input.name, input.required_when),
+                   span)),
+      value);
+}
+
 Term read_parameter(const Scope& scope, ColumnId parameter, Span span) {
   scope.checker.note_use(span, scope.program.columns[parameter].span);
   // It takes the date of the nearest row that has one.
@@ -74,7 +104,7 @@ Term read_parameter(const Scope& scope, ColumnId parameter, Span span) {
   for (const auto& [let, value] : scope.lets) names.push_back(let);
   if (const Level* level = level_of_names(scope)) {
     std::ranges::copy(program.names_of(program.tables[level->table].columns), std::back_inserter(names));
-    names.emplace_back("duration");
+    names.insert(names.end(), {"duration", "calendar_days"});
   }
   checker.parameters.list(names);
   checker.calendars.list(names);
@@ -110,7 +140,7 @@ Term check_name(const Scope& scope, const Expression& expression) {
     term.span = name.span;
     return scope.import(term, let->second.level);
   }
-  const ColumnId* parameter = checker.parameters.find(name.text, in_library);
+  const ColumnId* parameter = checker.parameters.find(name.text, checker.home_of(name.span));
   if (Level* level = level_of_names(scope);
       level != nullptr && (name.text != "duration" || parameter == nullptr)) {
     note_column(scope, level->table, name);
@@ -128,17 +158,19 @@ Term check_name(const Scope& scope, const Expression& expression) {
     return text_constant(scope, name.text, name.span);
   }
   if (parameter != nullptr) return read_parameter(scope, *parameter, name.span);
-  if (DeclaredCalendar* calendar = checker.calendars.find(name.text, in_library)) {
+  if (DeclaredCalendar* calendar = checker.calendars.find(name.text, checker.home_of(name.span))) {
     checker.note_use(name.span, calendar->syntax->name.span);
     return scope.constant(build_calendar(checker, *calendar), of_kind(Kind::calendar), name.span);
   }
   if (name.text == "missing") return scope.missing(name.span);
+  if (Level* level = level_of_names(scope); level != nullptr && name.text == "calendar_days")
+    return scope.import(calendar_days_of_row(scope.at(level), name.span), level);
   reject_name(scope, name);
 }
 
 Term check_member(const Scope& scope, const Expression& expression) {
   const int32_t* enumeration =
-      scope.checker.enumerations.find(expression.word.text, scope.checker.in_library(expression.span));
+      scope.checker.enumerations.find(expression.word.text, scope.checker.home_of(expression.span));
   if (enumeration == nullptr || !expression.parts.empty()) return check_table_read(scope, expression);
   scope.checker.note_use(expression.word.span, scope.checker.tree.enumerations[*enumeration].name.span);
   scope.checker.note_member(expression.second, *enumeration);
@@ -176,6 +208,8 @@ Term check_form(const Scope& scope, const Expression& expression) {
     case Form::name: return check_name(scope, expression);
     case Form::member: return check_member(scope, expression);
     case Form::call: return check_call(scope, expression);
+    case Form::point: return check_point(scope, expression);
+    case Form::among: return check_membership(scope, expression);
     case Form::operation: return check_operation(scope, expression);
     case Form::conditional: return check_conditional(scope, expression);
     case Form::let:
@@ -225,7 +259,7 @@ Scope assuming(Scope scope, const Expression& condition, bool truth) {
     pending.pop_back();
     const std::string& word = known->word.text;
     if (known->form == Form::call && word == "is_missing" && !holds && known->operands.size() == 1 &&
-        scope.checker.functions.find(word, scope.checker.in_library(known->span)) == nullptr) {
+        scope.checker.functions.find(word, scope.checker.home_of(known->span)) == nullptr) {
       scope.present.insert(fingerprint(known->operands[0]));
     }
     if (known->form != Form::operation || (word != "not" && word != (holds ? "and" : "or"))) continue;
@@ -236,53 +270,19 @@ Scope assuming(Scope scope, const Expression& condition, bool truth) {
 }
 
 std::optional<Term> find_in_row(const Scope& scope, const std::string& name, Span span) {
-  const Table& table = scope.program.tables[scope.level->table];
   if (const ColumnId column = scope.program.find_column(scope.level->table, name); column != none)
-    return scope.read(column, span);
-  if (name != "duration") return std::nullopt;
-  if (table.timing != Timing::regular && table.timing != Timing::spans) {
-    scope.checker.reject(
-        error(Code::unknown_name, fmt::format("the rows of `{}` have no duration", table.name))
-            .at(span)
-            .note("a row has one if its table's time has `every` or `until`"));
-  }
-  Term duration = check_difference(scope, scope.read(table.end, span), scope.read(table.start, span));
-  const bool is_whole_days = scope.program.columns[table.times[0]].type.kind == Kind::date;
-  duration.has_clock_change =
-      is_whole_days && table.grain.months != 12 && scope.program.zone.changes_clocks();
-  return duration;
+    return read_column(scope, column, span);
+  return name == "duration" ? std::optional(duration_of_row(scope, span)) : std::nullopt;
 }
 
 Term read_in_row(const Scope& scope, const Word& name, Span span) {
   note_column(scope, scope.level->table, name);
   if (auto term = find_in_row(scope, name.text, span)) return std::move(*term);
+  if (name.text == "calendar_days") return calendar_days_of_row(scope, span);
+  if (name.text == "overlap") return overlap_of_row(scope, span);
   const Table& table = scope.program.tables[scope.level->table];
   scope.checker.reject_unknown(name, fmt::format("table `{}` has no column `{}`", table.name, name.text),
                                suggest(name.text, scope.program.names_of(table.columns), "columns"));
-}
-
-Grain check_length(const Scope& scope, const Term& length) {
-  if (!is_months(length.type)) require_type(scope, length, hours(), "a period");
-  const Rational size =
-      require_constant(scope, length, "a period") * (is_time(length.type) ? seconds_per_hour : 1);
-  const auto count = to_int64(size);
-  if (!count || *count <= 0 || *count > end_of_time) {
-    scope.checker.reject(
-        error(Code::bad_time, "a period is a whole number of seconds or months, more than zero")
-            .at(length.span));
-  }
-  return is_time(length.type) ? Grain{*count} : Grain{0, *count};
-}
-
-Grain check_grain(const Scope& scope, const Expression& expression) {
-  const bool is_bare = expression.form == Form::name;
-  const Grain grain = check_length(
-      scope, check_number(scope, is_bare ? Expression{Form::number, expression.span, {"1"}, expression.word}
-                                         : expression));
-  if (grain.months != 0 ? 12 % grain.months == 0 : seconds_per_day % grain.seconds == 0) return grain;
-  scope.checker.reject(error(Code::bad_time, "a regular period must divide a day or a year evenly")
-                           .at(expression.span)
-                           .note("for other lengths, give each row its own end: `time start until end`"));
 }
 
 int64_t check_moment(Checker& checker, const Word& word, Kind kind) {

@@ -24,12 +24,6 @@ std::optional<Term> find_in_row(const Scope& scope, const std::string& name, Spa
 /// As `find_in_row`, but rejects a name that the table does not have.
 Term read_in_row(const Scope& scope, const Word& name, Span span);
 
-/// The period after `every` or `within`.
-Grain check_grain(const Scope& scope, const Expression& expression);
-
-/// A constant length of time that is more than zero, in whole seconds or whole months.
-Grain check_length(const Scope& scope, const Term& length);
-
 /// A date or a timestamp as written, in the pack's zone.
 int64_t check_moment(Checker& checker, const Word& word, Kind kind);
 

@@ -14,7 +14,7 @@ Known join(const Known& a, const Known& b) {
 
 Known Lattices::of_column(ColumnId id) {
   const Column& column = program_.columns[id];
-  if (column.role == Role::reduction && column.reduction.fold != Fold::fit)
+  if (column.role == Role::reduction && is_linear(column.reduction.fold))
     return of_column(column.reduction.argument);
   if (column.role == Role::key && !is_for_show()) return Lattice{1};
   if (!column.has_formula()) return std::nullopt;

@@ -81,14 +81,15 @@ Term check_product(const Scope& scope, const Term& a, const Term& b, bool multip
       multiplies ? (is_per_day(a) || is_per_day(b)) && !counts_days : is_per_day(a) || counts_days;
   product.has_clock_change =
       multiplies ? a.has_clock_change || b.has_clock_change : a.has_clock_change && !b.has_clock_change;
-  if (!product.is_per_day || !product.has_clock_change || !product.type.unit.dimension.contains("$"))
+  if (!product.is_per_day || !product.has_clock_change ||
+      !has_money(scope.checker, product.type.unit.dimension))
     return product;
   scope.checker.report(
       warning(Code::day_length,
               "an amount for each day is multiplied by `duration`, which is an hour short or long where the "
               "clocks change")
           .at(span)
-          .note("a `day` is 24 hours; to count whole calendar days, write round(duration, 1 day)"));
+          .note("a `day` is 24 hours; to count whole calendar days, write `calendar_days` in its place"));
   product.has_clock_change = false;
   return product;
 }
@@ -133,6 +134,19 @@ Term check_comparison(const Scope& scope, const std::string& comparison, const T
   if (comparison == "!=") return scope.negation(scope.compute(Op::equal, a, b));
   const Op op = comparison.ends_with('=') ? Op::less_or_equal : Op::less;
   return comparison.starts_with('<') ? scope.compute(op, a, b) : scope.compute(op, b, a);
+}
+
+Term check_membership(const Scope& scope, const Expression& expression) {
+  const Term subject = check_expression(scope, expression.operands[0]);
+  std::vector<Term> tests;
+  for (const Expression& member : std::span(expression.operands).subspan(1))
+    tests.push_back(check_comparison(scope, "==", subject, check_against(scope, member, subject.type)));
+  // Joined in pairs, so that a long list is not a deep formula.
+  for (size_t step = 1; step < tests.size(); step *= 2) {
+    for (size_t i = 0; i + step < tests.size(); i += 2 * step)
+      tests[i] = scope.either(tests[i], tests[i + step]);
+  }
+  return expression.word.text == "not" ? scope.negation(tests[0]) : tests[0];
 }
 
 Term check_operation(const Scope& scope, const Expression& expression) {

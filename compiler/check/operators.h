@@ -7,6 +7,9 @@ namespace tariffc::checking {
 
 Term check_operation(const Scope& scope, const Expression& expression);
 
+/// `x in (…)`, or `x not in (…)`.
+Term check_membership(const Scope& scope, const Expression& expression);
+
 /// `comparison` is one of `<`, `<=`, `>`, `>=`, `==` and `!=`.
 Term check_comparison(const Scope& scope, const std::string& comparison, const Term& a, const Term& b);
 

@@ -154,16 +154,12 @@ class Judge {
 
 Diagnostic describe_filter(const Program& program, const Narrowing& it) {
   const Table& inner = program.tables[it.inner];
-  const std::string& time = program.columns[inner.times[0]].name;
   return warning(Code::outside_period,
                  fmt::format(
                      "`where` only narrows the rows of `{}` in this row's period, and cannot reach others",
                      inner.name))
       .at(it.span)
-      .note(fmt::format(
-          "for a longer range, give `{0}` a rule with a window, such as `over last 13 rows`, and look "
-          "that up at the range's last row, with `{0}[{1} = …]`",
-          inner.name, time));
+      .note("for other times, give the aggregate a range: `from FIRST until END`");
 }
 
 Diagnostic describe_brackets(const Program& program, const Narrowing& it) {

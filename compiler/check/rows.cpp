@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "compiler/check/absence.h"
 #include "compiler/check/expressions.h"
+#include "compiler/check/periods.h"
 #include "runtime/messages/wording.h"
 #include "runtime/program/reads.h"
 
@@ -42,25 +44,11 @@ std::string fingerprint_of_brackets(const Expression& mention) {
 }
 
 TableId resolve_table(const Scope& scope, const Word& name) {
-  const TableId table = scope.program.find_table(name.text);
+  const TableId table = scope.checker.find_table(name);
   if (table != none) scope.checker.note_use(name.span, scope.program.tables[table].span);
   if (table != none && !scope.checker.broken.contains(name.text)) return table;
   scope.checker.reject_unknown(name, fmt::format("there is no table `{}`", name.text),
                                suggest(name.text, scope.program.table_names(), "tables"));
-}
-
-ColumnId period_start(const Scope& scope, Grain grain, Span span) {
-  const Table& table = scope.program.tables[scope.table()];
-  if (table.timing == Timing::regular && table.grain == grain) return table.start;
-  const auto [known, added] =
-      scope.checker.period_starts.try_emplace({scope.table(), grain.seconds, grain.months});
-  if (added) {
-    known->second = scope.add_step(
-        scope.date_function(" period start", of_kind(Kind::timestamp), span,
-                            {scope.read(table.start, span), scope.constant(grain.seconds, number_of(), span),
-                             scope.constant(grain.months, number_of(), span)}));
-  }
-  return known->second;
 }
 
 Rows::Rows(const Scope& from, Span place)
@@ -83,6 +71,13 @@ Rows::Rows(const Scope& from, Span place, const Expression& mention, bool is_loo
       reduction.partition.push_back(outer.program.columns[copy].source);
     return;
   }
+  if (const ColumnId read = outer.program.find_column(level.table, mention.second.text); read != none) {
+    const Kind kind = outer.program.columns[read].type.kind;
+    aggregate = kind == Kind::number    ? "sum"
+                : kind == Kind::boolean ? "any"
+                : kind == Kind::text    ? "same"
+                                        : "max";
+  }
   match_brackets(mention);
   if (is_look_up) {
     match_own_keys(mention);
@@ -100,6 +95,48 @@ Rows::Rows(const Scope& from, Span place, const Expression& mention, bool is_loo
   reduction.extent = reduction.instant != none ? Extent::holding
                      : both_have_time          ? Extent::overlapping
                                                : Extent::all;
+  if (is_look_up) return;
+  if (reduction.extent == Extent::overlapping) level.asked = {ours.start, ours.end};
+  find_way_back();
+}
+
+Rows::Rows(const Scope& from, const Rows& others, const std::function<ColumnId(ColumnId)>& fetch)
+    : outer(from),
+      span(others.span),
+      level{others.level.table, outer.level, true, others.level.brackets},
+      inner(enter(outer, level)),
+      reduction(others.reduction) {
+  for (ColumnId& probe : reduction.probe) probe = fetch(probe);
+  if (reduction.instant != none) reduction.instant = fetch(reduction.instant);
+  for (const auto& [source, stand_in] : others.level.stand_ins) {
+    Column& column = outer.program.columns[stand_in];
+    if (column.role == Role::capture) column.source = fetch(source);
+  }
+}
+
+void Rows::find_way_back() {
+  const Table& ours = outer.program.tables[outer.table()];
+  const bool lies_within = table().timing == Timing::instants ||
+                           (ours.source == level.table && ours.derivation == Derivation::runs) ||
+                           (table().timing == Timing::regular && ours.timing == Timing::regular &&
+                            table().grain.fits_in(ours.grain));
+  if (ours.has_time() && (reduction.instant != none || !lies_within)) return;
+  Reduction back{.fold = Fold::first, .partition = ours.keys, .extent = Extent::one};
+  if (ours.has_time()) back.instant = table().start;
+  for (const ColumnId key : ours.keys) {
+    const auto probe = std::ranges::find(reduction.probe, key);
+    if (probe == reduction.probe.end()) return;
+    back.probe.push_back(reduction.partition[probe - reduction.probe.begin()]);
+  }
+  level.way_back = std::move(back);
+}
+
+void Rows::reject_many(const std::string& why, const std::string& column) const {
+  outer.checker.reject(
+      error(Code::ambiguous_row, fmt::format("many rows of `{}` could fit: {}", table().name, why))
+          .at(span)
+          .note(fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `{}`",
+                            table().name, column, aggregate)));
 }
 
 void Rows::match(ColumnId column, const Term& value) {
@@ -128,18 +165,12 @@ void Rows::match_brackets(const Expression& mention) {
           suggest(each.word.text, program.names_of(program.identity_of(level.table)), "keys and times"));
     }
     outer.checker.note_use(each.word.span, program.columns[column].span);
-    Term value = check_against(outer, each.operands[0], program.columns[column].type);
+    const Term value = check_against(outer, each.operands[0], program.columns[column].type);
     if (!table().has_time() || column != table().times[0]) {
       match(column, value);
       continue;
     }
-    if (value.type.kind == Kind::date) {
-      value =
-          outer.date_function("local_time", of_kind(Kind::timestamp), value.span,
-                              {require_present(outer, value), outer.constant(0, number_of(), value.span)});
-    }
-    reduction.instant =
-        outer.column_for(require_kind(outer, value, Kind::timestamp, "the time of a look-up"));
+    reduction.instant = outer.column_for(as_timestamp(outer, value, "the time of a look-up"));
   }
 }
 
@@ -154,16 +185,9 @@ void Rows::match_own_keys(const Expression& mention) {
     if (is_matched(name)) continue;
     const ColumnId ours = program.find_column(outer.table(), name);
     if (by_other_columns && (ours == none || ours == outer.owner || outer.table() == level.table)) continue;
-    if (ours == none) {
-      outer.checker.reject(
-          error(Code::ambiguous_row,
-                fmt::format("many rows of `{}` could fit: `{}` has no `{}` to pick one by", table().name,
-                            program.tables[outer.table()].name, name))
-              .at(span)
-              .note(
-                  fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `sum`",
-                              table().name, name)));
-    }
+    if (ours == none)
+      reject_many(fmt::format("`{}` has no `{}` to pick one by", program.tables[outer.table()].name, name),
+                  name);
     outer.checker.note_use(program.columns[ours].span, program.columns[key].span, true);
     match(key, outer.read(ours, mention.word.span));
   }
@@ -185,35 +209,27 @@ void Rows::at_one_moment(Extent extent) {
   reduction.extent = extent;
   if (!table().has_time() || reduction.instant != none) return;
   reduction.instant = outer.program.tables[outer.table()].start;
-  if (reduction.instant != none) return;
-  outer.checker.reject(
-      error(Code::ambiguous_row,
-            fmt::format("many rows of `{}` could fit: there is no time here to pick one by", table().name))
-          .at(span)
-          .note(fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `sum`",
-                            table().name, outer.program.columns[table().times[0]].name)));
+  if (reduction.instant == none)
+    reject_many("there is no time here to pick one by", outer.program.columns[table().times[0]].name);
 }
 
-void Rows::match_periods() {
-  if (reduction.extent == Extent::all) return;
+bool Rows::match_periods() {
+  if (reduction.extent == Extent::all) return true;
   const Table& ours = outer.program.tables[outer.table()];
   const bool regular = table().timing == Timing::regular;
   const bool theirs_is_longer =
       regular && (ours.timing != Timing::regular || ours.grain.fits_in(table().grain));
   const bool ours_is_longer = ours.timing == Timing::regular && (regular ? table().grain.fits_in(ours.grain)
                                                                          : table().timing != Timing::onward);
-  if (reduction.instant != none || !(ours_is_longer || (theirs_is_longer && ours.timing != Timing::spans))) {
-    outer.checker.reject(
-        error(Code::bad_reach, "`order by` and `over first` need one table's periods to fit in the other's")
-            .at(span)
-            .note(fmt::format("rank the rows in a rule of `{}`, and filter on that", table().name)));
-  }
+  const bool lies_within = theirs_is_longer && ours.timing != Timing::spans;
+  if (reduction.instant != none || !(ours_is_longer || lies_within)) return false;
   const Grain grain = ours_is_longer ? ours.grain : table().grain;
   reduction.partition.push_back(period_start(inner, grain, span));
   reduction.probe.push_back(period_start(outer, grain, span));
   reduction.extent = Extent::all;
   reduction.matches_time = true;
   reduction.period = grain;
+  return true;
 }
 
 Term Rows::fold(Fold fold, Term value) const {
@@ -227,6 +243,13 @@ Term Rows::fold(Fold fold, Term value) const {
                 .reduction = reduction};
   Reduction& made = column.reduction;
   made.fold = fold;
+  made.takes_parts = level.takes_parts;
+  if (made.takes_parts && made.matches_time && table().timing == Timing::spans) {
+    outer.checker.reject(
+        error(Code::bad_reach, "rows that lie partly in this row cannot be put in another order")
+            .at(span)
+            .note("cut them at its edges first, in a table with `split every`"));
+  }
   for (const NodeId node : reading_nodes(program, value.node)) {
     const Column& read = program.columns[program.nodes[node].detail];
     if (read.role == Role::capture) made.captures.push_back(read.source);
@@ -237,12 +260,22 @@ Term Rows::fold(Fold fold, Term value) const {
   if (made.argument == none || program.columns[made.argument].role == Role::reduction)
     made.argument = inner.add_step(value);
   const Table& ours = program.tables[outer.table()];
-  made.rolls_up = ours.source == level.table && program.is_plain_roll_up(outer.table()) && made.keep == 0 &&
-                  level.brackets.empty() && made.captures.empty() && fold <= Fold::maximum &&
+  made.rolls_up = ours.source == level.table && program.is_plain_roll_up(outer.table()) &&
+                  made.picks.empty() && made.instant == none && level.brackets.empty() &&
+                  made.captures.empty() && fold <= Fold::maximum &&
                   made.extent == (ours.has_time() ? Extent::overlapping : Extent::all) &&
                   made.order.empty() && made.partition.size() == ours.keys.size();
   column.type.optional = (made.extent != Extent::one && !is_provenance) || value.type.optional;
   return outer.read(outer.checker.add_column(std::move(column)), span);
+}
+
+Term Rows::look_up(const Term& value) {
+  at_one_moment(Extent::one);
+  const auto absent = absence_of(inner, value);
+  if (!absent) return fold(Fold::first, value);
+  Term found = fold(Fold::first, value);
+  outer.checker.absences[found.node] = fold(Fold::first, *absent).node;
+  return found;
 }
 
 Term Rows::sum(const Term& value) const {
@@ -263,18 +296,18 @@ Term check_table_read(const Scope& scope, const Expression& member) {
   const Term value = read_in_row(rows.inner, member.second, member.span);
   const Table& ours = scope.program.tables[scope.table()];
   const Table& theirs = rows.table();
-  if (rows.is_provenance) return rows.fold(Fold::first, value);
+  if (rows.is_provenance) return rows.look_up(value);
   if (rows.reduction.instant == none && ours.timing == Timing::regular && theirs.timing == Timing::regular &&
       theirs.grain != ours.grain && theirs.grain.fits_in(ours.grain)) {
     scope.checker.report(
         warning(Code::finer_look_up, fmt::format("this reads only the first {} of each {}",
                                                  describe(theirs.grain), describe(ours.grain)))
             .at(member.span)
-            .note(fmt::format("for all of them, write sum({}); if the first is meant, write first({})",
-                              scope.checker.source(member.span), scope.checker.source(member.span))));
+            .note(fmt::format("for all of them, write {}({}); if the first is meant, write first({})",
+                              rows.aggregate, scope.checker.source(member.span),
+                              scope.checker.source(member.span))));
   }
-  rows.at_one_moment(Extent::one);
-  return rows.fold(Fold::first, value);
+  return rows.look_up(value);
 }
 
 }  // namespace tariffc::checking

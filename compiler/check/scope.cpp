@@ -184,18 +184,24 @@ ColumnId Scope::add_step(const Term& term) const {
 }
 
 ColumnId Scope::column_for(const Term& term) const {
-  if (program.nodes[term.node].unknown_depth != 0) {
-    checker.reject(
-        error(Code::bad_reach,
-              "a look-up, an aggregate or a curve read from data cannot use the unknown of a search or fit")
-            .at(term.span));
-  }
+  if (const uint8_t depth = program.nodes[term.node].unknown_depth; depth != 0)
+    throw UnknownReadsRows{depth, term.span};
   for (const NodeId node : reading_nodes(program, term.node)) {
-    if (program.columns[program.nodes[node].detail].role != Role::capture) continue;
+    Column& column = program.columns[program.nodes[node].detail];
+    if (column.role != Role::capture) continue;
+    if (level->way_back) {
+      const Scope outer = at(level->outer);
+      const Term value = outer.read(std::exchange(column.source, none), column.span);
+      const bool is_reduction = program.columns[outer.column_for(value)].role == Role::reduction;
+      column.role = Role::reduction;
+      column.reduction = *level->way_back;
+      column.reduction.argument = is_reduction ? outer.add_step(value) : outer.column_for(value);
+      continue;
+    }
     checker.reject(error(Code::bad_reach,
                          "a look-up or aggregate inside an aggregate cannot use a value of the outer row")
                        .at(program.nodes[node].span)
-                       .note("give the inner one a rule of its own"));
+                       .note("give it a table that has a row for each pair, and aggregate over that"));
   }
   const Node& node = program.nodes[term.node];
   if (node.op == Op::column && program.columns[node.detail].table == level->table) return node.detail;

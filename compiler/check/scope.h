@@ -30,6 +30,16 @@ struct Level {
   std::string brackets;     ///< The matches written after the table's name, as `fingerprint` gives them.
   std::map<ColumnId, ColumnId>
       stand_ins;  ///< For a column of the outer row, one of this level that equals it.
+  /// If each row here is taken by one outer row at most, the look-up that finds that row.
+  std::optional<Reduction> way_back;
+  TimeRange asked;           ///< Of the outer row: the time that rows are taken from.
+  bool takes_parts = false;  ///< Rows that lie partly in that time are taken too.
+};
+
+/// Thrown where other rows would be read by the unknown of a search or fit, of which `depth` enclose it.
+struct UnknownReadsRows {
+  uint8_t depth;
+  Span span;
 };
 
 /// Scopes are copied to be extended.
@@ -51,6 +61,8 @@ struct Scope {
   std::map<std::string, Let> lets;
   std::set<std::string> present;  ///< Fingerprints of what a guard has shown not to be missing.
   UnitVariables variables;
+  std::set<std::string>
+      base_units;  ///< The variables that stand for a base unit, so that figures can be in them.
   std::vector<Mention>* mentions = nullptr;  ///< Set in a version's own text.
   uint8_t unknown_depth = 0;                 ///< The searches and fits that enclose the formula.
 
@@ -62,6 +74,7 @@ struct Scope {
   void mention(Mention::Is is, Span span, const Term& term) const;
   Term constant(const Rational& value, Type type, Span span) const;
   Term read(ColumnId column, Span span) const;
+  Term number(const Rational& value, Span span) const { return constant(value, number_of(), span); }
   Term missing(Span span) const;
 
   /// Fails with `cause`, in which `{}` stands for `shown`.
@@ -80,7 +93,7 @@ struct Scope {
   Term scaled(const Term& value, const Rational& factor) const;
   Term date_function(std::string_view name, Type result, Span span, const std::vector<Term>& arguments) const;
 
-  /// A column of this level's table that holds `term`, which must not read an outer row.
+  /// A column of this level's table that holds `term`, which can read an outer row only by a `way_back`.
   ColumnId column_for(const Term& term) const;
   ColumnId add_step(const Term& term) const;
 

@@ -5,6 +5,7 @@
 #include "compiler/check/constants.h"
 #include "compiler/check/definitions.h"
 #include "compiler/check/expressions.h"
+#include "compiler/check/periods.h"
 #include "compiler/check/rows.h"
 #include "compiler/check/unknowns.h"
 #include "runtime/messages/wording.h"
@@ -33,6 +34,7 @@ class TableBuilder {
       reject(clause.word.span,
              "a table of runs comes `from` another, and has `time start until end` and `starts when`");
     }
+    require_one_source(clause.word.span, "a `where`");
     if (column != none) reject(clause.word.span, fmt::format("there is a `{} when` already", keyword));
     Level level{table_.source};
     const Scope source(checker_, table_.stand_in, &level);
@@ -70,16 +72,12 @@ class TableBuilder {
   void add_key(const syntax::Field& field) {
     Column key{.role = Role::key, .doc = field.doc};
     if (!field.counted.empty()) {
-      key.type = number_of();
-      key.counted = count_range(field);
+      count_through(field, key);
     } else if (table_.source != none) {
-      Level level{table_.source};
-      const Scope source(checker_, none, &level);
-      const Term value = require_present(source, read_in_row(source, field.name, field.name.span));
-      if (!field.type.word.empty())
-        require_type(source, value, resolve_type(checker_, field.type), "the key", field.type.word.span);
+      const Term value =
+          key_in(table_.source, field,
+                 field.type.word.empty() ? std::nullopt : std::optional(resolve_type(checker_, field.type)));
       key.type = value.type;
-      key.source = source.column_for(value);
     } else if (field.type.word.empty()) {
       reject(field.name.span, "a key of an input table needs a type",
              fmt::format("write `key {}: text`", field.name.text));
@@ -92,18 +90,55 @@ class TableBuilder {
              "a key is a text, an enumeration, a date, a timestamp, a boolean or a whole number");
     }
     const ColumnId id = table_.keys.emplace_back(add_column(field.name, key));
-    if (key.source != none && key.type.kind == Kind::number &&
-        program_.columns[key.source].role != Role::key) {
-      Level level{table_.source};
+    if (table_.source == none || !field.counted.empty()) return;
+    const auto source_in = [&](TableId table) {
+      Level level{table};
       const Scope source(checker_, id, &level);
-      program_.columns[id].source = source.add_step(source.whole(source.read(key.source, field.name.span)));
+      const Term value = key_in(table, field, key.type);
+      const ColumnId column = source.column_for(value);
+      return key.type.kind == Kind::number && program_.columns[column].role != Role::key
+                 ? source.add_step(source.whole(value))
+                 : column;
+    };
+    program_.columns[id].source = source_in(table_.source);
+    for (OtherSource& other : table_.other_sources) other.keys.push_back(source_in(other.table));
+  }
+
+  Term key_in(TableId table, const syntax::Field& field, const std::optional<Type>& type) const {
+    Level level{table};
+    const Scope source(checker_, table_.stand_in, &level);
+    Term value = require_present(source, read_in_row(source, field.name, field.name.span));
+    if (type) require_type(source, value, *type, "the key", field.type.word.span);
+    return value;
+  }
+
+  void count_through(const syntax::Field& field, Column& key) const {
+    if (table_.source == none)
+      reject(field.name.span, "only a table that comes `from` another can have a key that counts");
+    require_one_source(field.name.span, "a key that counts");
+    if (field.counted.size() == 2) {
+      key.type = number_of();
+      key.counted = count_range(field);
+      return;
     }
+    const Word& name = field.counted[0].word;
+    const int32_t* enumeration = checker_.enumerations.find(name.text, checker_.home_of(name.span));
+    if (field.counted[0].form != Form::name || enumeration == nullptr) {
+      reject(field.counted[0].span, "a key counts through whole numbers, or through an enumeration",
+             "write it like `from 1 through 10`, or name the enumeration");
+    }
+    key.type = resolve_type(checker_, {name});
+    key.counted = {0, std::ssize(program_.enumerations[*enumeration].members) - 1};
+  }
+
+  void require_one_source(Span span, std::string_view what) const {
+    if (!table_.is_union()) return;
+    reject(span, fmt::format("a table that comes from several cannot have {}", what),
+           "give that to a table that comes from this one, or to one for each source");
   }
 
   std::pair<int64_t, int64_t> count_range(const syntax::Field& field) const {
     constexpr int64_t most_values = 1'000'000;
-    if (table_.source == none)
-      reject(field.name.span, "only a table that comes `from` another can have a key that counts");
     const Scope scope(checker_);
     std::vector<Rational> ends;
     for (const Term& end : check_each(scope, field.counted)) {
@@ -134,7 +169,11 @@ class TableBuilder {
 
   void derive_time(const syntax::Field& field) {
     const Table& source = program_.tables[table_.source];
-    if (table_.timing == Timing::regular) return require_fit(field);
+    if (table_.timing == Timing::regular) {
+      for (const TableId each : table_.sources()) require_fit(field, program_.tables[each]);
+      return;
+    }
+    require_one_source(field.name.span, "a time other than regular periods");
     if (table_.timing == Timing::onward) reject(field.name.span, "only an input table has `onward` rows");
     const bool has_runs = std::ranges::any_of(
         syntax_.clauses, [](const Expression& each) { return each.word.text == "starts"; });
@@ -172,7 +211,7 @@ class TableBuilder {
     if (table_.split && table_.source == none)
       reject(field.name.span, "an input table's rows are not split",
              "declare a table `from` this one, and split that");
-    const bool by_date = is_regular ? table_.grain.is_whole_days() : written == Kind::date;
+    const bool by_date = is_regular ? table_.grain.is_by_dates() : written == Kind::date;
     if (field.type.optional ||
         (written != Kind::never && written != (by_date ? Kind::date : Kind::timestamp))) {
       reject(field.type.word.span,
@@ -183,7 +222,9 @@ class TableBuilder {
                     : !field.until.empty() ? Timing::spans
                     : field.onward         ? Timing::onward
                                            : Timing::instants;
-    table_.is_sparse = field.sparse || (table_.source != none && program_.tables[table_.source].is_sparse);
+    table_.is_sparse = field.sparse || std::ranges::any_of(table_.sources(), [&](TableId id) {
+                         return program_.tables[id].is_sparse;
+                       });
     table_.start = add_moment(field.name, field.doc, Role::start, by_date);
     table_.end = add_moment(field.until, "", Role::end, by_date);
     if (table_.source != none) derive_time(field);
@@ -206,9 +247,7 @@ class TableBuilder {
     return id;
   }
 
-  void require_fit(const syntax::Field& field) const {
-    const Table& source = program_.tables[table_.source];
-
+  void require_fit(const syntax::Field& field, const Table& source) const {
     if (!source.has_time() || source.timing == Timing::onward)
       reject(field.name.span, fmt::format("the rows of `{}` have no period to roll up", source.name));
     if (source.timing == Timing::regular && !source.grain.fits_in(table_.grain)) {
@@ -232,7 +271,14 @@ class TableBuilder {
                                       "the default", field.type.word.span);
       input.fallback = require_constant(scope, value, "a default");
     }
-    add_column(field.name, std::move(input));
+    if (field.condition) {
+      if (input.type.optional)
+        reject(field.type.word.span, "an input is either `optional` or `required when`, not both");
+      input.type.optional = true;
+      input.required_when = checker_.source(field.condition->span);
+    }
+    const ColumnId id = add_column(field.name, std::move(input));
+    if (field.condition) checker_.input_conditions[id] = &*field.condition;
   }
 
   const syntax::Table& syntax_;
@@ -250,7 +296,7 @@ class Tables {
         checker.report_duplicate(table.name, checker.program.tables[taken].span);
         continue;
       }
-      if (const int32_t* enumeration = checker.enumerations.find(table.name.text, false)) {
+      if (const int32_t* enumeration = checker.enumerations.find(table.name.text, {})) {
         checker.report_duplicate(table.name, checker.tree.enumerations[*enumeration].name.span);
       }
       checker.program.tables.push_back({table.name.text, table.name.span, table.doc});
@@ -275,9 +321,34 @@ class Tables {
             [&, &table = *syntax] { TableBuilder(checker_, id, table).add_clause(table.clauses[i]); });
       }
     }
+    for (const auto& [id, condition] : checker_.input_conditions) {
+      const Column& input = checker_.program.columns[id];
+      Level level{input.table};
+      checker_.attempt([&, &span = condition->span, owner = id] {
+        find_in_row(Scope(checker_, owner, &level), input.name, span);
+      });
+    }
   }
 
  private:
+  void add_other_sources(TableId id, const syntax::Table& syntax) {
+    Table& table = checker_.program.tables[id];
+    table.is_optional = syntax.optional;
+    if (syntax.optional && table.source != none) {
+      checker_.reject(error(Code::bad_table, "only an input table can be left out")
+                          .at(syntax.name.span)
+                          .note("put `optional` on the table that it comes from"));
+    }
+    for (const Word& name : syntax.other_sources) {
+      const TableId source = resolve_table(Scope(checker_), name);
+      if (std::ranges::count(table.sources(), source) > 0)
+        checker_.reject(
+            error(Code::duplicate_name, fmt::format("`{}` is a source twice", name.text)).at(name.span));
+      build(source);
+      table.other_sources.push_back({source});
+    }
+  }
+
   /// A roll-up's keys can be rules of its source, so a table's rules are declared along with it.
   void build(TableId id) {
     const syntax::Table& syntax = *declared_[id].first;
@@ -289,6 +360,7 @@ class Tables {
         checker_.program.tables[id].stand_in =
             checker_.add_column({.name = "(rows)", .table = id, .span = syntax.name.span});
       }
+      add_other_sources(id, syntax);
       bool has_identity = true;
       for (const syntax::Field& field : syntax.fields) {
         if (checker_.attempt([&] { TableBuilder(checker_, id, syntax).add(field); })) continue;

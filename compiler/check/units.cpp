@@ -5,6 +5,7 @@
 #include "compiler/check/constants.h"
 #include "compiler/check/expressions.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc::checking {
 namespace {
@@ -42,14 +43,17 @@ const Unit& settle(Checker& checker, DeclaredUnit& declared) {
   // `MWH` is one edit from `MW` and from `MWh`; a plural is one from its singular.
   std::string advice = did_you_mean(name.text, names);
   static const std::map<std::string, std::string> long_forms{
-      {"minute", "min"}, {"minutes", "min"}, {"second", "s"},    {"seconds", "s"},  {"sec", "s"},
-      {"hr", "h"},       {"USD", "$"},       {"string", "text"}, {"int", "number"}, {"float", "number"}};
+      {"minute", "min"}, {"minutes", "min"}, {"second", "s"},   {"seconds", "s"},   {"sec", "s"},
+      {"hr", "h"},       {"string", "text"}, {"int", "number"}, {"float", "number"}};
   if (const auto found = long_forms.find(name.text); found != long_forms.end())
     advice = fmt::format("write `{}`", found->second);
+  if (const std::string_view sign = sign_of_code(name.text); !sign.empty())
+    advice = fmt::format("write `{}`", sign);
   if (advice.empty()) {
     advice =
         at > 0 ? fmt::format("if `{}` is a value, put spaces around the `{}`", name.text, whole.text[at - 1])
-               : fmt::format("a pack can declare it, with `unit {}`", name.text);
+               : fmt::format("a pack can declare it, with `unit {}{}`", name.text,
+                             currency_sign_of(name.text).empty() ? "" : ": money");
   }
   checker.reject(
       error(Code::unknown_unit, fmt::format("there is no unit `{}`", name.text)).at(name.span).note(advice));
@@ -58,7 +62,7 @@ const Unit& settle(Checker& checker, DeclaredUnit& declared) {
 /// The declared unit of size 1 that has `dimension`.
 const syntax::Unit* unit_measuring(Checker& checker, const Dimension& dimension) {
   for (const syntax::Unit& syntax : checker.tree.units) {
-    DeclaredUnit& declared = *checker.units.find(syntax.name.text, checker.in_library(syntax.name.span));
+    DeclaredUnit& declared = *checker.units.find(syntax.name.text, {checker.in_library(syntax.name.span)});
     if (declared.progress == Progress::under_way || !checker.attempt([&] { settle(checker, declared); }))
       continue;
     if (declared.unit.dimension == dimension && declared.unit.factor == 1) return &syntax;
@@ -96,7 +100,7 @@ Unit resolve_unit(Checker& checker, const Word& name, const UnitVariables& varia
     const size_t caret = std::min(text.find('^', at), end);
     // Spans are counted back from the end, since the `$` of `$5/MW` stands before the figure.
     const auto place = [&](size_t offset) {
-      return static_cast<uint32_t>(name.span.end - (text.size() - offset));
+      return static_cast<uint32_t>(name.span.end - std::min<size_t>(name.span.end, text.size() - offset));
     };
     const Word part{text.substr(at, caret - at), {name.span.file, place(at), place(caret)}};
     const bool has_power = caret < end;
@@ -106,7 +110,7 @@ Unit resolve_unit(Checker& checker, const Word& name, const UnitVariables& varia
     const int exponent = sign * (has_power ? text[caret + 1] - '0' : 1);
     if (const auto variable = variables.find(part.text); variable != variables.end()) {
       unit = {{}, combine(unit.dimension, variable->second, exponent), unit.factor};
-    } else if (DeclaredUnit* declared = checker.units.find(part.text, checker.in_library(name.span))) {
+    } else if (DeclaredUnit* declared = checker.units.find(part.text, {checker.in_library(name.span)})) {
       checker.note_use(part.span, declared->syntax->name.span);
       const Unit& known = settle(checker, *declared);
       unit = {unit.name, combine(unit.dimension, known.dimension, exponent),
@@ -125,7 +129,7 @@ Type resolve_type(Checker& checker, const syntax::TypeName& name, const UnitVari
   if (const auto kind = kind_names().find(name.word.text); kind != kind_names().end()) {
     type.kind = kind->second;
   } else if (const int32_t* enumeration =
-                 checker.enumerations.find(name.word.text, checker.in_library(name.word.span))) {
+                 checker.enumerations.find(name.word.text, checker.home_of(name.word.span))) {
     checker.note_use(name.word.span, checker.tree.enumerations[*enumeration].name.span);
     type = {Kind::text, {}, *enumeration};
   } else {
@@ -143,6 +147,16 @@ bool is_time(const Type& type) {
 }
 bool is_months(const Type& type) {
   return type.kind == Kind::number && type.unit.dimension == Dimension{{"month", 1}};
+}
+
+std::string measure_of(Checker& checker, const std::string& base) {
+  const DeclaredUnit* unit = checker.units.find(base, {});
+  return unit == nullptr ? "" : unit->syntax->measures.text;
+}
+
+bool has_money(Checker& checker, const Dimension& dimension) {
+  return std::ranges::any_of(dimension,
+                             [&](const auto& base) { return measure_of(checker, base.first) == "money"; });
 }
 
 std::string spell(Checker& checker, const Type& type) {

@@ -22,6 +22,10 @@ Type hours();
 bool is_time(const Type& type);
 bool is_months(const Type& type);
 
+/// What a base unit measures, as the word after its colon has it; or nothing.
+std::string measure_of(Checker& checker, const std::string& base);
+bool has_money(Checker& checker, const Dimension& dimension);
+
 /// As it would be written: `MWh`, `$/MWh`, `boolean`.
 std::string spell(Checker& checker, const Type& type);
 

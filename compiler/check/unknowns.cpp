@@ -6,6 +6,7 @@
 #include "compiler/check/clauses.h"
 #include "compiler/check/definitions.h"
 #include "compiler/check/expressions.h"
+#include "compiler/check/row_search.h"
 
 namespace tariffc::checking {
 namespace {
@@ -29,6 +30,17 @@ void require_smooth(const Scope& scope, NodeId id, std::set<NodeId>& seen) {
   }
   for (const NodeId operand : node.operands) {
     if (operand != none) require_smooth(scope, operand, seen);
+  }
+}
+
+Term check_residual(const Scope& scope, const Expression& residual) {
+  try {
+    return require_kind(scope, check_expression(scope, residual), Kind::number, "`least squares`");
+  } catch (const UnknownReadsRows& use) {
+    scope.checker.reject(
+        error(Code::bad_reach,
+              "a look-up, an aggregate or a curve read from data cannot use the unknown of a fit")
+            .at(use.span));
   }
 }
 
@@ -62,9 +74,14 @@ Term check_root(const Scope& scope, const Expression& call) {
   Scope inner = scope;
   ++inner.unknown_depth;
   const Term unknown = make_unknown(inner, bounds[0], 0, search.second.span);
-  const Term formula =
-      require_kind(inner, check_expression(inner.with(search.second, unknown), call.operands[0]),
-                   Kind::number, "a search");
+  Term formula;
+  try {
+    formula = require_kind(inner, check_expression(inner.with(search.second, unknown), call.operands[0]),
+                           Kind::number, "a search");
+  } catch (const UnknownReadsRows& use) {
+    if (use.depth != inner.unknown_depth) throw;
+    return unroll_search(scope, call, bounds);
+  }
   const Search direction = call.word.text == "root"         ? Search::bracket
                            : call.word.text == "first_root" ? Search::first
                                                             : Search::last;
@@ -119,8 +136,7 @@ void define_fit(Checker& checker, const syntax::Fit& fit) {
     inner.lets = inner.with(unknown.name, term).lets;
     rows.reduction.unknowns.push_back(term.node);
   }
-  const Term residual =
-      require_kind(inner, check_expression(inner, fit.residual.operands[0]), Kind::number, "`least squares`");
+  const Term residual = check_residual(inner, fit.residual.operands[0]);
   std::set<NodeId> seen;
   require_smooth(scope, residual.node, seen);
   for (size_t i = 0; i < rules.size(); ++i) {

@@ -142,15 +142,9 @@ class Lowering {
   }
 
   Fraction fold(Fold by, const Fraction& earlier, const Fraction& later) {
-    switch (by) {
-      case Fold::sum: return fractions_.add(earlier, later);
-      case Fold::minimum: return fractions_.extreme(earlier, later, true);
-      case Fold::maximum: return fractions_.extreme(earlier, later, false);
-      case Fold::first: return earlier;
-      case Fold::last: return later;
-      case Fold::fit: break;
-    }
-    return fractions_.unknown();
+    if (by == Fold::first || by == Fold::last) return by == Fold::first ? earlier : later;
+    return by == Fold::sum ? fractions_.add(earlier, later)
+                           : fractions_.extreme(earlier, later, by == Fold::minimum);
   }
 
   Cell carried(size_t index) {

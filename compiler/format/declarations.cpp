@@ -119,7 +119,8 @@ void lay_out_block(Sheet& sheet, const Phrase& body, size_t open) {
 }
 
 bool may_be_one_line(const Sheet& sheet, const Phrase& declaration) {
-  const std::string_view keyword = sheet.text(declaration.first);
+  const std::string_view keyword =
+      sheet.text(declaration.first + (sheet.text(declaration.first) == "amend" ? 1 : 0));
   return keyword == "enum" || (keyword == "parameter" &&
                                std::ranges::count(body_of(declaration).parts, "version", &Phrase::rule) == 1);
 }

@@ -18,10 +18,10 @@ void space_token(Sheet& sheet, const Phrase& phrase, size_t token) {
   const bool is_sign = phrase.rule == "signed_" && is_first;
   const bool in_unit = (phrase.rule == "type" || phrase.rule == "unitPower") && is_one_of(text, "/*-^");
   const bool is_angle = phrase.rule == "variables";
+  const bool opens_call = text == "(" && (!is_first || phrase.rule == "point");
   const bool is_close_unit = phrase.rule == "quantity" && !is_first && is_one_of(text.substr(0, 1), "%/");
   const bool is_empty_block = text == "}" && sheet.text(token - 1) == "{";
-  if (is_one_of(text, ",:.@[])") || (text == "(" && !is_first) || in_unit || is_angle || is_close_unit ||
-      is_empty_block) {
+  if (is_one_of(text, ",:.@[])") || opens_call || in_unit || is_angle || is_close_unit || is_empty_block) {
     sheet.join(token);
   }
   if (is_one_of(text, "([.@~") || is_sign || in_unit || (is_angle && is_first)) sheet.join(token + 1);

@@ -238,7 +238,7 @@ class LayoutReader {
 }  // namespace
 
 std::optional<Layout> read_layout(const Program& program, Settings& settings, const toml::key& name,
-                                  const toml::table& section) {
+                                  const toml::table& section, const std::string& prefix) {
   settings.allow_only(section, {"table",
                                 "files",
                                 "columns",
@@ -268,12 +268,17 @@ std::optional<Layout> read_layout(const Program& program, Settings& settings, co
                                 "longest"});
   const auto table = settings.text(section, "table", true);
   if (!table) return std::nullopt;
-  Layout layout{std::string(name.str()), program.find_table(*table)};
+  Layout layout{prefix + std::string(name.str()), program.find_table(prefix + *table)};
   if (layout.table == none) {
     settings.report(section.get("table")->source(), fmt::format("there is no table `{}`", *table),
                     suggest(*table, program.table_names(), "tables"));
     return std::nullopt;
   }
+  // An amendment may have had the table come from another, in which case no file is read for it.
+  const Table& read = program.tables[layout.table];
+  const auto contributor_of = [&](Span span) { return program.sources[span.file].contributor; };
+  if (read.source != none && contributor_of(read.span) < contributor_of(settings.span_of(name.source())))
+    return std::nullopt;
   LayoutReader(program, settings, section, layout).read();
   return layout;
 }

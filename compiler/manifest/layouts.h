@@ -7,6 +7,6 @@ namespace tariffc {
 
 /// Nothing if the section names no table.
 std::optional<Layout> read_layout(const Program& program, Settings& settings, const toml::key& name,
-                                  const toml::table& section);
+                                  const toml::table& section, const std::string& prefix);
 
 }  // namespace tariffc

@@ -18,20 +18,42 @@ constexpr std::ptrdiff_t most_dots = 1000;
 class Manifest::Reader {
  public:
   Reader(Program& program, int32_t file, Diagnostics& diagnostics)
-      : program_(program), settings_(program.sources, file, diagnostics) {
+      : program_(program),
+        settings_(program.sources, file, diagnostics),
+        prefix_(program.contributor_of({file}).prefix) {
     if (!parse(program.sources[file], diagnostics)) return;
     is_readable = true;
-    settings_.allow_only(root_, {"name", "title", "time_zone", "revisions", "layouts", "samples"});
-    program.name = settings_.text(root_, "name", true).value_or("");
-    program.title = settings_.text(root_, "title").value_or("");
-    if (auto zone = settings_.zone(root_, "time_zone", true)) program.zone = std::move(*zone);
+    settings_.allow_only(root_, {"name", "title", "time_zone", "document", "extends", "uses", "revisions",
+                                 "layouts", "samples"});
+    Contributor& own = program.contributors[program.sources[file].contributor];
+    own.name = settings_.text(root_, "name", true).value_or("");
+    own.document = settings_.text(root_, "document").value_or("");
+    const std::string title = settings_.text(root_, "title").value_or("");
+    if (program.sources[file].is_own()) std::tie(program.name, program.title) = std::pair(own.name, title);
+    read_bases();
+  }
+
+  void add_dates(bool& has_zone) {
+    if (!is_readable) return;
+    if (auto zone = settings_.zone(root_, "time_zone", bases.empty())) {
+      if (!std::exchange(has_zone, true)) program_.zone = *zone;
+      if (zone->name() != program_.zone.name()) {
+        settings_.report(root_.get("time_zone")->source(),
+                         fmt::format("packs that work together keep one time zone, and another has {}",
+                                     in_quotes(program_.zone.name())),
+                         bases.empty() ? "run this pack by itself, and give its output as an input"
+                                       : "leave `time_zone` out");
+      }
+    }
     for (const auto& [key, section] : settings_.sections(root_, "revisions")) add_revision(*key, *section);
   }
 
   void add_layouts() {
     for (const auto& [key, section] : settings_.sections(root_, "layouts")) {
-      if (auto layout = read_layout(program_, settings_, *key, *section))
-        program_.layouts.push_back(std::move(*layout));
+      auto layout = read_layout(program_, settings_, *key, *section, prefix_);
+      if (!layout) continue;
+      std::erase_if(program_.layouts, [&](const Layout& each) { return each.name == layout->name; });
+      program_.layouts.push_back(std::move(*layout));
     }
   }
 
@@ -43,8 +65,29 @@ class Manifest::Reader {
   }
 
   bool is_readable = false;
+  std::vector<Base> bases;
 
  private:
+  void read_bases() {
+    if (const toml::node* extends = root_.get("extends")) {
+      for (const std::string& name : settings_.texts(*extends, "`extends`"))
+        bases.push_back({name, "", settings_.span_of(extends->source())});
+    }
+    const toml::node* uses = root_.get("uses");
+    if (uses == nullptr) return;
+    constexpr const char* form = R"(give each pack a short name, as in `uses.prices = "nyiso-prices"`)";
+    if (!uses->is_table()) return settings_.report(uses->source(), "`uses` is not a set of packs", form);
+    for (const auto& [key, pack] : *uses->as_table()) {
+      if (pack.is_string() && syntax::is_name(key.str())) {
+        bases.push_back(
+            {pack.value_or(std::string()), std::string(key.str()) + "_", settings_.span_of(pack.source())});
+      } else {
+        settings_.report(key.source(), fmt::format("`{}` is not a name for a pack that is used", key.str()),
+                         form);
+      }
+    }
+  }
+
   bool parse(const SourceFile& source, Diagnostics& diagnostics) {
     // toml++ limits the nesting of values, but not that of dotted keys.
     std::ptrdiff_t dots = 0;
@@ -108,19 +151,22 @@ class Manifest::Reader {
     settings_.allow_only(section,
                          {"effective", "issued", "proposed", "review_by", "assumed", "title", "builds_on"});
     const std::string name(key.str());
+    if (program_.find_revision(prefix_ + name) != none) {
+      return settings_.report(key.source(), fmt::format("another pack here has a revision `{}`", name),
+                              "give this one a name of its own; rule files can name the other as it is");
+    }
     const auto base = settings_.text(section, "builds_on");
-    const int32_t base_id = base ? program_.find_revision(*base) : none;
-    const Revision& revision = program_.revisions.emplace_back(
-        Revision{name, settings_.span_of(key.source()), settings_.text(section, "title").value_or(""),
-                 settings_.date(section, "effective"), settings_.date(section, "issued"),
-                 settings_.date(section, "review_by"), settings_.text(section, "assumed").value_or(""),
-                 settings_.get<bool>(section, "proposed", "true or false").value_or(false), base_id});
+    const int32_t base_id = base ? program_.find_revision(prefix_ + *base) : none;
+    const Revision& revision = program_.revisions.emplace_back(Revision{
+        prefix_ + name, settings_.span_of(key.source()), settings_.text(section, "title").value_or(""),
+        settings_.date(section, "effective"), settings_.date(section, "issued"),
+        settings_.date(section, "review_by"), settings_.text(section, "assumed").value_or(""),
+        settings_.get<bool>(section, "proposed", "true or false").value_or(false), base_id});
     if (base && (base_id == none || !revision.proposed || !program_.revisions[base_id].proposed)) {
       settings_.report(section.get("builds_on")->source(),
                        "`builds_on` is for a proposal, and names a proposal above it");
     }
-    const auto fits = [](unsigned char byte) { return std::isalnum(byte) != 0 || byte == '_'; };
-    if (!syntax::is_word(name) || syntax::is_reserved(name) || !std::ranges::all_of(name, fits)) {
+    if (!syntax::is_name(name)) {
       settings_.report(key.source(), fmt::format("rule files cannot name a revision `{}`", name),
                        "use letters, digits and `_`, starting with a letter");
     }
@@ -132,12 +178,15 @@ class Manifest::Reader {
 
   Program& program_;
   Settings settings_;
+  std::string prefix_;
   toml::table root_;
 };
 
 Manifest::Manifest(Program& program, int32_t file, Diagnostics& diagnostics)
     : reader_(std::make_unique<Reader>(program, file, diagnostics)) {}
 Manifest::~Manifest() = default;
+const std::vector<Manifest::Base>& Manifest::bases() const { return reader_->bases; }
+void Manifest::add_dates(bool& has_zone) const { reader_->add_dates(has_zone); }
 bool Manifest::is_readable() const { return reader_->is_readable; }
 void Manifest::add_layouts() const { reader_->add_layouts(); }
 std::vector<Sample> Manifest::samples() const { return reader_->samples(); }

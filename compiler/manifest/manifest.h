@@ -9,9 +9,21 @@ namespace tariffc {
 
 class Manifest {
  public:
-  /// Gives `program` its name, zone and revisions.
+  /// A pack that this one extends, or uses under a prefix.
+  struct Base {
+    std::string name;
+    std::string prefix;
+    Span span;
+  };
+
+  /// Gives the file's contributor its name and document, and `program` too if that is the pack itself.
   Manifest(Program& program, int32_t file, Diagnostics& diagnostics);
   ~Manifest();
+
+  const std::vector<Base>& bases() const;
+
+  /// Once its bases have theirs: adds its revisions, and its time zone if that is the first.
+  void add_dates(bool& has_zone) const;
 
   /// False if the file is not TOML at all.
   bool is_readable() const;

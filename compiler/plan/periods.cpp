@@ -20,7 +20,7 @@ bool PeriodProofs::confine(const Column& column) const {
   for (size_t i = 0; i < reduction.probe.size(); ++i) {
     if (is_within(reduction.probe[i]) && is_within(reduction.partition[i])) return true;
   }
-  if (!hold(program_.columns[reduction.argument].table)) return false;
+  if (reduction.until != none || !hold(program_.columns[reduction.argument].table)) return false;
   if (reduction.instant != none) return is_within(reduction.instant);
   return reduction.extent == Extent::overlapping && hold(column.table);
 }
@@ -44,9 +44,9 @@ bool PeriodProofs::is_within(const Node& node) const {
   if (name == "date_of") return period_.is_whole_days();
   if (name == "local_time") return constant(1) == 0;
   if (name != " period start") return false;
-  const auto seconds = constant(1);
-  const auto months = constant(2);
-  return seconds && months && Grain{*seconds, *months}.fits_in(period_);
+  const auto length = constant(1);
+  const auto offset = constant(2);
+  return length && offset && grain_of(*length, *offset).fits_in(period_);
 }
 
 }  // namespace tariffc

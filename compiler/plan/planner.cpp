@@ -70,7 +70,9 @@ class Planner {
 
   int level_of_rows(TableId table) const {
     if (table == none || program_.tables[table].source == none) return 0;
-    int level = level_of_rows(program_.tables[table].source);
+    int level = 0;
+    for (const TableId source : program_.tables[table].sources())
+      level = std::max(level, level_of_rows(source));
     for (const ColumnId key : program_.row_sources(table)) level = std::max(level, levels_[key]);
     return level + 1;
   }
@@ -89,10 +91,8 @@ class Planner {
   void assign_levels() {
     Graph graph = reads_;
     for (const ColumnId id : needed_) {
-      for (TableId table = program_.columns[id].table; table != none && program_.tables[table].source != none;
-           table = program_.tables[table].source) {
-        std::ranges::copy(program_.row_sources(table), std::back_inserter(graph[id]));
-      }
+      if (const TableId table = program_.columns[id].table; table != none)
+        std::ranges::copy(columns_behind_rows(program_, table), std::back_inserter(graph[id]));
     }
     for (const std::vector<ColumnId>& component : strong_components(graph)) {
       if (!needs_.needs(component[0])) continue;
@@ -129,6 +129,8 @@ class Planner {
       for (const TableId table : tables) {
         if (level_of_rows(table) != level) continue;
         steps.push_back(program_.tables[table].source == none ? Work(Hold{table}) : Work(Group{table}));
+        for (size_t i = 1; i <= program_.tables[table].other_sources.size(); ++i)
+          steps.emplace_back(Group{.table = table, .source = i});
       }
       for (const ColumnId id : columns) {
         if (is_reduction(id)) steps.emplace_back(reduce(id));

@@ -22,7 +22,7 @@ class Printer {
                      step.is_fed       ? "feed"
                      : step.makes_rows ? "rows of"
                                        : "totals of",
-                     table(step.table), table(program_.tables[step.table].source)));
+                     table(step.table), table(program_.tables[step.table].sources()[step.source])));
     for (const ColumnId id : step.totals) line("  " + describe(id));
   }
 
@@ -116,7 +116,7 @@ class Printer {
       case Extent::all: return "all rows";
       case Extent::one: return "the one row";
       case Extent::holding: return "rows at one moment";
-      case Extent::overlapping: return "rows in the period";
+      case Extent::overlapping: return it.until == none ? "rows in the period" : "rows in a range";
       case Extent::rows: return fmt::format("rows {}..{}", offset(it.from), offset(it.to));
       case Extent::leading: return fmt::format("the first {} rows", it.to);
       case Extent::ranked_ahead: return "rows ranked ahead";
@@ -127,16 +127,18 @@ class Printer {
   }
 
   std::string describe(ColumnId id) {
-    constexpr std::array folds{"sum", "min", "max", "first", "last", "fit"};
+    constexpr std::array picks{"first", "last", "lowest", "highest"};
     const Reduction& it = program_.columns[id].reduction;
     std::string words = name(id);
-    words += fmt::format(" = {} of {}.{} over {}", folds[static_cast<size_t>(it.fold)],
+    words += fmt::format(" = {} of {}.{} over {}", kind_of(it.fold).name,
                          table(program_.columns[it.argument].table), name(it.argument), extent(it));
     if (!it.partition.empty()) words += " by " + names(it.partition);
     for (const SortKey& key : it.order) {
       words += (&key == it.order.data() ? " in order of " : ", ") + name(key.column) +
                (key.descending ? " descending" : "");
     }
+    for (const Pick& pick : it.picks)
+      words += fmt::format(", the {} {}", picks[static_cast<size_t>(pick.is)], name(pick.count));
     return words;
   }
 

@@ -5,12 +5,53 @@
 #include <fmt/core.h>
 
 #include "compiler/plan/periods.h"
-#include "runtime/completeness/readings.h"
 #include "runtime/messages/wording.h"
 #include "runtime/run/job.h"
 
 namespace tariffc {
 namespace {
+
+/// The key of an input table that `column` is or is a copy of, by first sources; else `none`.
+ColumnId input_key_of(const Program& program, ColumnId column) {
+  for (ColumnId id = column; id != none && program.columns[id].role == Role::key;
+       id = program.columns[id].source) {
+    if (program.tables[program.columns[id].table].source == none) return id;
+  }
+  return none;
+}
+
+/// Two sources of one table, whose rows must go to the same parts. Their input keys match by position.
+struct Tie {
+  TableId table;
+  std::array<TableId, 2> families;
+  std::array<std::vector<ColumnId>, 2> keys;
+
+  /// The keys of the other side that match `some` of this one, as far as there are any.
+  std::vector<ColumnId> across(size_t side, const std::vector<ColumnId>& some) const {
+    std::vector<ColumnId> found;
+    for (const ColumnId key : some) {
+      const auto at = static_cast<size_t>(std::ranges::find(keys[side], key) - keys[side].begin());
+      if (at < keys[side].size() && keys[1 - side][at] != none) found.push_back(keys[1 - side][at]);
+    }
+    return found;
+  }
+};
+
+std::vector<Tie> ties_of(const Program& program, const Needs& needs) {
+  std::vector<Tie> ties;
+  for (TableId id = 0; id < std::ssize(program.tables); ++id) {
+    const Table& table = program.tables[id];
+    for (const OtherSource& other :
+         needs.needs_table(id) ? table.other_sources : std::vector<OtherSource>{}) {
+      Tie& tie = ties.emplace_back(Tie{id, {program.root_of(id), program.root_of(other.table)}});
+      for (size_t i = 0; i < table.keys.size(); ++i) {
+        tie.keys[0].push_back(input_key_of(program, table.keys[i]));
+        tie.keys[1].push_back(input_key_of(program, other.keys[i]));
+      }
+    }
+  }
+  return ties;
+}
 
 class Divider {
  public:
@@ -19,7 +60,8 @@ class Divider {
         output_(output),
         split_(split),
         needs_(program, schedule, {output}),
-        main_(program.root_of(output.table)) {
+        main_(program.root_of(output.table)),
+        ties_(ties_of(program, needs_)) {
     if (split.period) periods_.emplace(program, *split.period);
     for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
       if (needs_.needs(id) && program.columns[id].role == Role::reduction && !schedule.reads(id).empty())
@@ -69,7 +111,7 @@ class Divider {
   std::vector<ColumnId> main_keys() const {
     std::vector<ColumnId> keys;
     for (const ColumnId key : split_.keys) {
-      if (keys.emplace_back(root_key_of(program_, key)) != none) continue;
+      if (keys.emplace_back(input_key_of(program_, key)) != none) continue;
       refuse(fmt::format("`{}` is not a key of `{}`, which its rows come from", program_.columns[key].name,
                          program_.tables[main_].name),
              program_.columns[key].span);
@@ -86,8 +128,8 @@ class Divider {
     const Reduction& reduction = program_.columns[id].reduction;
     std::vector<ColumnId> matched;
     for (size_t i = 0; i < reduction.probe.size(); ++i) {
-      if (root_key_of(program_, reduction.probe[i]) == key)
-        matched.push_back(root_key_of(program_, reduction.partition[i]));
+      if (input_key_of(program_, reduction.probe[i]) == key)
+        matched.push_back(input_key_of(program_, reduction.partition[i]));
     }
     std::erase(matched, none);
     return matched;
@@ -106,6 +148,14 @@ class Divider {
       }
       if (keys.size() == split_.keys.size()) return divided_.emplace(inner, std::move(keys)).second;
     }
+    for (const Tie& tie : ties_) {
+      const size_t side = divided_.contains(tie.families[0]) ? 0 : 1;
+      const TableId other = tie.families[1 - side];
+      if (!divided_.contains(tie.families[side]) || divided_.contains(other) || whole.contains(other))
+        continue;
+      std::vector<ColumnId> keys = tie.across(side, divided_.at(tie.families[side]));
+      if (keys.size() == split_.keys.size()) return divided_.emplace(other, std::move(keys)).second;
+    }
     return false;
   }
 
@@ -113,7 +163,8 @@ class Divider {
   bool is_made_within_periods(TableId id) const {
     const Table& table = program_.tables[id];
     return periods_->hold(id) && table.derivation == Derivation::groups &&
-           (table.source == none || is_made_within_periods(table.source));
+           std::ranges::all_of(table.sources(),
+                               [&](TableId source) { return is_made_within_periods(source); });
   }
 
   std::optional<Breach> find_breach() const {
@@ -124,6 +175,16 @@ class Divider {
     for (TableId id = 0; id < std::ssize(program_.tables); ++id) {
       if (auto breach = needs_.needs_table(id) ? breach_by_table(id) : std::nullopt) return breach;
     }
+    for (const auto& tie : ties_) {
+      const auto [first, second] = tie.families;
+      if (divided_.contains(first) == divided_.contains(second) &&
+          (!divided_.contains(first) || tie.across(0, divided_.at(first)) == divided_.at(second)))
+        continue;
+      const Table& table = program_.tables[tie.table];
+      return Breach{
+          divided_.contains(second) && (second != main_ || !divided_.contains(first)) ? second : first,
+          fmt::format("the sources of `{}` cannot all be divided in that way", table.name), table.span};
+    }
     return std::nullopt;
   }
 
@@ -132,7 +193,7 @@ class Divider {
     const TableId family = program_.root_of(id);
     if (!divided_.contains(family)) return std::nullopt;
     for (const ColumnId key : divided_.at(family)) {
-      if (std::ranges::any_of(table.keys, [&](ColumnId own) { return root_key_of(program_, own) == key; }))
+      if (std::ranges::any_of(table.keys, [&](ColumnId own) { return input_key_of(program_, own) == key; }))
         continue;
       return Breach{family,
                     fmt::format("a row of `{}` can come from rows with any `{}`", table.name,
@@ -174,6 +235,7 @@ class Divider {
   const Split& split_;
   Needs needs_;
   TableId main_;  ///< The family of the output.
+  std::vector<Tie> ties_;
   std::optional<PeriodProofs> periods_;
   std::vector<ColumnId> reductions_;
   std::map<TableId, std::vector<ColumnId>> divided_;

@@ -39,7 +39,8 @@ std::optional<StageOption::Keys> StageOption::carry(const Column& column, const 
   const Reduction& it = column.reduction;
   // A row whose partition cannot be computed fails every other, wherever it is. But if a roll-up
   // has the column for a key, that row ends the run.
-  const auto matched = std::span(it.partition).first(it.partition.size() - (it.matches_time ? 1 : 0));
+  const auto matched =
+      std::span(it.partition).first(it.partition.size() - it.narrowing - (it.matches_time ? 1 : 0));
   if (!std::ranges::all_of(matched, [&](ColumnId id) {
         return program.columns[id].role == Role::key || program.columns[id].role == Role::start ||
                std::ranges::any_of(tasks_->roll_ups, [&](TableId table) {
@@ -65,7 +66,7 @@ std::optional<StageOption::Keys> StageOption::carry_to_derived(TableId id, const
   const Program& program = tasks_->program;
   const Table& table = program.tables[id];
   // One that the result does not need is given up whole if any of it cannot be made.
-  if (!tasks_->needs.result_needs_table(id)) return std::nullopt;
+  if (!tasks_->needs.result_needs_table(id) || table.is_union()) return std::nullopt;
   if (partitioning.period &&
       (table.derivation != Derivation::groups || !PeriodProofs(program, *partitioning.period).hold(id)))
     return std::nullopt;

@@ -59,7 +59,7 @@ void Tasks::link() {
   for (size_t number = 0; number < all.size(); ++number) {
     Task& task = all[number];
     const Uses& uses = task.uses;
-    if (!uses.makes_rows) task.own_after.push_back(makers.at(uses.own));
+    if (makers.contains(uses.own)) task.own_after.push_back(makers.at(uses.own));
     if (uses.inner != none && uses.inner != uses.own) task.inner_after.push_back(makers.at(uses.inner));
     for (const ColumnId id : uses.reads)
       (program.columns[id].table == uses.own ? task.own_after : task.inner_after).push_back(writers.at(id));
@@ -70,7 +70,8 @@ void Tasks::link() {
 
 bool Tasks::is_roll_up(const Task& task) const {
   if (const auto* reduce = task.as<Reduce>()) return program.columns[reduce->column].reduction.rolls_up;
-  return task.as<Group>() != nullptr && program.is_plain_roll_up(task.uses.own);
+  return task.as<Group>() != nullptr &&
+         (program.is_plain_roll_up(task.uses.own) || program.tables[task.uses.own].is_union());
 }
 
 bool Tasks::are_done(const std::vector<size_t>& some) const {

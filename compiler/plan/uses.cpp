@@ -18,8 +18,8 @@ class Lister {
   }
 
   Uses operator()(const Group& step) const {
-    Uses uses{step.table, program_.tables[step.table].source, step.makes_rows,
-              program_.row_sources(step.table), step.totals};
+    const TableId source = program_.tables[step.table].sources()[step.source];
+    Uses uses{step.table, source, step.makes_rows, program_.row_sources(step.table, source), step.totals};
     for (const ColumnId id : step.totals) uses.reads.push_back(program_.columns[id].reduction.argument);
     return uses;
   }
@@ -53,7 +53,8 @@ class Lister {
     uses.reads.insert(uses.reads.end(), it.partition.begin(), it.partition.end());
     uses.reads.insert(uses.reads.end(), it.probe.begin(), it.probe.end());
     for (const SortKey& key : it.order) uses.reads.push_back(key.column);
-    if (it.instant != none) uses.reads.push_back(it.instant);
+    uses.reads.insert(uses.reads.end(), {it.instant, it.until});
+    std::ranges::copy(it.counts(), std::back_inserter(uses.reads));
   }
 
   const Program& program_;

@@ -4,6 +4,7 @@
 
 #include "compiler/syntax/comments.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc::syntax {
 namespace {
@@ -88,7 +89,12 @@ std::string Expressions::doc(const Context* context) const {
 }
 
 Word Expressions::cited(P::CitationContext* context) const {
-  return context == nullptr ? Word{} : word(context->STRING());
+  if (context == nullptr) return {};
+  Word citation = word(context->STRING(0));
+  const std::string document =
+      context->STRING(1) != nullptr ? word(context->STRING(1)).text : std::string(document_);
+  if (!citation.text.starts_with(document)) citation.text.insert(0, document + ", ");
+  return citation;
 }
 
 Expression Expressions::of(P::ExpressionContext* context) const {
@@ -104,11 +110,19 @@ Expression Expressions::of(P::SumContext* context) const { return chain(context,
 Expression Expressions::of(P::ProductContext* context) const { return chain(context, context->signed_()); }
 
 Expression Expressions::of(P::GrainContext* context) const {
-  return context->name() != nullptr ? leaf(Form::name, context) : of(context->quantity());
+  Expression grain{Form::grain, span(context)};
+  grain.operands.push_back(context->quantity() == nullptr ? leaf(Form::name, context->name(0))
+                                                          : of(context->quantity()));
+  if (context->children.size() > 1) grain.word = word(context->stop);
+  return grain;
 }
 
 Expression Expressions::of(P::NegationContext* context) const {
   if (context->negation() != nullptr) return with(leaf(Form::operation, context), context->negation());
+  if (P::MembersContext* members = context->members()) {
+    const Word keyword = word_before(members, context->not_ == nullptr ? 1 : 2);
+    return with_all(with({Form::among, span(context), keyword}, context->sum(0)), members->expression());
+  }
   if (context->sum().size() > 2) {
     throw Refusal(error(Code::syntax, "comparisons cannot be chained")
                       .at(span(context->comparator(1)))
@@ -127,8 +141,9 @@ Expression Expressions::of(P::Signed_Context* context) const {
 Expression Expressions::of(P::QuantityContext* context) const {
   Expression number{Form::number, span(context), word(context), word(context->UNIT())};
   if (context->MONEY() != nullptr) {
-    number.word.text.erase(0, 1);
-    number.second = {"$" + number.second.text, number.second.empty() ? number.span : number.second.span};
+    const std::string sign(currency_sign_of(number.word.text));
+    number.word.text.erase(0, sign.size());
+    number.second = {sign + number.second.text, number.second.empty() ? number.span : number.second.span};
   }
   std::erase(number.word.text, '_');
   return number;
@@ -145,7 +160,11 @@ Expression Expressions::of(P::PrimaryContext* context) const {
   if (auto* it = dynamic_cast<P::ReadContext*>(context)) {
     Expression read = of(it->reference());
     if (it->name() == nullptr) return read;
-    return {Form::member, span(it), read.word, word(it->name()), {}, std::move(read.parts)};
+    Expression member{Form::member, read.span.through(span(it->name())),
+                      read.word,    word(it->name()),
+                      {},           std::move(read.parts)};
+    if (it->point() == nullptr) return member;
+    return with({Form::point, span(it), member.second, {}, {std::move(member)}}, it->point()->expression());
   }
   if (auto* it = dynamic_cast<P::NumberContext*>(context)) return of(it->quantity());
   if (auto* it = dynamic_cast<P::CallContext*>(context)) {
@@ -178,12 +197,12 @@ Expression Expressions::of(P::PrimaryContext* context) const {
 
 Expression Expressions::of(P::ClauseContext* context) const {
   Expression clause = leaf(Form::clause, context);
-  if (clause.word.text == "over") {
+  if (clause.word.text == "over" || clause.word.text == "taking" || clause.word.text == "when") {
     clause.second = context->far != nullptr ? Word{"so far", clause.span} : word(context->name(0));
     return context->sum() == nullptr ? clause : with(std::move(clause), context->sum());
   }
-  if (clause.word.text == "for") {
-    clause.second = word(context->name(0));
+  if (clause.word.text == "for" || clause.word.text == "from") {
+    clause.second = context->end != nullptr ? word(context->end) : word(context->name(0));
     return with_all(std::move(clause), context->expression());
   }
   for (const P::NameContext* name : context->name()) clause.operands.push_back(leaf(Form::name, name));

@@ -11,13 +11,15 @@ class Expressions {
   using P = TariffParser;
   using Context = antlr4::ParserRuleContext;
 
-  Expressions(const Tokens& tokens, std::string_view source) : tokens_(tokens), source_(source) {}
+  Expressions(const Tokens& tokens, std::string_view source, std::string_view document)
+      : tokens_(tokens), source_(source), document_(document) {}
 
   Span span(const Context* context) const;
 
   Word word(const antlr4::Token* token) const;
   Word word(antlr4::tree::TerminalNode* node) const;
   Word word(const Context* context) const;
+  Word word_before(const Context* context, size_t distance = 1) const;
 
   std::vector<Word> words(const std::vector<P::NameContext*>& names) const;
 
@@ -51,8 +53,6 @@ class Expressions {
  private:
   Expression leaf(Form form, const Context* context) const;
 
-  Word word_before(const Context* context, size_t distance = 1) const;
-
   template <class... Operand>
   Expression with(Expression parent, Operand*... operands) const;
 
@@ -64,6 +64,7 @@ class Expressions {
 
   const Tokens& tokens_;
   std::string_view source_;
+  std::string_view document_;
   mutable size_t links_ = 0;
 };
 

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "runtime/messages/wording.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc::syntax {
 namespace {
@@ -40,7 +41,7 @@ std::string advice_on_character(std::string_view character) {
 }
 
 bool is_figure(const Token& token) {
-  const std::string_view digits = token.text.substr(token.text.starts_with('$') ? 1 : 0);
+  const std::string_view digits = token.text.substr(currency_sign_of(token.text).size());
   return !digits.empty() && digits.find_first_not_of("0123456789.") == std::string_view::npos &&
          digits != ".";
 }
@@ -79,7 +80,10 @@ std::string advice_on(const Tokens& tokens, size_t at, const std::vector<std::st
     return found.starts_with("||") ? "write `or`" : "for an absolute value, write `abs(…)`";
   if (found == ">" && before == "<") return "for \"is not equal to\", write `!=`";
   if (found == "/" && before == "/") return "a comment starts with `#`";
-  if (found == "$") return "an amount of money is written `$5`, or `-$5`";
+  if (!found.empty() && currency_sign_of(found) == found)
+    return fmt::format("an amount of money is written `{0}5`, or `-{0}5`", found);
+  if (before == "in" && expected == std::vector<std::string>{"'('"})
+    return "the values come in round brackets, as in `zone in (east, west)`";
   if (has("'.'") && tokens[0].text != "curve")
     return "a rule or check is named with its table, as in `intervals.cost`";
   if (is_reserved(found) && has("NAME") && !has("MONEY"))
@@ -105,7 +109,7 @@ std::optional<Diagnostic> find_bad_token(const Tokens& tokens) {
           .at(token.span)
           .note(R"(inside a text, write \" for a quotation mark and \\ for a backslash)");
     }
-    if (lead >= 0x7F || lead < 0x20 ||
+    if ((lead >= 0x7F && currency_sign_of(token.text).empty()) || lead < 0x20 ||
         (token.text.size() == 1 &&
          std::string_view("'&!;?\\`").find(token.text[0]) != std::string_view::npos)) {
       // Each byte of a character is a token of its own.
@@ -122,7 +126,7 @@ std::optional<Diagnostic> find_bad_token(const Tokens& tokens) {
     const Token& left = tokens[at - 1];
     const Token& right = tokens[at + 1];
     if (is_figure(left) && is_figure(right) && left.span.end + 1 == right.span.begin &&
-        std::min(right.text.find('.'), right.text.size()) == 3 && !right.text.starts_with('$')) {
+        std::min(right.text.find('.'), right.text.size()) == 3 && currency_sign_of(right.text).empty()) {
       return error(Code::syntax, "a figure cannot have a comma in it")
           .at(left.span.through(right.span))
           .note(fmt::format("write {0}{1} or {0}_{1}; between two values, put a space after the comma",

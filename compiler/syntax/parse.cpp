@@ -12,8 +12,8 @@ using P = TariffParser;
 
 class Declarations : Expressions {
  public:
-  Declarations(const Tokens& tokens, std::string_view source, Tree& tree)
-      : Expressions(tokens, source), tree_(tree) {}
+  Declarations(const Tokens& tokens, std::string_view source, std::string_view document, Tree& tree)
+      : Expressions(tokens, source, document), tree_(tree) {}
 
   void add(P::DeclarationContext* context) {
     add_one_of<P::Rule_Context, P::ExampleContext, P::ParameterContext, P::CheckContext, P::TableContext,
@@ -27,6 +27,8 @@ class Declarations : Expressions {
     static_cast<void>(
         ((dynamic_cast<Kind*>(context) != nullptr && (add_as(static_cast<Kind*>(context)), true)) || ...));
   }
+
+  bool amends(const Context* declaration) const { return word(declaration).text == "amend"; }
 
   void add_as(P::LanguageContext* it) const {
     const Word version = word(it->NUMBER());
@@ -55,6 +57,10 @@ class Declarations : Expressions {
 
   void add_as(P::TableContext* it) {
     Table table{word(it->name(0)), word(it->name(1)), doc(it), {}, {}, cited(it->citation())};
+    if (const std::vector<Word> names = words(it->name()); names.size() > 2)
+      table.other_sources.assign(names.begin() + 2, names.end());
+    table.optional = it->optional != nullptr;
+    table.amends = amends(it);
     if (it->expression() != nullptr) table.clauses.push_back(clause_of(it->expression()));
     for (P::FieldContext* each : it->field()) {
       if (auto* edge = dynamic_cast<P::EdgeContext*>(each)) {
@@ -63,7 +69,8 @@ class Declarations : Expressions {
       }
       Field field{word(each), word(each->getRuleContext<P::NameContext>(0)), doc(each),
                   type(each->getRuleContext<P::TypeContext>(0))};
-      if (auto* input = dynamic_cast<P::InputContext*>(each)) field.value = maybe(input->expression());
+      if (auto* input = dynamic_cast<P::InputContext*>(each))
+        (input->required == nullptr ? field.value : field.condition) = maybe(input->expression());
       if (auto* key = dynamic_cast<P::KeyContext*>(each)) {
         for (P::ExpressionContext* end : key->expression()) field.counted.push_back(of(end));
       }
@@ -80,7 +87,13 @@ class Declarations : Expressions {
 
   void define(const Context* whole, const Context* table, const Context* name, const P::TypeContext* declared,
               P::DefinitionContext* it) {
-    Definition definition{word(whole), word(table), word(name), doc(whole), type(declared)};
+    Definition definition{word_before(table == nullptr ? name : table),
+                          word(table),
+                          word(name),
+                          doc(whole),
+                          type(declared),
+                          {},
+                          amends(whole)};
     const auto add_version = [&](Word from, P::CitationContext* citation, P::FormulaContext* formula,
                                  Span place) {
       if (citation == nullptr) citation = it->citation();
@@ -116,7 +129,12 @@ class Declarations : Expressions {
   void add_as(P::FunctionContext* it) {
     Function function{word(it->name()),     doc(it), {}, {}, type(it->type()), of(it->expression()),
                       cited(it->citation())};
-    if (it->variables() != nullptr) function.variables = words(it->variables()->name());
+    function.amends = amends(it);
+    for (P::VariableContext* each :
+         it->variables() == nullptr ? std::vector<P::VariableContext*>{} : it->variables()->variable()) {
+      function.variables.push_back(word(each->name(0)));
+      function.measures.push_back(word(each->name(1)));
+    }
     for (P::ArgumentContext* each : it->argument())
       function.parameters.emplace_back(word(each->name()), type(each->type()));
     tree_.functions.push_back(std::move(function));
@@ -128,10 +146,16 @@ class Declarations : Expressions {
                 names.back(),
                 type(it->type(0)),
                 type(it->type(1)),
-                maybe(it->expression()),
+                {},
                 {},
                 doc(it),
                 cited(it->citation())};
+    if (P::OriginContext* origin = it->origin()) {
+      curve.from = of(origin->expression(0));
+      curve.first_value = maybe(origin->expression(1));
+    }
+    curve.direction = word(it->direction);
+    curve.amends = amends(it);
     for (P::StepContext* each : it->step()) {
       const auto values = each->expression();
       curve.steps.push_back({maybe(each->reference()), word(each->side),
@@ -141,7 +165,7 @@ class Declarations : Expressions {
   }
 
   void add_as(P::CalendarContext* it) {
-    Calendar calendar{word(it->name(0)), word(it->name(1)), {}, doc(it), cited(it->citation())};
+    Calendar calendar{word(it->name(0)), word(it->name(1)), {}, doc(it), cited(it->citation()), amends(it)};
     for (P::ClosureContext* each : it->closure()) {
       Closure& closure = calendar.closures.emplace_back(
           Closure{word(each->kind), words(each->name()), {}, word(each->STRING())});
@@ -153,8 +177,8 @@ class Declarations : Expressions {
   void add_as(P::ExampleContext* it) {
     Example example{.title = word(it->STRING()), .doc = doc(it)};
     for (P::OptionContext* each : it->option()) {
-      example.options.push_back({word(each->kind),
-                                 each->name() != nullptr ? word(each->name()) : word(each->STRING()),
+      example.options.push_back({word(each),
+                                 each->name() != nullptr ? word(each->name()) : cited(each->citation()),
                                  word(each->DATE())});
     }
     for (P::StatementContext* each : it->statement()) {
@@ -191,15 +215,17 @@ class Declarations : Expressions {
 
 }  // namespace
 
-void parse(const Sources& sources, int32_t file, Tree& tree, Diagnostics& diagnostics) {
+void parse(const Sources& sources, int32_t file, Tree& tree, Diagnostics& diagnostics,
+           std::string_view document) {
   const std::string_view source = sources[file].text;
   for (const Tokens& tokens : lex_declarations(source, file)) {
     try {
-      Declarations declarations(tokens, source, tree);
+      Declarations declarations(tokens, source, document, tree);
       recognize(tokens, [&](P::DeclarationContext* each, const P& /*parser*/) { declarations.add(each); });
     } catch (Refusal& refusal) {
       diagnostics.push_back(std::move(refusal.diagnostics.front()));
       if (diagnostics.back().code == Code::language_version) return;
+      if (tokens[0].text == "amend") continue;
       const bool has_table = tokens.size() > 3 && tokens[2].text == ".";
       if (tokens.size() > 1) tree.broken_names.emplace_back(tokens[has_table ? 3 : 1].text);
       for (size_t at = 2; at < tokens.size() && (tokens[0].text == "enum" || tokens[0].text == "fit"); ++at)

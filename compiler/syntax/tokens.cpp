@@ -5,6 +5,7 @@
 #include "TariffLexer.h"
 #include "TariffParser.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc::syntax {
 namespace {
@@ -12,7 +13,12 @@ namespace {
 Tokens lex(std::string_view text, int32_t file) {
   // ANTLR counts characters. With one stand-in for each byte outside ASCII, it counts bytes.
   std::string ascii(text);
-  std::ranges::replace_if(ascii, [](unsigned char byte) { return byte >= 0x80; }, '\x7F');
+  std::ranges::replace_if(
+      ascii, [](unsigned char byte) { return byte >= 0x80 || byte == 1 || byte == 2; }, '\x7F');
+  for (size_t at = 0; at < text.size(); ++at) {
+    const size_t length = currency_sign_of(text.substr(at)).size();
+    if (length > 1) ascii.replace(at, length, "\x01\x02\x02", length);
+  }
   antlr4::ANTLRInputStream stream(ascii);
   TariffLexer lexer(&stream);
   lexer.removeErrorListeners();
@@ -30,8 +36,16 @@ Tokens lex(std::string_view text, int32_t file) {
 
 /// Words that became keywords after the first release can still name units.
 bool is_unit_name(const Token& token) {
-  return token.type == TariffParser::NAME || token.text == "$" || token.text == "%" ||
-         token.text == "require" || token.text == "allowing";
+  constexpr std::array later{"require", "allowing", "amend",  "falling", "required",
+                             "rising",  "sloping",  "taking", "to"};
+  return token.type == TariffParser::NAME || token.type == TariffParser::CURRENCY || token.text == "$" ||
+         token.text == "%" || std::ranges::count(later, token.text) > 0;
+}
+
+/// Whether such a word is a keyword here, by the word after it.
+bool opens_phrase(std::string_view word, std::string_view next) {
+  return (word == "allowing" && (next == "none" || next == "others" || next == "overlaps")) ||
+         (word == "taking" && (next == "first" || next == "last")) || (word == "sloping" && next == "to");
 }
 
 /// Where the unit ends that follows the figure at `at`: just after the figure if there is none.
@@ -42,9 +56,7 @@ size_t end_of_unit(const Tokens& tokens, size_t at) {
   size_t end = at + 1;
   if (tokens[at].type == TariffParser::NUMBER) {
     if (end == tokens.size() || tokens[end].starts_line || !is_unit_name(tokens[end])) return end;
-    if (tokens[end].text == "allowing" && end + 1 < tokens.size() &&
-        (tokens[end + 1].text == "none" || tokens[end + 1].text == "others"))
-      return end;
+    if (end + 1 < tokens.size() && opens_phrase(tokens[end].text, tokens[end + 1].text)) return end;
     ++end;
   }
   for (; touches(end) && touches(end + 1); end += 2) {
@@ -87,8 +99,39 @@ bool starts_declaration(const Tokens& tokens, size_t at, int depth, std::string_
   // In a released file, a line can start with a column of that name, as in `require across unit`.
   if (token.text == "require" && !at_margin && (at + 2 == tokens.size() || tokens[at + 2].text != "."))
     return false;
+  if (token.text == "amend") return depth == 0 && std::ranges::count(declaration_words(), next.text) > 0;
   if (std::ranges::count(declaration_words(), token.text) > 0) return at_margin || depth == 0;
   return at_margin && depth == 0 && token.type == TariffParser::NAME;  // A misspelt keyword.
+}
+
+/// Whether the brackets that open at `at` hold several values.
+bool opens_list(const Tokens& tokens, size_t at) {
+  for (int depth = 0; at < tokens.size(); ++at) {
+    const std::string_view mark = tokens[at].text;
+    if (depth == 1 && (mark == "," || mark == "decide")) return mark == ",";
+    depth += mark == "(" || mark == "[" || mark == "{"   ? 1
+             : mark == ")" || mark == "]" || mark == "}" ? -1
+                                                         : 0;
+    if (depth == 0) break;
+  }
+  return false;
+}
+
+/// An `in` ends the nearest open `let` in its own brackets, unless a list follows it.
+void mark_memberships(Tokens& tokens) {
+  std::vector<int> open_lets{0};
+  for (size_t at = 0; at < tokens.size(); ++at) {
+    const std::string_view mark = tokens[at].text;
+    if (mark == "(" || mark == "[" || mark == "{") open_lets.push_back(0);
+    if ((mark == ")" || mark == "]" || mark == "}") && open_lets.size() > 1) open_lets.pop_back();
+    if (mark == "let") ++open_lets.back();
+    if (mark != "in" || at == 0) continue;
+    if (open_lets.back() == 0 || tokens[at - 1].text == "not" || opens_list(tokens, at + 1)) {
+      tokens[at].type = TariffParser::AMONG;
+    } else {
+      --open_lets.back();
+    }
+  }
 }
 
 }  // namespace
@@ -126,9 +169,9 @@ bool is_reserved(std::string_view word) {
 }
 
 const std::vector<std::string>& declaration_words() {
-  static const std::vector<std::string> words{"table",    "parameter", "rule",     "check",  "example",
-                                              "function", "curve",     "calendar", "fit",    "enum",
-                                              "unit",     "import",    "language", "require"};
+  static const std::vector<std::string> words{"table",    "parameter", "rule",     "check",   "example",
+                                              "function", "curve",     "calendar", "fit",     "enum",
+                                              "unit",     "import",    "language", "require", "amend"};
   return words;
 }
 
@@ -146,6 +189,7 @@ std::vector<Tokens> lex_declarations(std::string_view text, int32_t file) {
     if (mark == "}" || mark == ")" || mark == "]") depth = std::max(depth - 1, 0);
     declarations.back().push_back(tokens[at]);
   }
+  std::ranges::for_each(declarations, mark_memberships);
   return declarations;
 }
 

@@ -27,15 +27,18 @@ enum class Form : uint8_t {
   name,         ///< `word`; `parts` are matches if it names a table.
   member,       ///< `word`.`second`; `parts` are matches.
   call,         ///< `word`(`operands`); `parts` are clauses.
+  point,        ///< The curve `operands[0]`, which is a member, at `operands[1]`.
+  among,        ///< `operands[0]` is one of the other `operands`; or none of them, if `word` is `not`.
   operation,    ///< `word` is the operator, with one or two `operands`.
   conditional,  ///< Three `operands`.
   let,          ///< `word` = `operands[0]` in `operands[1]`.
   decide,       ///< `operands` are the subjects, `parts` the cases.
 
   // Forms that are only parts of others.
+  grain,    ///< The length `operands[0]`, and any start as `word`.
   match,    ///< `word` = `operands[0]`, in brackets after a table.
-  clause,   ///< `word` is its keyword. `second` is the direction of `over`, the name after `for`, or
-            ///< `descending`.
+  clause,   ///< `word` is its keyword. `second` is the word after `over`, `taking`, `when` or `for`; what
+            ///< ends a `from`; or `descending`.
   case_,    ///< `parts` are its patterns (none for `otherwise`); `operands[0]` is the result.
   pattern,  ///< `word` is `or` or `and` of `parts`, or a comparison with `operands[0]`.
 };
@@ -63,7 +66,8 @@ struct Field {
   Word until;
   bool onward = false;
   bool sparse = false;
-  std::vector<Expression> counted;  ///< The first and last values of a key that counts.
+  std::vector<Expression> counted;  ///< The first and last values of a key that counts, or its enumeration.
+  std::optional<Expression> condition;  ///< Under which an input is required.
 };
 
 struct Table {
@@ -73,6 +77,9 @@ struct Table {
   std::vector<Field> fields;
   std::vector<Expression> clauses;  ///< `where`, `starts` and `ends`.
   Word citation;
+  std::vector<Word> other_sources;
+  bool optional = false;
+  bool amends = false;
 };
 
 struct Fit {
@@ -90,6 +97,7 @@ struct Version {
   std::optional<Expression> formula;
   std::optional<Word> message;
   Span span;
+  int layer = 0;  ///< How many amendments deep it is.
 };
 
 /// A parameter, a rule, a check or a requirement.
@@ -100,6 +108,11 @@ struct Definition {
   std::string doc;
   TypeName type;
   std::vector<Version> versions;
+  bool amends = false;
+  std::vector<std::pair<Word, Word>> amended_at;  ///< The table and the name in each amendment of it.
+
+  /// A copy of what an amendment hides, which that amendment reads.
+  bool is_unamended() const { return name.text.starts_with("unamended "); }
 
   bool is_check() const { return keyword.text == "check" || keyword.text == "require"; }
 };
@@ -125,11 +138,13 @@ struct Function {
   TypeName result;
   Expression body;
   Word citation;
+  std::vector<Word> measures;  ///< By variable: what it must be a unit of, if that is said.
+  bool amends = false;
 };
 
 struct Step {
   std::optional<Expression> each;
-  Word side;  ///< `through`, `below`, `stacking` or `beyond`.
+  Word side;  ///< `through`, `below`, `stacking`, `sloping` or `beyond`.
   std::optional<Expression> bound;
   Expression value;
 };
@@ -143,6 +158,9 @@ struct Curve {
   std::vector<Step> steps;
   std::string doc;
   Word citation;
+  std::optional<Expression> first_value;  ///< At `from`.
+  Word direction;                         ///< `rising` or `falling`.
+  bool amends = false;
 };
 
 struct Closure {
@@ -158,6 +176,7 @@ struct Calendar {
   std::vector<Closure> closures;
   std::string doc;
   Word citation;
+  bool amends = false;
 };
 
 struct Rows {

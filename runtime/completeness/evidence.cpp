@@ -83,7 +83,18 @@ Footprint Evidence::from_coverage(const Projection& projection, std::optional<Gr
   return footprint;
 }
 
+bool Evidence::has(TableId root) const {
+  return std::ranges::any_of(context_.program.roots_of(root),
+                             [&](TableId id) { return coverage_.contains(id); });
+}
+
 Periods Evidence::extent(TableId root) const {
+  if (const Table& table = context_.program.tables[root]; table.source != none) {
+    Periods all;
+    for (const TableId source : table.sources()) all = united(std::move(all), extent(source));
+    if (all.empty() || !table.has_time()) return all.empty() ? all : Periods{all_time};
+    return {{all.front().start, all.back().end}};
+  }
   const auto extent = has(root) ? coverage_.at(root).extent() : std::nullopt;
   if (!extent) return {};
   const Timing timing = context_.program.tables[root].timing;

@@ -30,8 +30,8 @@ class Evidence {
   /// quicker.
   Footprint supply(const Projection& projection, std::optional<Grain> grain = {}, bool is_rough = false);
 
-  /// Whether the input table was given and read.
-  bool has(TableId root) const { return coverage_.contains(root); }
+  /// Whether the input table was given and read; or, of a table with several sources, whether any was.
+  bool has(TableId root) const;
 
   bool is_selective() const { return is_selective_; }
   bool has_span_longer_than(TableId table, Grain grain) const;

@@ -14,7 +14,9 @@ Footprint::Footprint(const Program& program, const Projection& projection, const
     return condition == nullptr || (condition->state(row) == State::present && condition->values[row] != 0);
   };
   const bool has_instant = projection.instant != none;
-  TupleReader instant(frame, has_instant ? std::vector{projection.instant} : std::vector<ColumnId>{});
+  std::vector<ColumnId> bounds{projection.instant, projection.until};
+  std::erase(bounds, none);
+  TupleReader instant(frame, bounds);
   TupleReader reader(frame, projection.columns);
   if (starts == nullptr && !has_instant && condition == nullptr && reader.is_scattered(frame.size())) {
     Buffer<uint32_t> numbers(frame.size());
@@ -24,9 +26,10 @@ Footprint::Footprint(const Program& program, const Projection& projection, const
   }
   for (size_t row = 0, run_end = 0; row < frame.size(); ++row) {
     if (!counts(row) || reader.read(row) != State::present || instant.read(row) != State::present) continue;
-    Period period = has_instant         ? Period{instant.tuple[0], instant.tuple[0] + 1}
-                    : starts == nullptr ? all_time
-                                        : Period{starts[row], ends[row]};
+    Period period =
+        has_instant ? Period{instant.tuple[0], bounds.size() > 1 ? instant.tuple[1] : instant.tuple[0] + 1}
+        : starts == nullptr ? all_time
+                            : Period{starts[row], ends[row]};
     if (starts != nullptr && !has_instant && !keeps_rows_apart_) {
       if (row >= run_end) run_end = reader.end_of_run(row, frame.size());
       while (row + 1 < run_end && starts[row + 1] >= period.start && starts[row + 1] <= period.end &&

@@ -16,6 +16,7 @@ struct Projection {
   ColumnId condition = none;      ///< Rows where this is not true are left out.
   bool keeps_rows_apart = false;  ///< Periods that touch are not joined.
   bool ignores_time = false;
+  ColumnId until = none;  ///< With `instant`: the end of a range.
 
   auto operator<=>(const Projection&) const = default;
 };

@@ -44,7 +44,7 @@ void trace_partition(const Program& program, const Reading& reading, Expectation
   }
   TableId table = reading.inner;
   const auto is_key = [&](ColumnId id) { return program.columns[id].role == Role::key; };
-  for (; program.tables[table].source != none && std::ranges::all_of(columns, is_key);
+  for (; !is_root(program.tables[table]) && std::ranges::all_of(columns, is_key);
        table = program.tables[table].source) {
     for (size_t i = columns.size(); i-- > 0;) {
       columns[i] = program.columns[columns[i]].source;
@@ -119,7 +119,9 @@ class Finder {
     const Periods extent = evidence_.extent(expectation->lineage.root);
     for (size_t number = 0; number < demand.times.size(); ++number) {
       Periods rows = demand.times[number];
-      if (reading.demand.keeps_rows_apart) {
+      if (reading.demand.until != none) {
+        std::erase_if(rows, [](Period row) { return row.start >= row.end; });
+      } else if (reading.demand.keeps_rows_apart) {
         std::erase_if(rows, [&](Period row) { return !overlaps(reading.live, {row.start, row.start + 1}); });
       } else {
         rows = common(rows, reading.live);
@@ -252,7 +254,7 @@ class Finder {
         (reading.allows.no_rows || program_.tables[it.lineage.root].timing == Timing::spans))
       return common(time, lifetime);
     if (!reading.allows.no_rows) return time;
-    if (reading.demand.instant != none) return {};
+    if (reading.demand.instant != none && reading.demand.until == none) return {};
     if (reading.demand.keeps_rows_apart) {
       Periods touched = rows;
       std::erase_if(touched, [&](Period row) { return !overlaps(cover, row); });
@@ -317,9 +319,9 @@ class Finder {
     }
     if (numbers.size() > listed_cases)
       result.notes.push_back(fmt::format("and {} more", count - listed_cases));
-    if (nothing.offered.size() == 0 && evidence_.extent(program_.root_of(matched.table)).empty())
+    if (nothing.offered.size() == 0 && evidence_.extent(Lineage(program_, matched.table).root).empty())
       result.notes.push_back(fmt::format("`{}` was given with no rows at all",
-                                         program_.tables[program_.root_of(matched.table)].name));
+                                         program_.tables[Lineage(program_, matched.table).root].name));
     return std::move(result).note("if no rows is a normal answer, add `allowing none` to the aggregate");
   }
 
@@ -408,7 +410,11 @@ class Finder {
 std::vector<Projection> needed_to_find_missing_rows(const Program& program, const Reading& reading) {
   const auto expectation = expectation_of(program, reading);
   if (!expectation) return {};
-  return {reading.demand, expectation->matched};
+  const TableId root = expectation->lineage.root;
+  if (!program.tables[root].is_union()) return {reading.demand, expectation->matched};
+  // No reader has noted what such a table covers.
+  return {reading.demand,      expectation->matched, reading.demand,
+          expectation->series, reading.demand,       {root, program.tables[root].keys}};
 }
 
 Diagnostics find_missing_rows(const Context& context, const ReadersByReading& readings, Evidence& evidence) {

@@ -21,7 +21,7 @@ Window window_of_rows(const Program& program, const Reduction& it, TableId id) {
 }
 
 Window window_of(const Program& program, const Reduction& it, TableId inner) {
-  if (it.matches_time && !it.period) return {};
+  if ((it.matches_time && !it.period) || it.expects.from != none) return {};
   const Window whole{.is = Window::Is::everything, .within = it.period};
   switch (it.extent) {
     case Extent::one:
@@ -57,13 +57,15 @@ Reading reading_of(const Program& program, const Column& column) {
                   .allows = it.allows,
                   .refuses_gaps = it.refuses_gaps};
   // A gap at the edge of the period is between no two rows that the window holds.
-  if (reading.window.within) reading.refuses_gaps = false;
-  if (it.matches_time) {
-    reading.demand.columns.pop_back();
-    reading.partition.pop_back();
-  }
-  reading.demand.keeps_rows_apart =
-      it.allows.no_rows && timing == Timing::spans && reading.window.is == Window::Is::own_period;
+  if (reading.window.within || it.expects.from != none) reading.refuses_gaps = false;
+  reading.demand.until = it.until;
+  if (it.expects.from != none)
+    std::tie(reading.demand.instant, reading.demand.until) = std::pair(it.expects.from, it.expects.until);
+  reading.partition.resize(it.partition.size() - it.narrowing - (it.matches_time ? 1 : 0));
+  reading.demand.columns.resize(reading.partition.size());
+  reading.demand.keeps_rows_apart = it.allows.no_rows &&
+                                    (timing == Timing::spans || reading.demand.until != none) &&
+                                    reading.window.is == Window::Is::own_period;
   for (const ColumnId probe : reading.demand.columns)
     reading.is_constant.push_back(is_constant(program, probe));
   return reading;
@@ -119,7 +121,8 @@ ReadersByReading readings_of(const Program& program, const Schedule& schedule, c
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
     const Column& column = program.columns[id];
     if (column.role != Role::reduction || !needs.result_needs(id) ||
-        program.columns[column.owner].is_required || schedule.reads(id).empty())
+        program.columns[column.owner].is_required || column.reduction.asks == Asks::for_group ||
+        schedule.reads(id).empty())
       continue;
     const bool is_look_up = column.reduction.asks == Asks::for_row;
     if (is_look_up && !shared_out[id] && !looks_up_onward_rows(program, column.reduction)) continue;
@@ -141,11 +144,11 @@ ReadersByReading readings_of(const Program& program, const Schedule& schedule, c
   return all;
 }
 
-Lineage::Lineage(const Program& program, TableId table) : root(program.root_of(table)) {
-  for (TableId id = table; id != none; id = program.tables[id].source) {
-    const Table& each = program.tables[id];
+Lineage::Lineage(const Program& program, TableId table) : root(table) {
+  for (;; root = program.tables[root].source) {
+    const Table& each = program.tables[root];
     is_sparse = is_sparse || each.is_sparse;
-    if (id == root) continue;
+    if (is_root(each)) break;
     const bool is_moved = each.derivation == Derivation::spans && !each.keeps_periods;
     keeps_time = keeps_time && !is_moved;
     is_filtered = is_filtered || each.filter != none || is_moved || each.derivation == Derivation::runs;
@@ -158,7 +161,7 @@ Lineage::Lineage(const Program& program, TableId table) : root(program.root_of(t
 ColumnId root_key_of(const Program& program, ColumnId column) {
   for (ColumnId id = column; id != none && program.columns[id].role == Role::key;
        id = program.columns[id].source) {
-    if (program.tables[program.columns[id].table].source == none) return id;
+    if (is_root(program.tables[program.columns[id].table])) return id;
   }
   return none;
 }

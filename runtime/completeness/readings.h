@@ -50,7 +50,10 @@ using ReadersByReading = std::map<Reading, std::set<ColumnId>>;
 /// Those that the result rests on. A requirement's own are left out: it is there to judge them.
 ReadersByReading readings_of(const Program& program, const Schedule& schedule, const Needs& needs);
 
-/// How a table's rows stand to those of the input table that they come from.
+/// Rows are traced back to an input table, or to one that has several sources.
+inline bool is_root(const Table& table) { return table.source == none || table.is_union(); }
+
+/// How a table's rows stand to those of the root that they come from.
 struct Lineage {
   Lineage(const Program& program, TableId table);
 

@@ -175,7 +175,9 @@ class Finder {
 }  // namespace
 
 std::vector<Projection> needed_to_find_unused_rows(const Program& program, const Reading& reading) {
-  if (program.root_of(reading.inner) == program.root_of(reading.demand.table)) return {};
+  if (std::ranges::count(program.roots_of(reading.demand.table), program.root_of(reading.inner)) > 0 &&
+      !program.tables[Lineage(program, reading.inner).root].is_union())
+    return {};
   // A row that a constant, or a branch, passes over is left out on purpose.
   std::map<ColumnId, ColumnId> matches;
   for (size_t i = 0; i < reading.partition.size(); ++i) {
@@ -204,7 +206,7 @@ Diagnostics find_unused_rows(const Context& context, const ReadersByReading& rea
   for (const auto& [reading, readers] : readings) {
     const std::vector<Projection> sides = needed_to_find_unused_rows(program, reading);
     const TableId outer = program.root_of(reading.demand.table);
-    if (sides.empty() || !evidence.has(outer)) continue;
+    if (sides.empty() || !evidence.has(reading.demand.table)) continue;
     const bool can_claim = sees_all(outer, program.root_of(reading.inner));
     takers[sides[1]].push_back(
         {&reading, &readers, sides[0], can_claim ? claim_of(program, reading) : Claim::nothing});

@@ -12,7 +12,8 @@ namespace {
 
 /// Versions start at midnight, so a row of a day or less cannot last into another.
 bool can_cross_midnight(const Table& table) {
-  return table.timing == Timing::spans || table.timing == Timing::onward || table.grain.months != 0;
+  return table.timing == Timing::spans || table.timing == Timing::onward ||
+         (table.timing == Timing::regular && !table.grain.fits_in({seconds_per_day}));
 }
 
 /// The dated rules of a table, and the dated parameters that they read, that the result needs in one epoch.

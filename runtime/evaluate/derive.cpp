@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <numeric>
+
 #include "runtime/evaluate/ordering.h"
 #include "runtime/evaluate/roll_up.h"
 #include "runtime/time/stamp.h"
@@ -149,14 +152,17 @@ class Deriver {
 
   /// Each row once for each value of a counted key.
   Frame count_through(const Frame& frame, ColumnId key) const {
-    const auto [first, last] = program_.columns[key].counted;
-    const auto count = static_cast<size_t>(last - first + 1);
+    const Column& column = program_.columns[key];
+    std::vector<int64_t> values(static_cast<size_t>(column.counted.second - column.counted.first + 1));
+    std::iota(values.begin(), values.end(), column.counted.first);
+    for (int64_t& value : column.type.enumeration == none ? std::span<int64_t>() : std::span(values))
+      value = context_.texts.number_of(program_.enumerations[column.type.enumeration].members[value]);
+    const size_t count = values.size();
     require_room(frame.size() * count);
     std::vector<RowIndex> rows;
     for (RowIndex row = 0; row < frame.size(); ++row) rows.insert(rows.end(), count, row);
     Frame result = frame.gather(rows);
-    for (size_t row = 0; row < rows.size(); ++row)
-      result.columns[key].values[row] = first + static_cast<int64_t>(row % count);
+    for (size_t row = 0; row < rows.size(); ++row) result.columns[key].values[row] = values[row % count];
     return result;
   }
 
@@ -196,10 +202,22 @@ class Deriver {
 }  // namespace
 
 Frame derive_rows(Context& context, TableId table, const Frame& source) {
-  if (!context.program.is_plain_roll_up(table)) return Deriver(context, table, source).derive();
+  if (!context.program.is_plain_roll_up(table) && !context.program.tables[table].is_union())
+    return Deriver(context, table, source).derive();
   RollUp rows(context, table);
   rows.add(source);
   return rows.finish();
+}
+
+Frame united_rows(const Context& context, Frame some, Frame more) {
+  some.append(std::move(more));
+  const TupleReader spine(some, spine_of(context.program.tables[some.table]));
+  std::vector<RowIndex> rows = sorted_rows(context, some);
+  rows.erase(std::ranges::unique(rows, [&](RowIndex a, RowIndex b) { return spine.are_same(a, b); }).begin(),
+             rows.end());
+  Frame all = some.gather(rows);
+  for (size_t row = 0; row < all.size(); ++row) all.origins[row] = {row};
+  return all;
 }
 
 }  // namespace tariffc

@@ -10,4 +10,7 @@ namespace tariffc {
 /// Throws a `Refusal` if some source row does not say where it belongs.
 Frame derive_rows(Context& context, TableId table, const Frame& source);
 
+/// For a table with several sources: the rows that come from either, each once and in order.
+Frame united_rows(const Context& context, Frame some, Frame more);
+
 }  // namespace tariffc

@@ -239,8 +239,8 @@ Ordering::Ordering(Context& context, const Frame& frame, const Reduction& reduct
 }
 
 bool Orderings::ignores_order(const Reduction& it) {
-  return it.extent == Extent::all && it.order.empty() &&
-         (it.fold == Fold::sum || it.fold == Fold::minimum || it.fold == Fold::maximum);
+  return it.extent == Extent::all && it.order.empty() && kind_of(it.fold).combine != nullptr &&
+         std::ranges::all_of(it.picks, goes_by_value, &Pick::is);
 }
 
 const Ordering& Orderings::of(Context& context, const Frame& frame, const Reduction& reduction) {

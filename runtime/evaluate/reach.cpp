@@ -28,12 +28,10 @@ RowIndex first_not(RowIndex begin, RowIndex end, RowIndex guess, Predicate befor
   return begin + static_cast<RowIndex>(std::ranges::partition_point(positions, before) - positions.begin());
 }
 
-/// Days and months are counted on the local clock, so that a day can have 23 or 25 hours.
-Instant step_back(const Zone& zone, Instant from, Grain span) {
-  if (!span.is_whole_days()) return from - span.seconds;
-  const WallTime time = zone.wall_time(from);
-  const Date date = add_months(date_of(time), -span.months).value_or(first_date);
-  return zone.readings((date * seconds_per_day) + floor_modulo(time, seconds_per_day) - span.seconds).first;
+std::vector<ColumnId> times_asked_for(const Reduction& reduction) {
+  std::vector<ColumnId> times{reduction.instant, reduction.until};
+  std::erase(times, none);
+  return times;
 }
 
 bool contains(Period outer, Period inner) { return outer.start <= inner.start && inner.end <= outer.end; }
@@ -72,7 +70,8 @@ Reach::Reach(Context& context, ColumnId column, const Frame& outer, const HeldTa
       inner_table_(context.program.tables[inner.frame.table]),
       ordering_(ordering),
       probe_(outer, reduction_.probe),
-      instant_(outer, reduction_.instant == none ? std::vector<ColumnId>{} : std::vector{reduction_.instant}),
+      instant_(outer, times_asked_for(reduction_)),
+      counts_(outer, reduction_.counts()),
       outer_starts_(outer.integers(context.program.tables[outer.table].start)),
       outer_ends_(outer.integers(context.program.tables[outer.table].end)),
       starts_(inner.frame.integers(inner_table_.start)),
@@ -85,7 +84,7 @@ Reach::Reach(Context& context, ColumnId column, const Frame& outer, const HeldTa
 Range Reach::find(size_t row) {
   if (inner_.not_given != no_failure) return {0, 0, inner_.not_given};
   if (ordering_.failure != no_failure) return {0, 0, ordering_.failure};
-  for (TupleReader* reader : {&probe_, &instant_}) {
+  for (TupleReader* reader : {&probe_, &instant_, &counts_}) {
     const State state = reader->read(row);
     if (state == State::failed) return {0, 0, reader->failure};
     if (state != State::present)
@@ -117,11 +116,13 @@ Range Reach::find(size_t row) {
 
 Period Reach::wanted(size_t row) const {
   if (reduction_.instant == none) return {outer_starts_[row], outer_ends_[row]};
-  const Vector& instants = outer_[reduction_.instant];
-  const Instant instant = instants.scale == 1 && instants.is_plain(row)
-                              ? instants.values[row]
-                              : instants.get(row).number.get_num().get_si();
-  return {instant, instant + 1};
+  const auto read = [&](ColumnId column) {
+    const Vector& instants = outer_[column];
+    return instants.scale == 1 && instants.is_plain(row) ? instants.values[row]
+                                                         : instants.get(row).number.get_num().get_si();
+  };
+  const Instant instant = read(reduction_.instant);
+  return {instant, reduction_.until == none ? instant + 1 : read(reduction_.until)};
 }
 
 bool Reach::takes(size_t row, RowIndex position) const { return period_at(position).end > wanted(row).start; }
@@ -138,6 +139,7 @@ Range Reach::in_time(size_t row, const Partition& partition) {
   if (starts_ == nullptr) return {partition.begin, partition.end};
   const Period period = wanted(row);
   Range range;
+  if (period.start >= period.end) return range;
   range.begin = last_begin_ = first_not(partition.begin, partition.end, last_begin_, [&](RowIndex at) {
     return ordering_.latest_end[at] <= period.start;
   });
@@ -147,9 +149,10 @@ Range Reach::in_time(size_t row, const Partition& partition) {
     const Period other = period_at(at);
     if (other.end <= period.start) {
       range.needs_filter = true;
-    } else if (!contains(period, other) && !contains(other, period)) {
+    } else if (!reduction_.takes_parts && !contains(period, other) && !contains(other, period)) {
       return fail(row, Code::straddling_row,
-                  describe_inner(at) + " lies partly in this row's period and partly outside");
+                  fmt::format("{} lies partly in {} and partly outside", describe_inner(at),
+                              reduction_.until == none ? "this row's period" : "the range"));
     }
     // Without nesting, only the first and last rows can cross an edge.
     if (!may_nest_ && at + 2 < range.end) at = range.end - 2;
@@ -185,7 +188,7 @@ Range Reach::window(size_t row, const Partition& partition) {
 
 Range Reach::span_window(size_t row, const Partition& partition) {
   const Instant close = reduction_.extent == Extent::last_span ? outer_ends_[row] : outer_starts_[row];
-  const Instant open = step_back(context_.program.zone, close, reduction_.span);
+  const Instant open = context_.program.zone.step_back(close, reduction_.span);
   Range range;
   range.begin = last_begin_ = first_not(partition.begin, partition.end, last_begin_,
                                         [&](RowIndex at) { return period_at(at).start < open; });

@@ -25,7 +25,7 @@ std::string no_row_cause(const Context& context, ColumnId column, const Frame& o
 /// One thread's view from the rows of `outer` into a held table.
 class Reach {
  public:
-  /// `outer` must have the reduction's probe and instant columns.
+  /// `outer` must have the reduction's probes, times and counts.
   Reach(Context& context, ColumnId column, const Frame& outer, const HeldTable& inner,
         const Ordering& ordering);
 
@@ -59,6 +59,7 @@ class Reach {
   const Ordering& ordering_;
   TupleReader probe_;
   TupleReader instant_;
+  TupleReader counts_;
   const int64_t* outer_starts_;
   const int64_t* outer_ends_;
   const int64_t* starts_;

@@ -58,7 +58,7 @@ RollUp::Groups RollUp::take_groups() {
 std::optional<GroupRuns> RollUp::assign_each_row(const Frame& source, Groups& groups) const {
   const Program& program = context_->program;
   const Table& table = program.tables[table_];
-  const TupleReader keys(source, program.row_sources(table_));
+  const TupleReader keys(source, program.row_sources(table_, source.table));
   const size_t rows = source.size();
   if (!keys.is_scattered(rows)) return std::nullopt;
   const size_t width = tuple_width(table);
@@ -87,7 +87,7 @@ GroupRuns RollUp::assign(const Frame& source, Groups& groups) const {
   const Table& table = program.tables[table_];
   const int64_t* starts = source.integers(program.tables[source.table].start);
   const int64_t* ends = source.integers(program.tables[source.table].end);
-  TupleReader keys(source, program.row_sources(table_));
+  TupleReader keys(source, program.row_sources(table_, source.table));
   keys.tuple.resize(tuple_width(table));
   Clock clock(program.zone);
   const bool has_time = table.has_time();

@@ -118,23 +118,6 @@ Total Aggregator::single(const Vector& cells, size_t row) const {
   return total;
 }
 
-void Aggregator::keep_extremes(const Vector& cells, std::vector<RowIndex>& rows) const {
-  if (const int64_t keep = context_->program.columns[column_].reduction.keep; keep != 0) {
-    const auto values = std::ranges::partition(rows, [&](RowIndex row) { return !cells.has_value(row); });
-    const auto cut = values.begin() + std::min(std::abs(keep), std::ssize(values));
-    std::ranges::nth_element(values, cut,
-                             [&](RowIndex a, RowIndex b) { return cells.compare(a, b) * keep > 0; });
-    rows.erase(cut, rows.end());
-  }
-}
-
-Total Aggregator::over(const Vector& cells, std::vector<RowIndex> rows) const {
-  keep_extremes(cells, rows);
-  Total total;
-  for (const RowIndex row : rows) add(total, cells, row);
-  return total;
-}
-
 void Aggregator::merge(Total& total, const Total& later) const {
   if (!later.seen || (total.seen && fold_ == Fold::first)) return;
   if (!total.seen || fold_ == Fold::last) {
@@ -148,6 +131,14 @@ void Aggregator::merge(Total& total, const Total& later) const {
     if (later.attosteps != 0) add_attosteps(total, later.attosteps);
     if (later.exact)
       total.exact = total.exact ? std::make_shared<Rational>(*total.exact + *later.exact) : later.exact;
+    return;
+  }
+  if (!is_linear(fold_)) {
+    Rational result = value_of(total);
+    kind_of(fold_).combine(result, value_of(later));
+    total.steps = 0;
+    total.exact = std::make_shared<Rational>(std::move(result));
+    context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
     return;
   }
   const bool later_is_less =

@@ -48,12 +48,6 @@ class Aggregator {
 
   Total single(const Vector& cells, size_t row) const;
 
-  /// The total of some rows, or of the highest or lowest of them if the reduction keeps only those.
-  Total over(const Vector& cells, std::vector<RowIndex> rows) const;
-
-  /// Drops the rows that have a value but are not among those highest or lowest.
-  void keep_extremes(const Vector& cells, std::vector<RowIndex>& rows) const;
-
   /// Adds rows that come after those in `total`.
   void merge(Total& total, const Total& later) const;
 

@@ -190,7 +190,7 @@ void Executor::hold(TableId table) {
 }
 
 void Executor::group(const Group& step, Workspace& space, uint64_t partition) {
-  const Frame& source = space.tables.at(program_.tables[step.table].source).frame;
+  const Frame& source = space.tables.at(program_.tables[step.table].sources()[step.source]).frame;
   if (step.is_fed) return fed_.at(&step).add(source);
   keep(step, space, [&] {
     if (step.totals.empty()) return derive_rows(context_, step.table, source);
@@ -203,7 +203,7 @@ void Executor::group(const Group& step, Workspace& space, uint64_t partition) {
 
 // A roll-up's rows come out in one order, however often they are made.
 void Executor::keep(const Group& step, Workspace& space, const std::function<Frame()>& make) {
-  const TableId source = program_.tables[step.table].source;
+  const TableId source = program_.tables[step.table].sources()[step.source];
   HeldTable made{{step.table}};
   try {
     made = made_or_unavailable(context_, needs_, step.table,
@@ -218,7 +218,13 @@ void Executor::keep(const Group& step, Workspace& space, const std::function<Fra
   }
   if (step.makes_rows) {
     for (const ColumnId id : step.totals) made.frame.columns.try_emplace(id);
-    space.tables[step.table] = std::move(made);
+    const auto [held, is_new] = space.tables.try_emplace(step.table);
+    HeldTable& earlier = held->second;
+    if (!is_new && program_.tables[step.table].is_union()) {
+      made.frame = united_rows(context_, std::move(earlier.frame), std::move(made.frame));
+      if (earlier.not_given != no_failure) made.not_given = earlier.not_given;
+    }
+    earlier = std::move(made);
     return;
   }
   Frame& frame = space.tables.at(step.table).frame;

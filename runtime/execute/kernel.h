@@ -46,7 +46,7 @@ inline size_t link_count(const Program& program, ColumnId column) {
   const int64_t rows = it.extent == Extent::rows                        ? it.to - it.from + 1
                        : it.extent == Extent::prior_span && seconds > 0 ? it.span.seconds / seconds
                                                                         : 1;
-  return it.keep == 0 && rows > 1 && rows <= most ? static_cast<size_t>(rows) : 1;
+  return it.picks.empty() && is_linear(it.fold) && rows > 1 && rows <= most ? static_cast<size_t>(rows) : 1;
 }
 
 /// A kernel fails a cell by a `fail` node whose words are fixed with this plus the node's number.

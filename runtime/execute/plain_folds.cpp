@@ -133,19 +133,14 @@ void copy_singles(const Vector& cells, const Ordering& ordering, const Ranges& r
 std::vector<RowIndex> fold_plainly(const Context& context, const Reduction& it, const Vector& cells,
                                    const Ordering& ordering, const Ranges& ranges, Vector& results) {
   results.states.resize(results.values.size());
-  const auto fold_by = [&](auto fold) { fold(context, it, cells, ordering, ranges, results); };
   if (!cells.denominators.empty() ||
       (!cells.states.empty() && (it.extent == Extent::one || it.is_neighbour))) {
     copy_singles(cells, ordering, ranges, results);
   } else {
-    switch (it.fold) {
-      case Fold::sum: fold_by(fold_integers<Fold::sum>); break;
-      case Fold::minimum: fold_by(fold_integers<Fold::minimum>); break;
-      case Fold::maximum: fold_by(fold_integers<Fold::maximum>); break;
-      case Fold::first: fold_by(fold_integers<Fold::first>); break;
-      case Fold::last: fold_by(fold_integers<Fold::last>); break;
-      case Fold::fit: break;  // It has pairs, not cells.
-    }
+    constexpr std::array by_fold{fold_integers<Fold::sum>, fold_integers<Fold::minimum>,
+                                 fold_integers<Fold::maximum>, fold_integers<Fold::first>,
+                                 fold_integers<Fold::last>};
+    by_fold.at(static_cast<size_t>(it.fold))(context, it, cells, ordering, ranges, results);
   }
   std::vector<RowIndex> left;
   for (size_t row = results.find(State::pending, 0); row < results.size;) {

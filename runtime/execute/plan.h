@@ -20,6 +20,7 @@ struct Group {
   std::vector<ColumnId> totals;
   bool makes_rows = true;  ///< If not, they are there already, and only gain the totals.
   bool is_fed = false;     ///< Every partition adds to one whole table, which is ready when the stage ends.
+  size_t source = 0;       ///< Among the table's sources. The rows from a later one join those made so far.
 };
 
 /// One fused kernel. Whatever lies between its inputs and its outputs stays in registers.

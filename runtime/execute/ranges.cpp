@@ -143,9 +143,9 @@ KnownRanges::Key KnownRanges::key_of(const Program& program, ColumnId column) {
           Orderings::key_of(program.columns[it.argument].table, it),
           it.probe,
           it.extent,
-          it.instant,
-          {it.from, it.to, it.span.seconds, it.span.months},
-          it.refuses_gaps};
+          {it.instant, it.until, it.from, it.to, it.span.seconds, it.span.months},
+          it.refuses_gaps,
+          it.takes_parts};
 }
 
 const Ranges& KnownRanges::of(Context& context, ColumnId column, const Frame& outer, const HeldTable& inner,

@@ -35,8 +35,8 @@ class KnownRanges {
 
   void forget(const Program& program, ColumnId column) { known_.erase(key_of(program, column)); }
 
-  using Key = std::tuple<TableId, Orderings::Key, std::vector<ColumnId>, Extent, ColumnId,
-                         std::array<int64_t, 4>, bool>;
+  using Key =
+      std::tuple<TableId, Orderings::Key, std::vector<ColumnId>, Extent, std::array<int64_t, 6>, bool, bool>;
   static Key key_of(const Program& program, ColumnId column);
 
  private:

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "runtime/evaluate/row.h"
-#include "runtime/execute/extremes.h"
+#include "runtime/execute/picker.h"
 
 namespace tariffc {
 namespace {
@@ -12,8 +12,10 @@ class Recurrer {
  public:
   Recurrer(Context& context, const Compute& step, HeldTable& table, const Ordering& ordering)
       : context_(context), step_(step), table_(table), frame_(table.frame), ordering_(ordering) {
-    for (const ColumnId column : step.carried)
+    for (const ColumnId column : step.carried) {
       reaches_.emplace_back(context, column, table.frame, table, ordering);
+      pickers_.try_emplace(column, context.program.columns[column].reduction, table.frame);
+    }
   }
 
   void run(Kernels& kernels, KnownRanges& known, Portion portion) {
@@ -41,14 +43,14 @@ class Recurrer {
   /// folded outside native code.
   Buffer<int64_t> links_of(ColumnId column, size_t place, KnownRanges& known) const {
     const Reduction& reduction = context_.program.columns[column].reduction;
-    const size_t most = reduction.keep == 0 ? link_count(context_.program, column) : 0;
+    const size_t most = link_count(context_.program, column);
     const Ranges& ranges = known.of(context_, column, frame_, table_, ordering_);
     Buffer<int64_t> links(frame_.size());
     for (size_t row = 0; row < links.size(); ++row) {
       const auto [begin, end] = ranges.spans[row];
-      links[row] = end - begin > most    ? link_needs_exact
-                   : begin + place < end ? ordering_.rows[begin + place]
-                                         : link_to_nothing;
+      links[row] = end - begin > most || !reduction.picks.empty() ? link_needs_exact
+                   : begin + place < end                          ? ordering_.rows[begin + place]
+                                                                  : link_to_nothing;
     }
     return links;
   }
@@ -80,9 +82,9 @@ class Recurrer {
     const Reduction& reduction = context_.program.columns[column].reduction;
     const Vector& cells = frame_[reduction.argument];
     const Aggregator aggregator(context_, column, cells.scale);
-    const Total total = reduction.keep == 0
-                            ? running_total(column, aggregator, cells, range)
-                            : extremes_[column].over(aggregator, cells, ordering_, range.begin, range.end);
+    const Total total = reduction.picks.empty() ? running_total(column, aggregator, cells, range)
+                                                : pickers_.at(column).over(aggregator, cells, ordering_,
+                                                                           range.begin, range.end, row);
     Vector result(1, cells.scale);
     aggregator.store(total, result, frame_, row, row);
     return result.get(0);
@@ -95,7 +97,7 @@ class Recurrer {
   const Ordering& ordering_;
   std::vector<Reach> reaches_;
   std::map<ColumnId, std::pair<Range, Total>> running_;
-  std::map<ColumnId, Extremes> extremes_;
+  std::map<ColumnId, Picker> pickers_;
 };
 
 }  // namespace

@@ -5,8 +5,8 @@
 
 #include "runtime/evaluate/fit.h"
 #include "runtime/evaluate/total.h"
-#include "runtime/execute/extremes.h"
 #include "runtime/execute/failed_rows.h"
+#include "runtime/execute/picker.h"
 #include "runtime/execute/plain_folds.h"
 
 namespace tariffc {
@@ -59,13 +59,15 @@ class Reducer {
         outer_(outer),
         inner_(inner),
         ordering_(ordering),
-        reach_(context, step.column, outer, inner, ordering) {}
+        reach_(context, step.column, outer, inner, ordering),
+        picker_(reduction_, outer) {}
 
   Vector run(Kernels& kernels, const Ranges& known, Portion portion) {
     const bool has_cells = reduction_.fold != Fold::fit && !reduction_.is_pairwise();
     const Vector* cells = has_cells ? &inner_.frame[reduction_.argument] : nullptr;
     Vector results;
-    if (has_cells && reduction_.keep == 0 && context_.is_always_in_force(step_.column, outer_)) {
+    if (has_cells && reduction_.picks.empty() && is_linear(reduction_.fold) &&
+        context_.is_always_in_force(step_.column, outer_)) {
       results = Vector::unfilled(outer_.size(), cells->scale);
       rows_ = fold_plainly(context_, reduction_, *cells, ordering_, known, results);
       const auto absent = std::ranges::stable_partition(
@@ -105,9 +107,9 @@ class Reducer {
     for (const RowIndex row : rows_) {
       const size_t epoch = starts == nullptr ? schedule.epochs() - 1 : schedule.epoch_at(starts[row]);
       const auto [begin, end] = known.spans[row];
-      ranges_.push_back(!schedule.in_force(step_.column, epoch) ? Range{0, 0, withdrawn}
-                        : begin > end                           ? reach_.find(row)
-                                                                : Range{begin, end});
+      ranges_.push_back(!schedule.in_force(step_.column, epoch)   ? Range{0, 0, withdrawn}
+                        : begin > end || !picker_.has_counts(row) ? reach_.find(row)
+                                                                  : Range{begin, end});
     }
   }
 
@@ -122,21 +124,22 @@ class Reducer {
       } else if (range.end - range.begin > 1 && !range.needs_filter) {
         sliding.push_back(i);
       } else {
-        aggregator.store(aggregator.over(cells, reach_.rows_in(range, rows_[i])), results, outer_, rows_[i]);
+        aggregator.store(picker_.of(aggregator, cells, reach_.rows_in(range, rows_[i]), rows_[i]), results,
+                         outer_, rows_[i]);
       }
     }
     const auto ends_of = [&](RowIndex i) { return std::pair(ranges_[i].begin, ranges_[i].end); };
     if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
     SlidingTotal window(aggregator, cells, ordering_);
-    const bool keeps_terms = reduction_.keep == 0 && aggregator.keeps_terms(cells);
+    const bool keeps_terms = reduction_.picks.empty() && aggregator.keeps_terms(cells);
     Total total;
     QuotientSum terms;
-    Extremes extremes;
     RowIndex reached = 0;
     for (size_t i = 0; i < sliding.size(); ++i) {
       const Range& range = ranges_[sliding[i]];
       const RowIndex row = rows_[sliding[i]];
-      if (i > 0 && ends_of(sliding[i]) == ends_of(sliding[i - 1])) {
+      if (i > 0 && ends_of(sliding[i]) == ends_of(sliding[i - 1]) &&
+          picker_.have_same_counts(row, rows_[sliding[i - 1]])) {
         if (const RowIndex twin = rows_[sliding[i - 1]]; results.has_value(twin)) {
           results.copy(row, results, twin);
           continue;
@@ -146,8 +149,9 @@ class Reducer {
         for (RowIndex at = range.begin; at < range.end; ++at)
           aggregator.add(total, terms, cells, ordering_.rows[at], ordering_.rows[at] + 1);
       } else {
-        total = reduction_.keep == 0 ? window.over(range.begin, range.end)
-                                     : extremes.over(aggregator, cells, ordering_, range.begin, range.end);
+        total = reduction_.picks.empty()
+                    ? window.over(range.begin, range.end)
+                    : picker_.over(aggregator, cells, ordering_, range.begin, range.end, row);
       }
       reached = std::max(reached, range.end);
       aggregator.store(total, std::exchange(terms, {}), results, outer_, row);
@@ -188,7 +192,7 @@ class Reducer {
       for (RowIndex row = first; row < last; ++row) {
         std::vector<RowIndex> its_pairs;
         for (; pair < outer_rows.size() && outer_rows[pair] == row; ++pair) its_pairs.push_back(pair);
-        aggregator.store(aggregator.over(cells, std::move(its_pairs)), some, outer_, row, first);
+        aggregator.store(picker_.of(aggregator, cells, std::move(its_pairs), row), some, outer_, row, first);
       }
       results.append(std::move(some));
       first = last;
@@ -218,6 +222,7 @@ class Reducer {
   const HeldTable& inner_;
   const Ordering& ordering_;
   Reach reach_;
+  Picker picker_;
   std::vector<RowIndex> rows_;  ///< Those still to be folded: all of them for fits and pairs.
   std::vector<Range> ranges_;   ///< Of each of those.
 };

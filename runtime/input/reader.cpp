@@ -104,6 +104,12 @@ Frame Reader::empty_frame(TableId table) const {
 HeldTable Reader::hold(TableId table) {
   HeldTable held{empty_frame(table)};
   const Table& declared = context_.program.tables[table];
+  if (!is_given(table) && declared.is_optional) {
+    if (needs_.result_needs_table(table))
+      warnings[table].push_back(remark(
+          Code::missing_input, fmt::format("table `{}` was not given, so it has no rows", declared.name)));
+    return held;
+  }
   if (!is_given(table)) {
     held.not_given =
         context_.failures.add({Code::missing_input, none, declared.span,

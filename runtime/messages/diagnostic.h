@@ -27,6 +27,9 @@ struct SourceFile {
   std::string text;
   bool in_library = false;           ///< Part of the standard library, not of the pack.
   std::optional<std::string> bytes;  ///< As they were read, if decoding has changed them.
+  size_t contributor = 0;  ///< Which pack it is of: 0 for the pack itself, and not one that it builds on.
+
+  bool is_own() const { return !in_library && contributor == 0; }
 };
 using Sources = std::vector<SourceFile>;
 

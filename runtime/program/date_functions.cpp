@@ -36,6 +36,11 @@ N shift_months(P program, N instant, N months, N /*unused*/) {
   return shifted - readings.last == time - instant ? readings.last : readings.first;
 }
 
+template <Instant Period::* edge>
+N period_edge(P program, N instant, N length, N offset) {
+  return is_instant(instant) ? program->zone.period_at(instant, grain_of(length, offset)).*edge : no_answer;
+}
+
 /// Native code also makes calls for rows that it will discard, so no argument can be trusted.
 template <class Question>
 N ask(P program, N calendar, Question question) {
@@ -127,11 +132,12 @@ std::span<const DateFunction> date_functions() {
        [](P, N d, N n, N) { return answer(add_months(d, n)); },
        outside_years},
       {" timestamp plus months", {timestamp, count}, timestamp, shift_months, outside_years},
-      // The grain is given as its seconds and its months.
-      {" period start",
-       {timestamp, count, count},
+      {" period start", {timestamp, count, count}, timestamp, period_edge<&Period::start>, outside_years},
+      {" period end", {timestamp, count, count}, timestamp, period_edge<&Period::end>, outside_years},
+      {" span back",
+       {timestamp, count},
        timestamp,
-       [](P p, N t, N s, N m) { return is_instant(t) ? p->zone.period_at(t, {s, m}).start : no_answer; },
+       [](P p, N t, N n, N) { return is_instant(t) ? p->zone.step_back(t, grain_of(n, 0)) : no_answer; },
        outside_years},
   };
   return functions;

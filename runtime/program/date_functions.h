@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "runtime/program/program.h"
+#include "runtime/time/zone.h"
 
 namespace tariffc {
 
@@ -28,6 +29,12 @@ struct DateFunction {
 };
 
 std::span<const DateFunction> date_functions();
+
+/// A grain is passed as two constants: its length, which is negative if in months, and its offset.
+inline int64_t length_of(Grain grain) { return grain.seconds - grain.months; }
+inline Grain grain_of(int64_t length, int64_t offset) {
+  return length > 0 ? Grain{length, 0, offset} : Grain{0, -length, offset};
+}
 
 /// The index in `date_functions`, or `none`.
 int32_t find_date_function(std::string_view name);

@@ -72,6 +72,14 @@ std::string start_of(const Program& program, const Version& version) {
   return version.date ? format_date(*version.date) : "";
 }
 
+std::string whose(const Program& program, const Version& version) {
+  const Contributor& contributor = program.contributor_of(version.span);
+  if (contributor.is_setting) return "set for this run";
+  const bool has_bases = program.contributors.size() > 1 && !program.contributors[1].is_setting;
+  if (!has_bases || !version.span.known() || program.sources[version.span.file].in_library) return {};
+  return (version.layer > 0 ? "as amended by " : "of ") + contributor.name;
+}
+
 std::string describe(const Program& program, const Version& version) {
   std::string text = start_of(program, version);
   if (!text.empty()) text = "from " + text;
@@ -81,7 +89,9 @@ std::string describe(const Program& program, const Version& version) {
                               : fmt::format(" ({}{})", format_date(revision.effective.value_or(0)),
                                             revision.assumed.empty() ? "" : ", assumed");
   }
-  if (!version.citation.empty()) text += (text.empty() ? "" : "; ") + version.citation;
+  for (const std::string& more : {version.citation, whose(program, version)}) {
+    if (!more.empty()) text += (text.empty() ? "" : "; ") + more;
+  }
   return text;
 }
 

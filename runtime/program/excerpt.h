@@ -18,7 +18,10 @@ std::string place_of(const Sources& sources, Span span);
 /// The name of a version's revision, or its date. Empty if it is undated.
 std::string start_of(const Program& program, const Version& version);
 
-/// Its start, with the revision's date and standing, and its citation.
+/// Such as "as amended by acme". Empty in a pack that builds on no other, unless it was set for the run.
+std::string whose(const Program& program, const Version& version);
+
+/// Its start, with the revision's date and standing; its citation; and whose it is.
 std::string describe(const Program& program, const Version& version);
 
 }  // namespace tariffc

@@ -34,7 +34,7 @@ Needs::Needs(const Program& program, const Schedule& schedule, const std::vector
   std::vector<int32_t> tables;
   for (const Output& output : outputs) {
     tables.push_back(first_table_ + output.table);
-    settled_[program.root_of(output.table)] = true;
+    for (const TableId root : program.roots_of(output.table)) settled_[root] = true;
     for (const auto* list : {&output.columns, &output.checks})
       roots_.insert(roots_.end(), list->begin(), list->end());
   }
@@ -61,7 +61,8 @@ Needs::Needs(const Program& program, const Schedule& schedule, const std::vector
 
   for (ColumnId id = 0; id < first_table_; ++id) {
     const Column& column = program.columns[id];
-    if (for_result_[id] && column.role == Role::rule) settled_[program.root_of(column.table)] = true;
+    if (!for_result_[id] || column.role != Role::rule) continue;
+    for (const TableId root : program.roots_of(column.table)) settled_[root] = true;
   }
   for (size_t table = 0; table < settled_.size(); ++table) {
     if (program.tables[table].timing == Timing::onward) settled_[table] = false;
@@ -75,7 +76,7 @@ std::vector<bool> Needs::reach(const std::vector<int32_t>& roots, std::optional<
     if (vertex >= first_table_) {
       const Table& table = program_.tables[vertex - first_table_];
       next = spine_of(table);
-      if (table.source != none) next.push_back(first_table_ + table.source);
+      for (const TableId source : table.sources()) next.push_back(first_table_ + source);
       std::ranges::copy(program_.row_sources(vertex - first_table_), std::back_inserter(next));
       return next;
     }
@@ -110,7 +111,7 @@ void Needs::group_tables() {
     graph[column.table].push_back(program_.columns[column.reduction.argument].table);
   }
   for (TableId table = 0; table < std::ssize(graph); ++table) {
-    graph[table].push_back(program_.tables[table].source);
+    std::ranges::copy(program_.tables[table].sources(), std::back_inserter(graph[table]));
     make_set(graph[table]);
     if (!needs_table(table)) graph[table].clear();
   }

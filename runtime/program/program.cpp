@@ -30,6 +30,12 @@ int32_t Program::find_revision(std::string_view wanted) const { return index_nam
 std::vector<std::string> Program::table_names() const { return all_names(tables); }
 std::vector<std::string> Program::revision_names() const { return all_names(revisions); }
 
+std::vector<std::string> Program::source_names(const Table& table) const {
+  std::vector<std::string> names;
+  for (const TableId source : table.sources()) names.push_back(tables[source].name);
+  return names;
+}
+
 ColumnId Program::find_column(TableId table, std::string_view wanted) const {
   for (const ColumnId id : tables[table].columns) {
     if (columns[id].name == wanted) return id;
@@ -63,9 +69,25 @@ TableId Program::root_of(TableId table) const {
   return table;
 }
 
+std::vector<TableId> Program::roots_of(TableId table) const {
+  if (tables[table].source == none) return {table};
+  std::vector<TableId> roots;
+  for (const TableId source : tables[table].sources()) {
+    for (const TableId root : roots_of(source)) {
+      if (std::ranges::count(roots, root) == 0) roots.push_back(root);
+    }
+  }
+  return roots;
+}
+
+const Contributor& Program::contributor_of(Span span) const {
+  return contributors[span.known() ? sources[span.file].contributor : 0];
+}
+
 bool Program::is_plain_roll_up(TableId id) const {
   const Table& table = tables[id];
   return table.source != none && table.derivation == Derivation::groups && table.filter == none &&
+         !table.is_union() &&
          std::ranges::none_of(table.keys, [&](ColumnId key) { return columns[key].source == none; });
 }
 
@@ -75,7 +97,15 @@ std::vector<ColumnId> Program::row_sources(TableId id) const {
   found.reserve(table.keys.size());
   for (const ColumnId key : table.keys) found.push_back(columns[key].source);
   found.insert(found.end(), {table.filter, table.opens, table.closes});
+  for (const OtherSource& other : table.other_sources)
+    found.insert(found.end(), other.keys.begin(), other.keys.end());
   std::erase(found, none);
+  return found;
+}
+
+std::vector<ColumnId> Program::row_sources(TableId table, TableId source) const {
+  std::vector<ColumnId> found = row_sources(table);
+  std::erase_if(found, [&](ColumnId id) { return columns[id].table != source; });
   return found;
 }
 
@@ -83,6 +113,20 @@ std::vector<ColumnId> Program::identity_of(TableId table) const {
   std::vector<ColumnId> identity = tables[table].keys;
   identity.insert(identity.end(), tables[table].times.begin(), tables[table].times.end());
   return identity;
+}
+
+std::vector<ColumnId> Reduction::counts() const {
+  std::vector<ColumnId> all;
+  all.reserve(picks.size());
+  for (const Pick& pick : picks) all.push_back(pick.count);
+  return all;
+}
+
+std::vector<TableId> Table::sources() const {
+  std::vector<TableId> all;
+  if (source != none) all.push_back(source);
+  for (const OtherSource& other : other_sources) all.push_back(other.table);
+  return all;
 }
 
 std::vector<ColumnId> spine_of(const Table& table) {

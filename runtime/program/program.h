@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "runtime/messages/diagnostic.h"
+#include "runtime/program/folds.h"
 #include "runtime/program/layout.h"
 #include "runtime/program/types.h"
 #include "runtime/time/calendar.h"
@@ -73,6 +74,7 @@ struct Complaint {
   Code code;
   std::string cause;
   Type type;
+  bool is_absence = false;  ///< It stands for no value, and is a missing one wherever that is allowed.
 };
 
 /// A piece of a check's message: text, then perhaps a value.
@@ -101,16 +103,9 @@ struct Version {
   std::vector<MessagePart> message;
   Span text;  ///< Of the formula alone.
   std::vector<Mention> mentions;
-};
+  int layer = 0;  ///< Above 0 for an amendment. From its start, it hides the versions of lower layers.
 
-/// Missing values are passed over. With nothing left, the result is missing.
-enum class Fold : uint8_t {
-  sum,
-  minimum,
-  maximum,
-  first,
-  last,
-  fit,  ///< Unknown number `from` at the least sum of squares. The argument chooses a residual or nothing.
+  bool is_dated() const { return date || revision != none; }
 };
 
 /// Which rows of its partition a reduction takes, once they are in order.
@@ -118,7 +113,7 @@ enum class Extent : uint8_t {
   all,
   one,           ///< The single row that holds `instant`; none or several is a failure.
   holding,       ///< The rows that hold `instant`.
-  overlapping,   ///< The rows that lie in this row's period, or that hold all of it.
+  overlapping,   ///< The rows that lie in this row's period or its stated range, or that hold all of it.
   rows,          ///< From `from` to `to` rows after this one, inclusive; negative is before.
   leading,       ///< The first `to` rows.
   ranked_ahead,  ///< The rows that come before this one and do not tie with it.
@@ -133,13 +128,30 @@ struct SortKey {
   auto operator<=>(const SortKey&) const = default;
 };
 
+/// Leaves a fold only so many of its values.
+struct Pick {
+  enum class Is : uint8_t { first, last, lowest, highest };
+  Is is;
+  ColumnId count;  ///< A column of this row: a whole number, 1 or more.
+};
+
+/// If so, it keeps every cell that has failed. Otherwise such a cell counts as a value does.
+constexpr bool goes_by_value(Pick::Is pick) { return pick >= Pick::Is::lowest; }
+
+/// Two timestamps of a row. The second is not included.
+struct TimeRange {
+  ColumnId from = none;
+  ColumnId until = none;
+};
+
 inline constexpr int64_t unbounded_rows = int64_t{1} << 40;
 
 /// What a reduction asks of the other rows, which decides what it has reason to expect of them.
 enum class Asks : uint8_t {
-  for_row,   ///< A look-up or a curve. It fails by itself where it finds nothing.
-  whether,   ///< `exists`.
-  for_rows,  ///< An aggregate or a window.
+  for_row,    ///< A look-up or a curve. It fails by itself where it finds nothing.
+  whether,    ///< `exists`.
+  for_rows,   ///< An aggregate or a window.
+  for_group,  ///< Which of them holds this row, for `within`.
 };
 
 /// What a rule says is normal.
@@ -159,12 +171,17 @@ struct Reduction {
   std::vector<ColumnId> probe;      ///< ...these columns of this row.
   std::vector<SortKey> order;       ///< Time and then keys settle what this leaves open.
   Extent extent = Extent::all;
-  ColumnId instant = none;  ///< A column of this row; `none` if the other table has no time.
+  ColumnId instant = none;   ///< A column of this row; `none` if the other table has no time.
+  ColumnId until = none;     ///< If set, `instant` up to this stands in for the row's own period.
+  bool takes_parts = false;  ///< A row that lies only partly in that time is taken, and is no failure.
   int64_t from = 0;
   int64_t to = 0;
   Grain span;
   bool matches_time = false;  ///< The last of `partition` is the row's start, or that of its `period`.
   std::optional<Grain> period;
+  size_t narrowing =
+      0;              ///< So many at the end of `partition` cannot fail, and only narrow what the keys match.
+  TimeRange expects;  ///< If set, the time that its rows should cover. It changes no value.
   Asks asks = Asks::for_row;
   Allowance allows;
   ColumnId condition = none;  ///< Is true in the rows whose formula uses the result; `none` if all do.
@@ -172,9 +189,21 @@ struct Reduction {
   bool is_neighbour = false;  ///< `previous` or `next`: a row where the argument is not in force is missing.
   bool rolls_up = false;      ///< It takes exactly the rows that this row was rolled up from.
   std::vector<ColumnId> captures;  ///< Values of this row that the argument reads.
-  int64_t keep =
-      0;  ///< If set, a sum takes only that many of the highest values, or of the lowest if negative.
-  std::vector<NodeId> unknowns;  ///< Of a fit.
+  std::vector<Pick> picks;         ///< Applied in turn.
+  std::vector<NodeId> unknowns;    ///< Of a fit.
+
+  std::vector<ColumnId> counts() const;
+
+  /// Calls `visit` on each column that its value rests on, or on `none`.
+  template <class Self, class Visit>
+  static void visit_reads(Self& it, Visit visit) {
+    for (auto* id : {&it.argument, &it.instant, &it.until}) visit(*id);
+    for (auto* list : {&it.partition, &it.probe, &it.captures}) {
+      for (auto& id : *list) visit(id);
+    }
+    for (auto& key : it.order) visit(key.column);
+    for (auto& pick : it.picks) visit(pick.count);
+  }
 
   /// Whether the argument has a value only for a pair of rows, so that it cannot be stored.
   bool is_pairwise() const { return !captures.empty() || fold == Fold::fit; }
@@ -202,16 +231,23 @@ struct Column {
   std::string doc;
   ColumnId owner = none;   ///< Itself, or the named column that it is part of.
   ColumnId source = none;  ///< For a capture, a key of a roll-up, or a step that gates that column.
-  std::pair<int64_t, int64_t> counted;  ///< For a derived table's key that has no source.
-  std::optional<Rational> fallback;     ///< An input's default.
+  std::pair<int64_t, int64_t>
+      counted;  ///< Numbers, or places in its enumeration, for a derived key with no source.
+  std::optional<Rational> fallback;  ///< An input's default.
   std::vector<Version> versions;
   Reduction reduction;
   int32_t recurrence = none;   ///< Set if the column is on the cycle of that recurrence.
   bool is_required = false;    ///< A check that was written with `require`.
   bool is_shared_out = false;  ///< The total of an `allocate`, which is meant to be charged in full.
 
+  std::string required_when;  ///< For an input that can be empty but for this condition, as written.
+  NodeId at_root = none;      ///< For a step that holds a root: the searched formula, at that root.
+
+  /// It holds the versions that an amendment hides, for that amendment to read.
+  bool is_unamended() const { return name.starts_with("unamended "); }
   bool has_formula() const { return role >= Role::rule && role <= Role::step; }
-  bool is_dated() const { return !versions.empty() && (versions[0].date || versions[0].revision != none); }
+  /// Only the first version of a dated column can be undated: one that has been amended from some date.
+  bool is_dated() const { return !versions.empty() && versions.back().is_dated(); }
 };
 
 enum class Timing : uint8_t {
@@ -229,6 +265,12 @@ enum class Derivation : uint8_t {
   runs,    ///< One from each row where `opens` holds to the next where `closes` does.
 };
 
+/// A further source of a roll-up, and its columns for the keys.
+struct OtherSource {
+  TableId table = none;
+  std::vector<ColumnId> keys;
+};
+
 struct Table {
   std::string name;
   Span span;
@@ -236,7 +278,8 @@ struct Table {
   TableId source = none;  ///< The table that it is derived from.
   Timing timing = Timing::timeless;
   Grain grain;
-  bool is_sparse = false;  ///< Gaps between its rows are to be expected.
+  bool is_sparse = false;    ///< Gaps between its rows are to be expected.
+  bool is_optional = false;  ///< An input table that has no rows unless it is given.
   ColumnId start = none;
   ColumnId end = none;
   std::vector<ColumnId> keys;
@@ -245,6 +288,7 @@ struct Table {
 
   // For a derived table. `filter`, `opens` and `closes` are columns of its source.
   Derivation derivation = Derivation::groups;
+  std::vector<OtherSource> other_sources;
   ColumnId filter = none;
   ColumnId opens = none;
   ColumnId closes = none;
@@ -257,6 +301,8 @@ struct Table {
   /// Only in a run's own copy of the program: a step for each requirement, which fails where that is not met.
   std::vector<ColumnId> gates;
 
+  bool is_union() const { return !other_sources.empty(); }
+  std::vector<TableId> sources() const;
   bool has_time() const { return timing != Timing::timeless; }
 };
 
@@ -285,11 +331,21 @@ struct Recurrence {
   std::vector<ColumnId> reductions;
 };
 
+/// A pack whose files are part of the program, or a run's `--set` values.
+struct Contributor {
+  std::string name;
+  std::string prefix;    ///< Of the names that it declares.
+  std::string document;  ///< Which its citations are of, unless they name another.
+  bool is_setting = false;
+};
+
 struct Program {
   std::string name;
   std::string title;
   Zone zone;
   Sources sources;
+  std::vector<Contributor> contributors{{}};  ///< By `SourceFile::contributor`. The first is the pack itself.
+  std::vector<std::string> settings;          ///< Each `NAME=VALUE` that it was compiled with.
   std::vector<Revision> revisions;
   std::vector<Layout> layouts;
   // Deques, so that the checker can add to them while it holds references.
@@ -310,20 +366,26 @@ struct Program {
 
   std::vector<std::string> table_names() const;
   std::vector<std::string> revision_names() const;
+  std::vector<std::string> source_names(const Table& table) const;
   std::vector<std::string> names_of(const std::vector<ColumnId>& ids) const;
   std::vector<ColumnId> columns_of(TableId table, Role role) const;
 
   /// Such as `days.uplift`. A column that the compiler made goes by its owner's name.
   std::string full_name(ColumnId column) const;
 
-  /// The input table that `table` is, or is rolled up from.
+  const Contributor& contributor_of(Span span) const;
+
+  /// The input table that `table` is, or is rolled up from. Of several, the first.
   TableId root_of(TableId table) const;
+  std::vector<TableId> roots_of(TableId table) const;
 
   /// Whether each row of the table's source belongs to exactly one of its rows, by keys and period.
   bool is_plain_roll_up(TableId table) const;
 
   /// The columns of its source that a derived table's rows are made from. The keys' come first.
   std::vector<ColumnId> row_sources(TableId table) const;
+  /// Only those of one of its sources.
+  std::vector<ColumnId> row_sources(TableId table, TableId source) const;
 
   /// The keys, then the time as users see it.
   std::vector<ColumnId> identity_of(TableId table) const;

@@ -30,12 +30,7 @@ std::vector<ColumnId> reads_of(const Program& program, ColumnId id, size_t versi
   const Column& column = program.columns[id];
   std::vector<ColumnId> reads{column.source};
   if (column.role == Role::reduction) {
-    const Reduction& reduction = column.reduction;
-    reads = {reduction.argument, reduction.instant};
-    for (const auto* list : {&reduction.partition, &reduction.probe, &reduction.captures}) {
-      reads.insert(reads.end(), list->begin(), list->end());
-    }
-    for (const SortKey& key : reduction.order) reads.push_back(key.column);
+    Reduction::visit_reads(column.reduction, [&](ColumnId read) { reads.push_back(read); });
   } else if (version < column.versions.size()) {
     for (const NodeId node : reading_nodes(program, column.versions[version].formula)) {
       reads.push_back(program.nodes[node].detail);
@@ -56,10 +51,17 @@ std::vector<ColumnId> reads_of(const Program& program, ColumnId column) {
   return reads;
 }
 
+std::vector<ColumnId> columns_behind_rows(const Program& program, TableId table) {
+  std::vector<ColumnId> all = program.row_sources(table);
+  for (const TableId source : program.tables[table].sources())
+    std::ranges::copy(columns_behind_rows(program, source), std::back_inserter(all));
+  return all;
+}
+
 std::vector<ColumnId> dependencies_of(const Program& program, ColumnId column) {
   std::vector<ColumnId> all = reads_of(program, column);
-  for (TableId table = program.columns[column].table; table != none; table = program.tables[table].source)
-    std::ranges::copy(program.row_sources(table), std::back_inserter(all));
+  if (const TableId table = program.columns[column].table; table != none)
+    std::ranges::copy(columns_behind_rows(program, table), std::back_inserter(all));
   return all;
 }
 

@@ -17,7 +17,10 @@ std::vector<ColumnId> reads_of(const Program& program, ColumnId column, size_t v
 /// The columns that any version reads directly.
 std::vector<ColumnId> reads_of(const Program& program, ColumnId column);
 
-/// Those, and the columns that the rows of its table are made from.
+/// The columns that a table's rows are made from, and those of its sources in turn.
+std::vector<ColumnId> columns_behind_rows(const Program& program, TableId table);
+
+/// What a column reads directly, and the columns behind its table's rows.
 std::vector<ColumnId> dependencies_of(const Program& program, ColumnId column);
 
 using Graph = std::vector<std::vector<int32_t>>;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 #include <tuple>
 
 #include "runtime/program/reads.h"
@@ -13,6 +14,7 @@ namespace {
 
 /// A version that applies, and what decides between two that start on one date.
 struct Entry {
+  int layer;
   Date from;
   size_t adoption;  ///< Proposals beat enacted versions, and a later `--with` an earlier one.
   Date issued;
@@ -23,33 +25,35 @@ struct Entry {
 
 std::vector<Entry> timeline_of(const Program& program, const Column& column, const Dating& dating) {
   std::vector<Entry> entries;
-  bool replaced = false;
+  std::set<int> replaced;  // The layers in which a proposal holds on all dates.
   for (int32_t index = 0; index < std::ssize(column.versions); ++index) {
     const Version& version = column.versions[index];
-    if (version.date) {
-      entries.push_back({*version.date, 0, first_date, index});
+    if (version.revision == none) {
+      entries.push_back({version.layer, version.date.value_or(first_date), 0, first_date, index});
       continue;
     }
     const Revision& revision = program.revisions[version.revision];
     const Date issued = revision.issued.value_or(first_date);
     if (!revision.proposed && issued <= dating.known_at.value_or(last_date)) {
-      entries.push_back({revision.effective.value_or(first_date), 0, issued, index});
+      entries.push_back({version.layer, revision.effective.value_or(first_date), 0, issued, index});
     }
     for (size_t i = 0; i < dating.with.size(); ++i) {
       if (dating.with[i].revision != version.revision) continue;
-      entries.push_back({dating.with[i].from.value_or(first_date), i + 1, issued, index});
-      replaced = replaced || !dating.with[i].from;
+      entries.push_back({version.layer, dating.with[i].from.value_or(first_date), i + 1, issued, index});
+      if (!dating.with[i].from) replaced.insert(version.layer);
     }
   }
-  if (replaced) std::erase_if(entries, [](const Entry& entry) { return entry.adoption == 0; });
+  std::erase_if(entries,
+                [&](const Entry& entry) { return entry.adoption == 0 && replaced.contains(entry.layer); });
   std::ranges::sort(entries);
   return entries;
 }
 
 int32_t version_on(const Column& column, const std::vector<Entry>& timeline, Date date) {
-  const auto after = std::ranges::upper_bound(timeline, date, {}, &Entry::from);
-  if (after == timeline.begin()) return none;
-  const int32_t version = std::prev(after)->version;
+  const auto latest = std::find_if(timeline.rbegin(), timeline.rend(),
+                                   [&](const Entry& entry) { return entry.from <= date; });
+  if (latest == timeline.rend()) return none;
+  const int32_t version = latest->version;
   return column.versions[version].formula == none ? none : version;
 }
 
@@ -66,10 +70,13 @@ Schedule::Schedule(const Program& program, Dating dating) : program_(&program), 
   bool any_dated = false;
   for (size_t id = 0; id < timelines.size(); ++id) {
     if (!program.columns[id].is_dated()) continue;
-    any_dated = true;
+    // An amendment does not move the start of the pack that it amends.
+    const Version& first = program.columns[id].versions[0];
+    const bool starts_pack = first.is_dated() && first.layer == 0;
+    any_dated = any_dated || starts_pack;
     timelines[id] = timeline_of(program, program.columns[id], dating_);
     for (const Entry& entry : timelines[id]) {
-      earliest_ = std::min(entry.from, earliest_.value_or(last_date));
+      if (starts_pack && entry.layer == 0) earliest_ = std::min(entry.from, earliest_.value_or(last_date));
       if (!dating_.as_of && entry.from != first_date) dates_.push_back(entry.from);
     }
   }
@@ -94,10 +101,14 @@ void Schedule::withdraw_dependants() {
   const auto is_timeless = [&](const Column& column) {
     return column.table != none && !program_->tables[column.table].has_time();
   };
+  const auto has_undated = [&](ColumnId id) {
+    const std::vector<Version>& versions = program_->columns[id].versions;
+    return versions.empty() || !versions[0].is_dated();
+  };
   Graph reads(program_->columns.size());
   for (ColumnId id = 0; id < std::ssize(reads); ++id) {
     const Column& column = program_->columns[id];
-    if (!column.is_dated() && column.role != Role::key) reads[id] = reads_of(*program_, id, 0);
+    if (has_undated(id) && column.role != Role::key) reads[id] = reads_of(*program_, id, 0);
   }
   const auto holds = [&](ColumnId reader, ColumnId read, size_t epoch) {
     if (!is_timeless(program_->columns[reader])) return in_force(read, epoch);
@@ -110,10 +121,13 @@ void Schedule::withdraw_dependants() {
   for (const std::vector<ColumnId>& component : strong_components(reads)) {
     for (size_t epoch = 0; epoch < epochs(); ++epoch) {
       const bool all_hold = std::ranges::all_of(component, [&](ColumnId id) {
-        return std::ranges::all_of(reads[id], [&](ColumnId read) { return holds(id, read, epoch); });
+        return version(id, epoch) > 0 ||
+               std::ranges::all_of(reads[id], [&](ColumnId read) { return holds(id, read, epoch); });
       });
       if (all_hold) continue;
-      for (const ColumnId id : component) versions_[(id * epochs()) + epoch] = none;
+      for (const ColumnId id : component) {
+        if (version(id, epoch) == 0) set_version(id, epoch, none);
+      }
     }
   }
 }

@@ -12,9 +12,17 @@ HeldTable& Reference::table(TableId id) {
   if (const auto found = tables_.find(id); found != tables_.end()) return found->second;
   const Table& declared = context_.program.tables[id];
   if (declared.source == none) return tables_[id] = read_(id);
-  const Frame& source = compute(declared.source, context_.program.row_sources(id));
+  std::vector<const Frame*> sources;
+  FailureId not_given = no_failure;
+  for (const TableId source : declared.sources()) {
+    sources.push_back(&compute(source, context_.program.row_sources(id, source)));
+    if (not_given == no_failure) not_given = table(source).not_given;
+  }
   return tables_[id] = made_or_unavailable(context_, needs_, id, [&]() -> HeldTable {
-           return {derive_rows(context_, id, source), table(declared.source).not_given};
+           Frame rows = derive_rows(context_, id, *sources[0]);
+           for (size_t i = 1; i < sources.size(); ++i)
+             rows = united_rows(context_, std::move(rows), derive_rows(context_, id, *sources[i]));
+           return {std::move(rows), not_given};
          });
 }
 
@@ -43,8 +51,12 @@ std::optional<Value> Reference::fetch(ColumnId id, size_t row) {
   const Column& column = context_.program.columns[id];
   if (column.table == none) return std::nullopt;
   if (const Frame& frame = table(column.table).frame; frame.has(id)) return frame[id].get(row);
-  if (column.role == Role::reduction) return reduce(id, row);
-  return std::nullopt;
+  if (column.role != Role::reduction) return std::nullopt;
+  if (column.reduction.captures.empty()) return reduce(id, row);
+  auto& known = reducing(id).results;
+  if (const auto found = known.find(row); found != known.end()) return found->second;
+  Value value = reduce(id, row);
+  return known[row] = std::move(value);
 }
 
 Reference::Reducing& Reference::reducing(ColumnId id) {
@@ -56,7 +68,9 @@ Reference::Reducing& Reference::reducing(ColumnId id) {
   std::vector<ColumnId> sorted_by = reduction.partition;
   for (const SortKey& key : reduction.order) sorted_by.push_back(key.column);
   std::vector<ColumnId> asked_by = reduction.probe;
-  asked_by.push_back(reduction.instant);
+  asked_by.insert(asked_by.end(), {reduction.instant, reduction.until});
+  for (const auto& more : {reduction.counts(), reduction.captures})
+    asked_by.insert(asked_by.end(), more.begin(), more.end());
   const Ordering& ordering = orderings_.of(context_, compute(inner, sorted_by), reduction);
   state.reach =
       std::make_unique<Reach>(context_, id, compute(column.table, asked_by), table(inner), ordering);
@@ -78,7 +92,12 @@ void Reference::unroll(int32_t recurrence) {
 
 std::vector<RowIndex> Reference::rows_taken(ColumnId id, size_t row) {
   Reach& reach = *reducing(id).reach;
-  return reach.rows_in(reach.find(row), row);
+  const Range range = reach.find(row);
+  if (context_.program.columns[id].reduction.picks.empty() || range.failure != no_failure)
+    return reach.rows_in(range, row);
+  std::vector<RowIndex> rows;
+  for (const auto& [inner_row, value] : picked(id, range, row)) rows.push_back(inner_row);
+  return rows;
 }
 
 Value Reference::reduce(ColumnId id, size_t row) {
@@ -92,7 +111,7 @@ Value Reference::reduce(ColumnId id, size_t row) {
                [&](size_t i) { return pair(id, rows[i], row); });
   }
   const Folded folded =
-      column.reduction.keep == 0 ? fold_range(id, range, row) : fold_extremes(id, range, row);
+      column.reduction.picks.empty() ? fold_range(id, range, row) : fold_picked(id, range, row);
   if (!folded.met_not_in_force) return folded.value;
   return Value::failed(context_.fail(Code::not_in_force, id, column.span,
                                      not_in_force_cause(context_.program, column.reduction.argument),
@@ -122,22 +141,42 @@ Reference::Folded Reference::fold_range(ColumnId id, Range range, size_t row) {
   return folded;
 }
 
-Reference::Folded Reference::fold_extremes(ColumnId id, Range range, size_t row) {
-  const Reduction& reduction = context_.program.columns[id].reduction;
-  Folded folded;
-  std::vector<Rational> numbers;
+std::vector<std::pair<RowIndex, Value>> Reference::picked(ColumnId id, Range range, size_t row) {
+  const Column& column = context_.program.columns[id];
+  std::vector<std::pair<RowIndex, Value>> cells;
   for (const RowIndex inner_row : reducing(id).reach->rows_in(range, row)) {
     Value value = argument(id, inner_row, row);
-    if (value.is_present()) {
-      numbers.push_back(std::move(value.number));
-    } else {
-      fold_in(reduction, folded, value);
-    }
+    if (value.state != State::missing) cells.emplace_back(inner_row, std::move(value));
   }
-  std::ranges::sort(numbers);
-  if (reduction.keep > 0) std::ranges::reverse(numbers);
-  numbers.resize(std::min<size_t>(numbers.size(), std::abs(reduction.keep)));
-  for (const Rational& number : numbers) fold_in(reduction, folded, Value::of(number));
+  for (const Pick& pick : column.reduction.picks) {
+    size_t count = table(column.table).frame[pick.count].get(row).number.get_num().get_ui();
+    if (goes_by_value(pick.is)) {
+      const auto values =
+          std::ranges::stable_partition(cells, [](const auto& cell) { return !cell.second.is_present(); });
+      std::ranges::stable_sort(values, [&](const auto& a, const auto& b) {
+        return pick.is == Pick::Is::lowest ? a.second.number < b.second.number
+                                           : a.second.number > b.second.number;
+      });
+      count += cells.size() - values.size();
+    }
+    const auto spare = static_cast<ptrdiff_t>(cells.size() - std::min(count, cells.size()));
+    const auto first = pick.is == Pick::Is::last ? cells.begin() : cells.end() - spare;
+    cells.erase(first, first + spare);
+  }
+  return cells;
+}
+
+Reference::Folded Reference::fold_picked(ColumnId id, Range range, size_t row) {
+  const Column& column = context_.program.columns[id];
+  std::vector<Rational> counts;
+  for (const ColumnId count : column.reduction.counts())
+    counts.push_back(table(column.table).frame[count].get(row).number);
+  const auto key = std::tuple(range.begin, range.end, counts);
+  auto& known = reducing(id).picked;
+  if (const auto found = known.find(key); found != known.end()) return found->second;
+  Folded folded;
+  for (const auto& [inner_row, value] : picked(id, range, row)) fold_in(column.reduction, folded, value);
+  if (column.reduction.captures.empty() && !range.needs_filter) known[key] = folded;
   return folded;
 }
 
@@ -151,10 +190,9 @@ void Reference::fold_in(const Reduction& reduction, Folded& folded, const Value&
     folded.met_not_in_force = true;
   } else if (value.is_failed() || so_far.is_failed()) {
     so_far = Value::failed(context_.failures.join(so_far.failure, value.failure));
-  } else if (so_far.is_present() && reduction.fold == Fold::sum) {
-    so_far.number += value.number;
-  } else if (!so_far.is_present() || (reduction.fold == Fold::minimum ? value.number < so_far.number
-                                                                      : value.number > so_far.number)) {
+  } else if (so_far.is_present()) {
+    kind_of(reduction.fold).combine(so_far.number, value.number);
+  } else {
     so_far = value;
   }
 }

@@ -38,13 +38,16 @@ class Reference {
   struct Reducing {
     std::unique_ptr<Reach> reach;
     std::map<std::pair<RowIndex, RowIndex>, Folded> folded;  ///< By range, to spare repeated work.
+    std::map<std::tuple<RowIndex, RowIndex, std::vector<Rational>>, Folded> picked;  ///< And by counts.
     std::unordered_map<size_t, Value> arguments;
+    std::unordered_map<size_t, Value> results;  ///< If they depend on more than the range.
   };
 
   std::optional<Value> fetch(ColumnId column, size_t row);
   Value reduce(ColumnId column, size_t row);
   Folded fold_range(ColumnId column, Range range, size_t row);
-  Folded fold_extremes(ColumnId column, Range range, size_t row);
+  std::vector<std::pair<RowIndex, Value>> picked(ColumnId column, Range range, size_t row);
+  Folded fold_picked(ColumnId column, Range range, size_t row);
 
   void fold_in(const Reduction& reduction, Folded& folded, const Value& value);
   Value argument(ColumnId column, RowIndex inner_row, size_t outer_row);

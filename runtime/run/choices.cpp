@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
+#include "runtime/numbers/decimal.h"
 #include "runtime/program/needs.h"
 #include "runtime/time/stamp.h"
 
@@ -71,6 +72,26 @@ void add_inputs_at(const Program& program, const std::string& table_name, const 
   std::ranges::move(expand(table, path, program.tables[table].name), std::back_inserter(inputs));
 }
 
+uint64_t memory_named(const std::string& size) {
+  if (size.empty()) return 0;
+  const size_t end = std::min(size.find_first_not_of("0123456789."), size.size());
+  const auto count = parse_decimal(std::string_view(size).substr(0, end));
+  const std::string unit = lower_case(trim(std::string_view(size).substr(end)));
+  const size_t prefix = unit.empty() ? std::string_view::npos : std::string_view("kmgt").find(unit[0]);
+  const std::string rest = prefix == std::string_view::npos ? "" : unit.substr(1);
+  const bool is_size =
+      count && prefix != std::string_view::npos && (rest.empty() || rest == "b" || rest == "ib");
+  const auto bytes =
+      is_size
+          ? to_int64(round_to(count->value() * power(rest == "b" ? 1000 : 1024, static_cast<int>(prefix) + 1),
+                              1, Rounding::floor))
+          : std::nullopt;
+  if (bytes.value_or(0) == 0)
+    refuse_call(in_quotes(size) + " is not a size for `--memory`",
+                "write a number and a unit from KiB to TiB, such as 512MiB or 2GB");
+  return static_cast<uint64_t>(*bytes);
+}
+
 ColumnId column_named(const Program& program, const std::string& full_name) {
   const size_t dot = full_name.find('.');
   if (dot == std::string::npos)
@@ -93,8 +114,7 @@ std::vector<std::string> tables_lacking(const Program& program, const Schedule& 
   const Needs needs(program, schedule, {{program.columns[column].table, {column}}});
   std::vector<std::string> names;
   for (TableId id = 0; id < std::ssize(program.tables); ++id) {
-    if (program.tables[id].source == none && needs.always_needs_table(id) && !request.gives(id))
-      names.push_back(program.tables[id].name);
+    if (needs.always_needs_table(id) && request.lacks(program, id)) names.push_back(program.tables[id].name);
   }
   return names;
 }
@@ -106,7 +126,8 @@ EveryTable every_table(const Program& program, const Request& request) {
   std::vector<std::string> dropped;
   for (const std::string& name : program.table_names()) {
     const TableId table = program.find_table(name);
-    if (!request.gives(program.root_of(table))) continue;
+    const std::vector<TableId> roots = program.roots_of(table);
+    if (std::ranges::none_of(roots, [&](TableId root) { return request.gives(root); })) continue;
     const auto lacks_input = [&](ColumnId id) {
       const std::vector<std::string> tables = tables_lacking(program, schedule, request, id);
       lacking.insert(tables.begin(), tables.end());

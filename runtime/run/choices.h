@@ -39,4 +39,7 @@ EveryTable every_table(const Program& program, const Request& request);
 Output output_named(const Program& program, const std::string& table_name,
                     const std::vector<std::string>& columns);
 
+/// In bytes, from such as `1GiB`; 0 if `size` is empty.
+uint64_t memory_named(const std::string& size);
+
 }  // namespace tariffc

@@ -28,7 +28,7 @@ std::vector<std::string> obstacles_to(const Program& program, const Schedule& sc
     const std::vector<bool> needed = needs.in_epoch(epoch);
     std::vector<std::string> lacking;
     for (TableId id = 0; id < std::ssize(program.tables); ++id) {
-      if (needed[program.columns.size() + id] && program.tables[id].source == none && !request.gives(id))
+      if (needed[program.columns.size() + id] && request.lacks(program, id))
         lacking.push_back(program.tables[id].name);
     }
     obstacles[epoch] =
@@ -98,7 +98,7 @@ std::vector<ColumnId> Job::watched() const {
   for (const auto& [reading, readers] : readings) {
     for (const Projection& each : projections_for(program(), reading)) {
       std::ranges::copy(each.columns, std::back_inserter(columns));
-      columns.insert(columns.end(), {each.instant, each.condition});
+      columns.insert(columns.end(), {each.instant, each.until, each.condition});
     }
   }
   make_set(columns);

@@ -50,6 +50,9 @@ struct Request {
   std::function<void(uint64_t)> progress;
 
   bool gives(TableId table) const { return std::ranges::count(inputs, table, &Input::table) > 0; }
+  bool lacks(const Program& program, TableId table) const {
+    return program.tables[table].source == none && !program.tables[table].is_optional && !gives(table);
+  }
 };
 
 /// A row that fails a check.

@@ -33,7 +33,8 @@ class Gate {
       Column& column = program_.columns[reader];
       if (column.role != Role::reduction || beneath_[reader]) continue;
       Reduction& reduction = column.reduction;
-      if (program_.columns[reduction.argument].table == table_)
+      // The bounds of a group only arrange rows: a failure there would reach every group.
+      if (program_.columns[reduction.argument].table == table_ && reduction.asks != Asks::for_group)
         reduction.argument = gated(reduction.argument, reduction.fold == Fold::fit);
     }
     for (TableId derived = 0; derived < std::ssize(program_.tables); ++derived) {

@@ -60,7 +60,7 @@ class Run {
     Diagnostics errors = check_dates(program_, context_.schedule, needs_);
     for (TableId id = 0; id < std::ssize(program_.tables); ++id) {
       const Table& table = program_.tables[id];
-      if (table.source != none || !needs_.always_needs_table(id) || request_.gives(id)) continue;
+      if (!needs_.always_needs_table(id) || !request_.lacks(program_, id)) continue;
       errors.push_back(
           error(Code::missing_input, fmt::format("table `{}` is needed, but was not given", table.name))
               .at(table.span)

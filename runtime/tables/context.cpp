@@ -5,10 +5,24 @@
 #include <algorithm>
 
 #include "runtime/numbers/decimal.h"
+#include "runtime/program/currencies.h"
 #include "runtime/tables/keyed_rows.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc {
+namespace {
+
+std::string advice_on_straddling(const Program& program, const Column& column) {
+  const Table& table = program.tables[column.table];
+  std::string advice =
+      fmt::format("cut such rows at the edges, in a table `from` theirs with `split every {}`",
+                  table.timing == Timing::regular ? describe(table.grain) : "day");
+  if (column.owner == table.stand_in) return advice;
+  return advice +
+         "; or weigh each by its `overlap` with this row; or take them whole, with `allowing overlaps`";
+}
+
+}  // namespace
 
 size_t Context::epoch_of(const Frame& frame, size_t row) const {
   const int64_t* starts = frame.integers(program.tables[frame.table].start);
@@ -105,7 +119,8 @@ Diagnostic Context::report(const Failure& failure) const {
                                                     program.full_name(failure.column), failure.cause))
       .in(place_of(failure.table, failure.origin))
       .at(failure.span)
-      .note(failure.row.empty() ? "" : "in the row for " + failure.row);
+      .note(failure.row.empty() ? "" : "in the row for " + failure.row)
+      .note(failure.code == Code::straddling_row ? advice_on_straddling(program, column) : "");
 }
 
 std::string Context::show(const Value& value, const Type& type, int places) const {
@@ -127,8 +142,9 @@ std::string Context::show_with_unit(const Value& value, const Type& type, int pl
 
 std::string with_unit(std::string text, const std::string& unit) {
   if (unit.empty()) return text;
-  if (unit == "$" || unit.starts_with("$/"))
-    return text.insert(text.starts_with('-') ? 1 : 0, "$") + unit.substr(1);
+  if (const std::string_view sign = currency_sign_of(unit);
+      !sign.empty() && (unit.size() == sign.size() || unit[sign.size()] == '/'))
+    return text.insert(text.starts_with('-') ? 1 : 0, sign) + unit.substr(sign.size());
   return text + (unit.starts_with('%') ? "" : " ") + unit;
 }
 

@@ -11,20 +11,61 @@
 
 namespace tariffc {
 
+namespace {
+
+int64_t months_to(Date date) {
+  const CivilDate civil = civil_of(date);
+  return (civil.year * int64_t{12}) + civil.month - 1;
+}
+
+Date first_of_month(int64_t months) {
+  return make_date(floor_divide(months, 12), floor_modulo(months, 12) + 1, 1)
+      .value_or(months < 12 ? first_date : last_date + 1);
+}
+
+std::string describe_length(Grain grain) {
+  const bool in_months = grain.months != 0;
+  const int64_t length = in_months ? grain.months : grain.seconds;
+  const std::vector<std::pair<int64_t, std::string>> months{{12, "year"}, {1, "month"}};
+  const std::vector<std::pair<int64_t, std::string>> seconds{
+      {seconds_per_week, "week"}, {seconds_per_day, "day"}, {seconds_per_hour, "h"}, {60, "min"}, {1, "s"}};
+  const auto& [size, name] = *std::ranges::find_if(in_months ? months : seconds,
+                                                   [&](const auto& it) { return length % it.first == 0; });
+  if (length != size || name == "min" || name == "s") return fmt::format("{} {}", length / size, name);
+  return name == "h" ? "hour" : name;
+}
+
+std::string describe_start(Grain grain) {
+  constexpr Date year_2000 = 10'957;
+  if (grain.months != 0 && 12 % grain.months == 0) return std::string(month_names[grain.offset]);
+  if (grain.months != 0) {
+    const int64_t months = months_to(year_2000);
+    return format_date(first_of_month(months + floor_modulo(grain.offset - months, grain.months)));
+  }
+  if (grain.seconds == seconds_per_week) return std::string(weekday_names[grain.offset / seconds_per_day]);
+  if (grain.seconds > seconds_per_day)
+    return format_date(year_2000 - (grain.elapsed_at(year_2000 * seconds_per_day) / seconds_per_day));
+  return fmt::format("{:02}:{:02}{}", grain.offset / seconds_per_hour, grain.offset / 60 % 60,
+                     grain.offset % 60 == 0 ? "" : fmt::format(":{:02}", grain.offset % 60));
+}
+
+}  // namespace
+
+Grain Grain::starting_at(WallTime time) const {
+  return {
+      seconds, months,
+      months != 0 ? floor_modulo(months_to(date_of(time)), months) : floor_modulo(time - a_monday, seconds)};
+}
+
 bool Grain::fits_in(Grain other) const {
-  if (months != 0) return other.months != 0 && other.months % months == 0;
-  return other.months != 0 || other.seconds % seconds == 0;
+  if (months != 0)
+    return other.months != 0 && other.months % months == 0 && (other.offset - offset) % months == 0;
+  if (other.months != 0) other = {seconds_per_day};
+  return other.seconds % seconds == 0 && (other.offset - offset) % seconds == 0;
 }
 
 std::string describe(Grain grain) {
-  if (grain.months == 12) return "year";
-  if (grain.months == 1) return "month";
-  if (grain.months != 0) return fmt::format("{} month", grain.months);
-  if (grain.seconds == seconds_per_day) return "day";
-  if (grain.seconds == seconds_per_hour) return "hour";
-  if (grain.seconds % seconds_per_hour == 0) return fmt::format("{} h", grain.seconds / seconds_per_hour);
-  if (grain.seconds % 60 == 0) return fmt::format("{} min", grain.seconds / 60);
-  return fmt::format("{} s", grain.seconds);
+  return describe_length(grain) + (grain.offset == 0 ? "" : " from " + describe_start(grain));
 }
 
 std::optional<Zone> Zone::load(const std::string& name) {
@@ -85,17 +126,25 @@ Readings Zone::readings(WallTime time) const {
 Period Zone::period_at(Instant instant, Grain grain) const {
   const WallTime time = wall_time(instant);
   if (grain.months != 0) {
-    const CivilDate civil = civil_of(date_of(time));
-    const int64_t month = ((civil.month - 1) / grain.months * grain.months) + 1;
-    const Date first = make_date(civil.year, month, 1).value_or(date_of(time));
-    return {midnight(first), midnight(add_months(first, grain.months).value_or(last_date + 1))};
+    const int64_t month = months_to(date_of(time));
+    const int64_t first = month - floor_modulo(month - grain.offset, grain.months);
+    return {midnight(first_of_month(first)), midnight(first_of_month(first + grain.months))};
   }
-  const int64_t elapsed = floor_modulo(time, grain.seconds);
+  const int64_t elapsed = grain.elapsed_at(time);
   // A repeated hour holds periods of its own. Longer periods follow the clock, and stretch or shrink.
   if (seconds_per_hour % grain.seconds == 0) return {instant - elapsed, instant - elapsed + grain.seconds};
   const Period period{readings(time - elapsed).first, readings(time - elapsed + grain.seconds).first};
   if (instant < period.end) return period;
   return {period.end, readings(time - elapsed + (2 * grain.seconds)).first};
+}
+
+Instant Zone::step_back(Instant from, Grain span) const {
+  if (!span.is_whole_days()) return std::max(from - span.seconds, dawn_of_time);
+  const WallTime time = wall_time(from);
+  const Date date = add_months(date_of(time), -span.months).value_or(first_date);
+  return std::max(
+      readings((date * seconds_per_day) + floor_modulo(time, seconds_per_day) - span.seconds).first,
+      dawn_of_time);
 }
 
 bool Zone::changes_clocks() const {

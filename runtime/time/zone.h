@@ -11,11 +11,29 @@
 
 namespace tariffc {
 
-/// The length of a regular period. Exactly one member is set; `seconds` divides a day.
+inline constexpr WallTime a_monday = -3 * seconds_per_day;  // 1969-12-29
+inline constexpr int64_t seconds_per_week = 7 * seconds_per_day;
+
+inline constexpr std::array<std::string_view, 12> month_names{
+    "january", "february", "march",     "april",   "may",      "june",
+    "july",    "august",   "september", "october", "november", "december"};
+inline constexpr std::array<std::string_view, 7> weekday_names{"monday", "tuesday",  "wednesday", "thursday",
+                                                               "friday", "saturday", "sunday"};
+
+/// A length of time, in either `seconds` or `months`. As that of regular periods, it has a start too.
 struct Grain {
   int64_t seconds = 0;
   int64_t months = 0;
+  int64_t offset =
+      0;  ///< Less than the length: seconds after a Monday's midnight, or months after a January.
 
+  /// The same periods but for their start, one of which is that local time or month.
+  Grain starting_at(WallTime time) const;
+
+  /// For `seconds`: how long before a local time its period started.
+  int64_t elapsed_at(WallTime time) const { return floor_modulo(time - a_monday - offset, seconds); }
+
+  bool is_by_dates() const { return months != 0 || (is_whole_days() && offset % seconds_per_day == 0); }
   bool is_whole_days() const { return months != 0 || seconds % seconds_per_day == 0; }
   bool fits_in(Grain other) const;
   auto operator<=>(const Grain&) const = default;
@@ -61,6 +79,9 @@ class Zone {
   Instant midnight(Date date) const { return readings(date * seconds_per_day).first; }
   Period period_at(Instant instant, Grain grain) const;
 
+  /// Days and months are counted on the local clock, so that a day can have 23 or 25 hours.
+  Instant step_back(Instant from, Grain span) const;
+
   /// Whether its offset has changed since the year 2000.
   bool changes_clocks() const;
 
@@ -102,8 +123,7 @@ class Clock {
     grain_ = grain;
     if (grain.months == 0) {
       const bool follows = instant == period_.end && steady_ == grain && stretch_->period.holds(instant);
-      const Instant start =
-          follows ? instant : instant - floor_modulo(instant + offset_at(instant), grain.seconds);
+      const Instant start = follows ? instant : instant - grain.elapsed_at(instant + offset_at(instant));
       period_ = {start, start + grain.seconds};
       steady_ = grain;
       if (start > stretch_->period.start + seconds_per_day && period_.end < stretch_->period.end)

@@ -1,8 +1,10 @@
 // Holds the manual to the product.
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "compiler/check/calls.h"
 #include "compiler/library.h"
+#include "compiler/syntax/parse.h"
 #include "runtime/messages/render.h"
 #include "tests/harness.h"
 #include "tools/verify/example.h"
@@ -32,16 +34,26 @@ TEST(Manual, ExplainsEveryCodeAndATestShowsIt) {
 
 TEST(Manual, ListsEveryFunction) {
   const std::string manual = read_file(project_root() / "docs/functions.md");
-  std::vector<std::string> names = checking::builtin_names();
+  for (const std::string& name : checking::builtin_names())
+    EXPECT_NE(manual.find("`" + name + "("), std::string::npos) << name;
+}
+
+TEST(Manual, GivesTheDocCommentOfEveryLibraryFunction) {
+  const std::string manual = read_file(project_root() / "docs/functions.md");
   for (const LibraryModule& module : library_modules()) {
-    for (size_t at = 0; (at = module.text.find("\nfunction ", at)) != std::string_view::npos;) {
-      const size_t above = module.text.rfind('\n', at - 1);
-      at += 10;
-      names.emplace_back(module.text.substr(at, module.text.find_first_of("<(", at) - at));
-      EXPECT_EQ(module.text.substr(above + 1, 2), "##") << names.back() << " has no doc comment";
+    syntax::Tree tree;
+    Diagnostics errors;
+    syntax::parse({{"", std::string(module.text)}}, 0, tree, errors);
+    for (const syntax::Function& function : tree.functions) {
+      std::string arguments;
+      for (const auto& [name, type] : function.parameters)
+        arguments += (arguments.empty() ? "" : ", ") + name.text;
+      std::string row = fmt::format("| `{}({})` | {} |", function.name.text, arguments, function.doc);
+      std::ranges::replace(row, '\n', ' ');
+      EXPECT_NE(function.doc, "") << row;
+      EXPECT_NE(manual.find(row), std::string::npos) << "docs/functions.md lacks this row:\n" << row;
     }
   }
-  for (const std::string& name : names) EXPECT_NE(manual.find("`" + name + "("), std::string::npos) << name;
 }
 
 TEST(Manual, HasRulesThatCompileAndVerify) {

@@ -115,13 +115,28 @@ class Deriver {
     if (column.role == Role::reduction) return add_rows(step, id, place, depth);
     if (column.role == Role::capture) return;
     if (!column.name.empty()) return step.steps.push_back(cell(id, place, depth));
+    if (column.at_root != none) return add_root(step, id, place, depth);
     add_reads(step, column.versions[0].formula, place, depth);
+  }
+
+  /// The trials on the way would only repeat each other, so the formula is shown at the root alone.
+  void add_root(Step& parent, ColumnId id, const Place& place, int depth) {
+    const Column& column = program_.columns[id];
+    const Value root = place.evaluator.cell(id);
+    if (!root.is_present() || !shown_.emplace(id, place.row).second) return;
+    Step step{"root", {}, show(root, column.type)};
+    step.version = "for " + one_line(program_.sources, column.span);
+    step.notes.emplace_back("found by halving; below are the figures there");
+    add_reads(step, column.at_root, place, depth);
+    parent.steps.push_back(std::move(step));
   }
 
   void add_rows(Step& parent, ColumnId id, const Place& place, int depth) {
     const Column& column = program_.columns[id];
     const Reduction& reduction = column.reduction;
     if (!context_.schedule.in_force(id, place.evaluator.epoch())) return;
+    if (reduction.asks == Asks::for_group) return;
+    for (const ColumnId count : reduction.counts()) add_read(parent, count, place, depth);
     for (const auto* list : {&reduction.probe, &reduction.captures}) {
       for (const ColumnId each : *list) add_read(parent, each, place, depth);
     }
@@ -133,15 +148,18 @@ class Deriver {
       RowEvaluator evaluator = reference_.pair(id, row, place.row);
       return row_step(reduction, {inner, row, evaluator}, depth - (is_long ? 1 : 0));
     };
-    if (rows.size() == 1 && !is_long && reduction.fold >= Fold::first && reduction.fold != Fold::fit)
+    if (rows.size() == 1 && !is_long && (reduction.fold == Fold::first || reduction.fold == Fold::last))
       return parent.steps.push_back(contribution(rows[0]));
 
-    constexpr std::array folds{"total", "least", "greatest", "first", "last", "fit"};
-    Step step{fmt::format("{} over {} of {}", folds[static_cast<size_t>(reduction.fold)],
-                          counted(rows.size(), "row"), program_.tables[inner].name),
-              {},
-              value.state == State::missing ? "nothing" : show(value, column.type)};
+    constexpr std::array picks{"the first ", "the last ", "the lowest ", "the highest "};
+    Step step{
+        fmt::format("{} over {}{} of {}", kind_of(reduction.fold).noun,
+                    reduction.picks.empty() ? "" : picks[static_cast<size_t>(reduction.picks.back().is)],
+                    counted(rows.size(), "row"), program_.tables[inner].name),
+        {},
+        value.state == State::missing ? "nothing" : show(value, column.type)};
     step.version = "for " + one_line(program_.sources, column.span);
+    if (const auto time = time_of(reduction, place)) step.notes.push_back(*time);
     if (!is_long || depth > 0) {
       for (const RowIndex row : rows) step.steps.push_back(contribution(row));
     } else if (!rows.empty()) {
@@ -158,6 +176,16 @@ class Deriver {
       step.notes.emplace_back("folded; a greater `--depth` opens it");
     }
     parent.steps.push_back(std::move(step));
+  }
+
+  /// The range or the group that the rows are taken from, if it is not this row's own period.
+  std::optional<std::string> time_of(const Reduction& reduction, const Place& place) const {
+    const TimeRange range =
+        reduction.until != none ? TimeRange{reduction.instant, reduction.until} : reduction.expects;
+    if (range.from == none) return std::nullopt;
+    const Type& type = program_.columns[range.from].type;
+    return fmt::format("from {} until {}", show(place.evaluator.cell(range.from), type),
+                       show(place.evaluator.cell(range.until), type));
   }
 
   Step row_step(const Reduction& reduction, const Place& place, int depth) {

@@ -84,6 +84,11 @@ PackFiles files_in_git(const fs::path& folder, const std::string& revision) {
         if (!text) throw Refusal(error(Code::bad_file, "git has no such file").in({path}));
         return *text;
       }};
+  files.base_named = [=](const PackFiles& from, const std::string& name) {
+    return find_base(from, name, [&](const fs::path& other) {
+      return files_in_git(folder / other.lexically_relative(shown), revision);
+    });
+  };
   std::vector<fs::path> paths;
   std::istringstream names(
       git(base, {"ls-tree", "-r", "-z", "--name-only", *commit, "--", inside.string()}).value_or(""));

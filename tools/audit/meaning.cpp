@@ -73,7 +73,10 @@ int64_t Meanings::of_reach(Side side, const Column& column) {
   std::string key = fmt::format(
       "reach {} {} {} {} {} {} {} {} {} {} {}", program.tables[program.columns[it.argument].table].name,
       static_cast<int>(it.fold), static_cast<int>(it.extent), of_column(side, it.instant), it.from, it.to,
-      it.span.seconds, it.span.months, it.refuses_gaps, it.is_neighbour, it.keep);
+      it.span.seconds, it.span.months, it.refuses_gaps, it.is_neighbour, of_column(side, it.until));
+  if (it.takes_parts) key += " in part";
+  for (const Pick& pick : it.picks)
+    key += fmt::format(" pick {} {}", static_cast<int>(pick.is), of_column(side, pick.count));
   for (size_t i = 0; i < it.probe.size(); ++i)
     key += fmt::format(" {}={}", of_column(side, it.partition[i]), of_column(side, it.probe[i]));
   for (const SortKey& each : it.order)
@@ -92,6 +95,7 @@ int64_t Meanings::of_column(Side side, ColumnId id) {
   }
   const bool stands_for_formula =
       column.role == Role::step ||
+      (column.is_unamended() && !column.is_dated() && twin_of(side, id) == none) ||
       (column.role == Role::parameter && !column.is_dated() && twin_of(side, id) == none);
   return stands_for_formula ? of_node(side, column.versions[0].formula)
                             : number("column " + name_of(side, id));

@@ -35,8 +35,9 @@ Selection read_by(const Program& program, const Column& column, const Selection&
   const Reduction& reduction = column.reduction;
   const Table& table = program.tables[column.table];
   Selection inner;
-  bool keeps_time = reduction.extent == Extent::overlapping ||
-                    (reduction.instant != none && reduction.instant == table.start);
+  bool keeps_time =
+      reduction.until == none && (reduction.extent == Extent::overlapping ||
+                                  (reduction.instant != none && reduction.instant == table.start));
   for (size_t i = 0; i < reduction.probe.size(); ++i) {
     if (outer.keys.contains(reduction.probe[i]))
       inner.keys[reduction.partition[i]] = outer.keys.at(reduction.probe[i]);
@@ -46,11 +47,16 @@ Selection read_by(const Program& program, const Column& column, const Selection&
   return inner;
 }
 
-Selection made_from(const Program& program, TableId id, const Selection& derived) {
+Selection made_from(const Program& program, TableId id, TableId source_table, const Selection& derived) {
   const Table& table = program.tables[id];
   Selection source;
   if (table.derivation != Derivation::groups) return source;
-  for (const auto& [key, value] : derived.keys) source.keys[program.columns[key].source] = value;
+  const auto other = std::ranges::find(table.other_sources, source_table, &OtherSource::table);
+  for (const auto& [key, value] : derived.keys) {
+    const auto place = std::ranges::find(table.keys, key) - table.keys.begin();
+    source.keys[other == table.other_sources.end() ? program.columns[key].source : other->keys[place]] =
+        value;
+  }
   source.period = extent_of(program, table, derived.period);
   return source;
 }
@@ -89,8 +95,8 @@ std::map<TableId, Selection> select_rows(const Program& program, const Needs& ne
                        read_by(program, column, selections[column.table]));
     }
     for (const auto& [id, selection] : selections) {
-      if (program.tables[id].source != none)
-        changed |= widen(program, selections, program.tables[id].source, made_from(program, id, selection));
+      for (const TableId source : program.tables[id].sources())
+        changed |= widen(program, selections, source, made_from(program, id, source, selection));
     }
     if (!changed) return selections;
   }

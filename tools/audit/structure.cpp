@@ -36,7 +36,8 @@ Fact type_of(const Program& program, const Column& column) {
   int places = printed_places;
   for (const Version& version : column.versions) places = std::max(places, version.places);
   if (places > printed_places) fact.shown += fmt::format(" to {} places", places);
-  if (type.optional && column.role == Role::input) fact.shown += " optional";
+  if (type.optional && column.role == Role::input)
+    fact.shown += column.required_when.empty() ? " optional" : " required when " + column.required_when;
   if (column.fallback) {
     fact.shown += " default " + default_of(program, column);
     if (type.kind != Kind::text) fact.hidden += " " + column.fallback->get_str();
@@ -55,10 +56,14 @@ Fact rows_of(Meanings& meanings, Side side, const Table& table) {
   std::vector<ColumnId> identity = table.keys;
   identity.insert(identity.end(), table.times.begin(), table.times.end());
   if (!identity.empty()) fact.shown += ", by " + list_words(program.names_of(identity));
-  if (table.source != none) fact.shown += ", from " + program.tables[table.source].name;
+  if (table.source != none) fact.shown += ", from " + list_words(program.source_names(table));
+  if (table.is_optional) fact.shown += ", optional";
   fact.hidden = std::to_string(static_cast<int>(table.derivation));
   for (const ColumnId id : {table.filter, table.opens, table.closes}) {
     fact.hidden += fmt::format(" {}", meanings.of_column(side, id));
+  }
+  for (const OtherSource& other : table.other_sources) {
+    for (const ColumnId key : other.keys) fact.hidden += fmt::format(" {}", meanings.of_column(side, key));
   }
   for (const ColumnId key : identity) {
     const Column& column = program.columns[key];

@@ -64,7 +64,10 @@ class Binder {
       if (program_.sources[file].in_library) {
         library += chapter(file);
       } else {
-        add_section(fmt::format("chapter-{}", file), title_of(program_.sources[file]), chapter(file), true);
+        const SourceFile& source = program_.sources[file];
+        const std::string whose =
+            source.is_own() ? "" : program_.contributors[source.contributor].name + ": ";
+        add_section(fmt::format("chapter-{}", file), whose + title_of(source), chapter(file), true);
       }
     }
     add_section("library", "From the standard library", library, true);

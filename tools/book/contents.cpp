@@ -65,8 +65,10 @@ void Contents::add_entries(const syntax::Tree& tree) {
     entries.push_back({&each, each.unknowns[0].name.span});
     for (const syntax::Field& unknown : each.unknowns) add_target(unknown.name, "rule", each.table.text);
   }
-  for (const syntax::Definition& each : tree.definitions)
-    add(each, each.name, each.keyword.text, each.table.text);
+  for (const syntax::Definition& each : tree.definitions) {
+    each.is_unamended() ? unamended[each.name.span].push_back(&each)
+                        : add(each, each.name, each.keyword.text, each.table.text);
+  }
   for (const syntax::Function& each : tree.functions) add(each, each.name, "function");
   for (const syntax::Curve& each : tree.curves) add(each, each.name, "curve", each.table.text);
   for (const syntax::Calendar& each : tree.calendars) add(each, each.name, "calendar");
@@ -100,7 +102,13 @@ void Contents::connect(const Entry& entry) {
   if (const auto* fit = std::get_if<const syntax::Fit*>(&entry.syntax)) {
     for (const syntax::Field& unknown : (*fit)->unknowns) readers.push_back(unknown.name.span);
   }
-  const Span extent = entry.extent;
+  connect(entry, readers, entry.extent);
+  if (const auto* definition = std::get_if<const syntax::Definition*>(&entry.syntax)) {
+    for (const syntax::Version& version : (*definition)->versions) connect(entry, readers, version.span);
+  }
+}
+
+void Contents::connect(const Entry& entry, const std::vector<Span>& readers, Span extent) {
   for (auto use = pack.uses.lower_bound({{extent.file, extent.begin}});
        use != pack.uses.end() && use->span.file == extent.file && use->span.begin < extent.end; ++use) {
     const auto target = targets.find(use->declaration);

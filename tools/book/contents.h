@@ -52,12 +52,15 @@ class Contents {
 
   /// A link that shows the target's full name.
   std::string link(Span declaration) const;
+  /// By the name of an amended rule: the versions that its amendments read as `unamended`.
+  std::map<Span, std::vector<const syntax::Definition*>> unamended;
 
  private:
   void add_entries(const syntax::Tree& tree);
   void add_target(const syntax::Word& name, std::string kind, std::string table = {});
   void measure(int32_t file);
   void connect(const Entry& entry);
+  void connect(const Entry& entry, const std::vector<Span>& readers, Span extent);
   void drop_unused_library();
 };
 

@@ -23,11 +23,12 @@ class Chart {
  public:
   explicit Chart(const CurveShape& shape) : shape_(shape) {
     if (shape.start) ends_.push_back(&*shape.start);
+    if (shape.first_height) heights_.push_back(&*shape.first_height);
     for (const StepShape& step : shape.steps) {
       if (step.end) ends_.push_back(&*step.end);
-      lowest_ = std::min(lowest_, step.height.size.value_or(0));
-      highest_ = std::max(highest_, step.height.size.value_or(0));
+      heights_.push_back(&step.height);
     }
+    choose_levels();
     is_to_scale_ =
         std::ranges::all_of(ends_, [](const Mark* end) { return end->size && std::isfinite(*end->size); });
   }
@@ -35,16 +36,23 @@ class Chart {
   std::string figure() {
     size_t end = shape_.start ? 1 : 0;
     double x = shape_.start ? x_of(0) : left;
-    std::string outline;
+    size_t level = 0;
+    double y = y_of(levels_[0]);
+    std::string outline = fmt::format("M{:.1f} {:.1f}", x, y);
+    if (shape_.first_height) label("height", x, y - 8, heights_[level++]->label);
     for (const StepShape& step : shape_.steps) {
       const double next = step.end ? x_of(end++) : right;
-      const double y = y_of(step.height.size.value_or(0));
-      outline += outline.empty() ? fmt::format("M{:.1f} {:.1f}", x, y) : fmt::format("V{:.1f}", y);
-      outline += fmt::format("H{:.1f}", next);
       const bool is_first = &step == shape_.steps.data();
-      if (!is_first || shape_.start) dot(x, y, is_first || !(&step - 1)->includes_end);
+      const bool jumps =
+          !step.slopes && (is_first || !(&step - 1)->slopes || levels_[level] != levels_[level - 1]);
+      y = y_of(levels_[level++]);
+      if (jumps && !is_first) outline += fmt::format("V{:.1f}", y);
+      outline += step.slopes ? fmt::format("L{:.1f} {:.1f}", next, y) : fmt::format("H{:.1f}", next);
+      if (jumps && (!is_first || shape_.start)) dot(x, y, is_first || !(&step - 1)->includes_end);
       if (step.end) dot(next, y, step.includes_end);
-      label("height", (x + next) / 2, y - 8, step.height.label);
+      if (step.slopes || jumps)
+        label("height", step.slopes ? next + half_width(step.height.label) : (x + next) / 2, y - 8,
+              step.height.label);
       x = next;
     }
     const double height = label_ends();
@@ -55,6 +63,24 @@ class Chart {
   }
 
  private:
+  /// Heights that depend on the row are drawn evenly spaced, falling if the last is zero and else rising.
+  void choose_levels() {
+    has_heights_ = std::ranges::all_of(heights_, [](const Mark* height) { return height->size.has_value(); });
+    const bool falls = heights_.back()->size == 0.0;
+    for (size_t i = 0; i < heights_.size(); ++i) {
+      const bool is_new = i > 0 && *heights_[i] != *heights_[i - 1];
+      levels_.push_back(has_heights_ ? heights_[i]->size.value_or(0)
+                        : i == 0     ? 1
+                                     : levels_.back() + (is_new ? 1 : 0));
+    }
+    const double last = levels_.back();
+    for (double& level : levels_) {
+      if (!has_heights_ && falls) level = last - level;
+      lowest_ = std::min(lowest_, level);
+      highest_ = std::max(highest_, level);
+    }
+  }
+
   double x_of(size_t end) const {
     const double first = shape_.start ? left : left + open_end;
     const double last = shape_.steps.back().end ? right : right - open_end;
@@ -105,11 +131,15 @@ class Chart {
   std::string caption() const {
     std::string text = shape_.eras.empty() ? "" : "In force " + list_words(shape_.eras) + ". ";
     if (!is_to_scale_) text += "The ends of the steps depend on the row, so their widths are not to scale.";
+    if (!has_heights_) text += " The values depend on the row, so the heights are only a sketch.";
     return text.empty() ? "" : R"(<figcaption class="note">)" + report::escape_markup(text) + "</figcaption>";
   }
 
   const CurveShape& shape_;
   std::vector<const Mark*> ends_;
+  std::vector<const Mark*> heights_;
+  std::vector<double> levels_;  ///< At which each of those is drawn.
+  bool has_heights_ = false;
   double lowest_ = 0;
   double highest_ = 0;
   bool is_to_scale_ = false;

@@ -20,7 +20,8 @@ using Values = std::map<Span, Mark>;
 bool reads_a_row(const Contents& contents, const Expression& formula) {
   const auto target = contents.targets.find(contents.declaration_of(formula.word.span));
   const bool names_one = target == contents.targets.end()
-                             ? formula.form == Form::name && formula.word.text == "duration"
+                             ? formula.form == Form::name &&
+                                   (formula.word.text == "duration" || formula.word.text == "calendar_days")
                              : target->second.kind == "table" || !target->second.table.empty();
   const auto reads = [&](const Expression& part) { return reads_a_row(contents, part); };
   const bool is_aggregate = formula.form == Form::call && !formula.parts.empty();
@@ -44,9 +45,10 @@ class Probe {
  public:
   Probe(const Contents& contents, const std::vector<const syntax::Curve*>& curves, const PackFiles& files)
       : contents_(contents), parsed_(parse_pack(files)) {
-    parsed_.tree.examples = {{.title = curves[0]->name}};
+    parsed_.tree.examples = {{.title = {"curves", {0}}}};
     for (const syntax::Curve* curve : curves) {
       if (curve->from) add(*curve->from, curve->domain);
+      if (curve->first_value) add(*curve->first_value, curve->result);
       for (const syntax::Step& step : curve->steps) {
         if (step.bound) add(*step.bound, curve->domain);
         add(step.value, curve->result);
@@ -56,7 +58,7 @@ class Probe {
   }
 
   Values values_in(const Era& era) const {
-    if (has_errors(parsed_.pack.diagnostics)) return {};
+    if (has_errors(parsed_.pack.diagnostics) || parsed_.pack.examples.empty()) return {};
     const Example& example = parsed_.pack.examples[0];
     const Expectation& claims = example.expectations[0];
     Values values;
@@ -112,9 +114,10 @@ std::optional<CurveShape> shape_of(const Contents& contents, const syntax::Curve
   };
   CurveShape shape;
   if (curve.from) shape.start = mark_of(*curve.from);
+  if (curve.first_value) shape.first_height = mark_of(*curve.first_value);
   for (const syntax::Step& step : curve.steps) {
     shape.steps.push_back({step.bound ? std::optional(mark_of(*step.bound)) : std::nullopt,
-                           step.side.text == "through", mark_of(step.value)});
+                           step.side.text != "below", mark_of(step.value), step.side.text == "sloping"});
   }
   return is_in_force ? std::optional(shape) : std::nullopt;
 }
@@ -126,7 +129,9 @@ std::map<Span, std::vector<CurveShape>> shapes_of_curves(const Contents& content
   for (const Entry& entry : contents.entries) {
     const auto* curve = std::get_if<const syntax::Curve*>(&entry.syntax);
     const auto needs_data = [&](const syntax::Step& step) {
-      return step.each || reads_a_row(contents, step.value);
+      const auto slopes = [](const syntax::Step& it) { return it.side.text == "sloping"; };
+      return step.each ||
+             (reads_a_row(contents, step.value) && std::ranges::none_of((*curve)->steps, slopes));
     };
     if (curve != nullptr && std::ranges::none_of((*curve)->steps, needs_data)) curves.push_back(*curve);
   }
@@ -141,7 +146,8 @@ std::map<Span, std::vector<CurveShape>> shapes_of_curves(const Contents& content
       if (!shape) continue;
       std::vector<CurveShape>& shapes = all[curve->name.span];
       auto same = std::ranges::find_if(shapes, [&](const CurveShape& other) {
-        return other.start == shape->start && other.steps == shape->steps;
+        return other.start == shape->start && other.first_height == shape->first_height &&
+               other.steps == shape->steps;
       });
       if (same == shapes.end()) same = shapes.insert(same, *shape);
       same->eras.push_back(era.label);

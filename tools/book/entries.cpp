@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/tables/context.h"
 #include "tools/book/curve_chart.h"
 #include "tools/book/history.h"
@@ -49,7 +50,8 @@ EntryWriter::EntryWriter(const Contents& contents, const PackFiles& files)
       enacted_(program_, {}),
       shapes_(shapes_of_curves(contents, files)) {
   for (ColumnId id = 0; id < std::ssize(program_.columns); ++id) {
-    if (!program_.columns[id].name.empty()) columns_.emplace(program_.columns[id].span, id);
+    if (!program_.columns[id].name.empty() && !program_.columns[id].is_unamended())
+      columns_.emplace(program_.columns[id].span, id);
   }
 }
 
@@ -114,7 +116,9 @@ std::string EntryWriter::field_row(const syntax::Field& field, const syntax::Wor
   const Target& target = contents_.targets.at(name.span);
   std::string remarks = &name == &field.name ? prose(field.doc) : "Where the row ends.";
   if (column.fallback) remarks += " If not given, " + escape_markup(default_of(program_, column)) + ".";
-  if (!field.counted.empty())
+  if (field.condition) remarks += " Required when " + typeset(contents_, *field.condition) + ".";
+  if (field.counted.size() == 1) remarks += " Each member of " + typeset(contents_, field.counted[0]) + ".";
+  if (field.counted.size() == 2)
     remarks += " From " + typeset(contents_, field.counted[0]) + " through " +
                typeset(contents_, field.counted[1]) + ".";
   return fmt::format(
@@ -128,11 +132,13 @@ std::string EntryWriter::field_row(const syntax::Field& field, const syntax::Wor
 
 std::string EntryWriter::body(const syntax::Table& table) {
   const Table& made = program_.tables[program_.find_table(table.name.text)];
-  std::string html =
-      head(table.name,
-           table.source.empty() ? "given as data"
-                                : "from " + contents_.link(contents_.declaration_of(table.source.span)),
-           table.doc, table.citation);
+  std::vector<std::string> sources;
+  for (const TableId source : made.sources()) sources.push_back(contents_.link(program_.tables[source].span));
+  std::string html = head(table.name,
+                          !sources.empty()   ? "from " + list_words(sources)
+                          : made.is_optional ? "given as data, if there is any"
+                                             : "given as data",
+                          table.doc, table.citation);
   html += R"(<p class="note">)" +
           escape_markup(report::describe_rows(program_, made) +
                         (made.split ? " They are split every " + describe(*made.split) + "." : "")) +
@@ -151,13 +157,25 @@ std::string EntryWriter::body(const syntax::Table& table) {
 std::string EntryWriter::body(const syntax::Definition& definition) {
   const bool is_check = definition.is_check();
   std::string html = head(definition.name, is_check ? "" : type_link(definition.type), definition.doc);
+  const ColumnId id = columns_.at(definition.name.span);
+  // An amendment for all dates leaves no version of the base, but may still read one.
+  const auto hidden = contents_.unamended.find(definition.name.span);
+  if (hidden != contents_.unamended.end() && definition.versions[0].layer > 0) {
+    for (const syntax::Version& version : hidden->second.back()->versions) {
+      if (!version.formula) continue;
+      html += R"(<div class="version"><p class="note">)" +
+              escape_markup("Unamended" + (version.from.empty() ? "" : ", from " + version.from.text)) + " " +
+              cite(version.citation, definition.name.span) + "</p>" +
+              displayed(typeset(contents_, *version.formula)) + "</div>\n";
+    }
+  }
   for (size_t i = 0; i < definition.versions.size(); ++i) {
     const syntax::Version& version = definition.versions[i];
     const bool is_dated = !version.from.empty();
-    std::string label =
-        is_dated ? standing_html(contents_, enacted_, columns_.at(definition.name.span), i) : "";
-    label += (label.empty() || version.citation.empty() ? "" : " · ") +
-             cite(version.citation, definition.name.span);
+    std::string label = is_dated ? standing_html(contents_, enacted_, id, i) : "";
+    for (const std::string& more : {cite(version.citation, definition.name.span),
+                                    escape_markup(whose(program_, program_.columns[id].versions[i]))})
+      label += (label.empty() || more.empty() ? "" : " · ") + more;
     html += is_dated ? R"(<div class="version">)" : "<div>";
     if (!label.empty()) html += R"(<p class="note">)" + label + "</p>";
     if (version.formula)
@@ -206,11 +224,16 @@ std::string EntryWriter::body(const syntax::Function& function) {
 std::string EntryWriter::body(const syntax::Curve& curve) {
   std::string html =
       head(curve.name, type_link(curve.domain) + " → " + type_link(curve.result), curve.doc, curve.citation);
-  if (curve.from) html += paragraph("It starts at " + typeset(contents_, *curve.from) + ".");
+  if (curve.from)
+    html += paragraph(
+        "It starts at " + typeset(contents_, *curve.from) +
+        (curve.first_value ? ", with the value " + typeset(contents_, *curve.first_value) : "") + ".");
+  if (!curve.direction.empty()) html += paragraph("It is " + curve.direction.text + ".");
   std::string rows;
   for (const syntax::Step& step : curve.steps) {
     const std::string& side = step.side.text;
     const std::string reach = side == "through"    ? "up to and including "
+                              : side == "sloping"  ? "in a straight line to "
                               : side == "stacking" ? "stacked by value, as wide as "
                                                    : side + " ";
     rows += cells({(step.each ? "one for each row of " + typeset(contents_, *step.each) + ",<br>" : "") +

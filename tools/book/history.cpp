@@ -39,7 +39,7 @@ Cells cells_of(const Program& program, const std::vector<Schedule>& schedules, C
     if (!schedule.in_force(id, 0)) continue;
     const Version& version = program.columns[id].versions[schedule.version(id, 0)];
     const std::string value = one_line(program.sources, version.text);
-    cell = escape_markup(start_of(program, version));
+    cell = escape_markup(version.is_dated() ? start_of(program, version) : "undated");
     if (with_values && value.size() <= longest_value) cell += ": <b>" + escape_markup(value) + "</b>";
   }
   return cells;
@@ -58,7 +58,7 @@ std::string timeline(const Contents& contents) {
   std::map<Cells, std::vector<ColumnId>> unchanged;
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
     const Column& column = program.columns[id];
-    if (!column.is_dated() || !contents.targets.contains(column.span)) continue;
+    if (!column.is_dated() || column.is_unamended() || !contents.targets.contains(column.span)) continue;
     if (column.versions.size() == 1) {
       unchanged[cells_of(program, schedules, id, false)].push_back(id);
     } else {

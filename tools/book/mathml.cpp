@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 #include "runtime/tables/context.h"
 #include "tools/report/document.h"
 
@@ -110,6 +111,13 @@ class Typesetter {
         return row(looked_up(formula, R"( class="owner")") + element("mtext", letters(".")) +
                    name(formula.second));
       case Form::call: return call(formula, room);
+      case Form::point:
+        return row(bare(formula.operands[0], room) +
+                   fenced("(", bare(formula.operands[1], less(room, 12)), ")"));
+      case Form::among: return membership(formula, room);
+      case Form::grain:
+        return row(bare(formula.operands[0], room) +
+                   (formula.word.empty() ? Box{} : word("from " + formula.word.text)));
       case Form::operation: return operation(formula, room);
       case Form::conditional: return conditional(formula, room);
       case Form::decide: return decision(formula, room);
@@ -132,7 +140,8 @@ class Typesetter {
 
  private:
   bool is_bracketed(const Expression& formula) const {
-    const bool opens_with_operand = formula.form == Form::operation && formula.operands.size() == 2;
+    const bool opens_with_operand =
+        formula.form == Form::among || (formula.form == Form::operation && formula.operands.size() == 2);
     return contents_.program.sources[formula.span.file].text[formula.span.begin] == '(' &&
            (!opens_with_operand || formula.span.begin < formula.operands[0].span.begin);
   }
@@ -146,9 +155,9 @@ class Typesetter {
   }
 
   Box name(const syntax::Word& written, std::string_view attributes = {}) const {
-    return element(
-        "mi", {contents_.link(contents_.declaration_of(written.span), written.text), written.text.size()},
-        attributes);
+    const std::string text = written.text.substr(0, written.text.find(' '));  // As `unamended` was written.
+    return element("mi", {contents_.link(contents_.declaration_of(written.span), text), text.size()},
+                   attributes);
   }
 
   static Box number(const Expression& formula) {
@@ -185,6 +194,14 @@ class Typesetter {
     terms.push_back(operand(*rest, room));
     std::ranges::reverse(terms);
     return flowed(terms, room);
+  }
+
+  Box membership(const Expression& whole, size_t room) const {
+    std::vector<Box> members;
+    for (const Expression& each : std::span(whole.operands).subspan(1))
+      members.push_back(bare(each, room) + (&each == &whole.operands.back() ? Box{} : comma()));
+    const Box subject = operand(whole.operands[0], room) + sign(whole.word.text == "not" ? "∉" : "∈");
+    return row(subject + fenced("{", flowed(members, less(room, subject.width)), "}"));
   }
 
   /// Each row is a value and when it holds: side by side if they fit, or else one above the other.
@@ -245,9 +262,12 @@ class Typesetter {
              word("through") + bare(whole.operands[1], room) + word("by") + bare(whole.operands[2], room);
     }
     if (keyword == "skipping") return word("skipping gaps");
-    if (keyword == "allowing")
-      return word("allowing " + whole.operands[0].word.text +
-                  (whole.operands.size() > 1 ? ", " + whole.operands.back().word.text : ""));
+    if (keyword == "when") return word("when " + whole.second.text);
+    if (keyword == "taking") return word("taking " + whole.second.text) + bare(whole.operands[0], room);
+    if (keyword == "from")
+      return word("from") + bare(whole.operands[0], room) + word(whole.second.text) +
+             bare(whole.operands[1], room);
+    if (keyword == "allowing") return word(one_line(contents_.program.sources, whole.span));
     if (keyword == "over" && whole.operands.empty())
       return word(whole.second.text == "so far" ? "over rows so far" : "over " + whole.second.text + " rows");
     if (keyword == "over")

@@ -1,8 +1,8 @@
 #include "tools/cli/command_line.h"
 
+#include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
-#include <CLI/CLI.hpp>
 #include <filesystem>
 
 #include "runtime/messages/wording.h"
@@ -16,7 +16,7 @@ namespace {
 using Command = std::function<Status(const Options&, const Console&, Jit&)>;
 
 Status run_or_template(const Options& options, const Console& console, Jit& jit) {
-  return (options.template_table.empty() ? run_command : template_command)(options, console, jit);
+  return (options.wants_template ? template_command : run_command)(options, console, jit);
 }
 
 class CommandLine {
@@ -68,6 +68,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
           error(Code::usage, problem.what()).note(fmt::format("see `tariffc {}--help`", chosen_name())));
     }
     console.json = options_.format == "json";
+    options_.wants_template = template_->count() > 0;
     refuse_extras();
     if (app_.get_subcommands().empty()) {
       console.err(app_.help());
@@ -177,12 +178,26 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         ->type_name("DATE");
   }
 
+  void add_settings(CLI::App& command) {
+    command
+        .add_option("--set", options_.settings,
+                    "A parameter's value on all dates, with its unit; repeat for more")
+        ->allow_extra_args(false)
+        ->option_text("NAME=VALUE");
+  }
+
   /// What a plan depends on.
   void add_sizes(CLI::App& command) {
     command.add_option("--input", options_.inputs, "A file of a table's rows; repeat for more")
         ->allow_extra_args(false)
         ->option_text("TABLE=FILE");
+    command
+        .add_option("--inputs", options_.input_folders,
+                    "A folder whose files and subfolders are named for tables")
+        ->allow_extra_args(false)
+        ->option_text("DIR");
     add_dating(command);
+    add_settings(command);
     command.add_option("--memory", options_.memory, "Past this, such as 1GiB, rows wait in a temporary file")
         ->type_name("SIZE");
   }
@@ -211,7 +226,8 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
             "  tariffc run my-pack --input intervals=meters.csv --table days\n"
             "  tariffc run my-pack --input intervals=june.csv --input intervals=july.csv --out results\n"
             "  tariffc run my-pack --input intervals=meters.csv --table days --with proposal@2013-07-01\n"
-            "  tariffc run my-pack --template intervals > meters.csv");
+            "  tariffc run my-pack --inputs july --table days --set 'rate=$30/MWh'\n"
+            "  tariffc run my-pack --template days --out july");
     add_pack(command);
     add_table(command, "Print this table");
     CLI::Option* out =
@@ -226,10 +242,13 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     add_format(command, {"csv", "json", "xlsx"});
     command.add_flag("--stats", options_.stats, "Say how many rows took each kind of arithmetic");
     command.add_flag("--llvm", options_.llvm, "Show the LLVM IR of each kernel, among the messages");
-    command
-        .add_option("--template", options_.template_table,
-                    "Only print the headings of an input file for this table")
-        ->type_name("TABLE");
+    template_ =
+        command
+            .add_option(
+                "--template", options_.template_table,
+                "Only print an input table's headings; with --out, write them for all that a table needs")
+            ->expected(0, 1)
+            ->type_name("TABLE");
   }
 
   void add_verify() {
@@ -242,6 +261,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     command.add_flag("--mutate", options_.mutate,
                      "List the constants and comparisons that no example pins down");
     command.add_flag("--gaps", options_.gaps, "List the losses of data that change a figure with no message");
+    add_settings(command);
     add_strict(command);
     add_format(command, {"text", "json"});
   }
@@ -276,11 +296,13 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         add("diff", "Say what changed between two sets of rules, and what it does", diff_command,
             "  tariffc diff old-pack new-pack\n"
             "  tariffc diff HEAD~1 HEAD my-pack\n"
+            "  tariffc diff my-pack --set 'rate=$30/MWh' --inputs july\n"
             "  tariffc diff my-pack --from original --to proposal --input intervals=meters.csv --html "
             "impact.html");
     command
         .add_option("PACK", options_.paths,
-                    "Two packs; one with --from and --to; or git revisions and then a pack")
+                    "Two packs; git revisions and then a pack; or one, with --from and --to, with --set, or "
+                    "against its base")
         ->required()
         ->expected(1, 3)
         ->option_text(" ");
@@ -336,13 +358,19 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
                             "  tariffc doc my-pack --html book.html");
     add_pack(command);
     command.add_option("--html", options_.html, "Write it here, not to standard output")->type_name("FILE");
+    add_settings(command);
   }
 
   void add_list() {
-    CLI::App& command = add("list", "List the packs that ship, or a pack's tables, rules and revisions",
-                            list_command, "  tariffc list my-pack\n  tariffc list --format json");
-    command.add_option("PACK", options_.pack, "A pack's folder, or the name of one that ships")
-        ->type_name("");
+    CLI::App& command =
+        add("list", "List the packs that ship, or a pack's tables, rules and revisions", list_command,
+            "  tariffc list my-pack\n  tariffc list my-pack --table days\n  tariffc list --format json");
+    CLI::Option* pack =
+        command.add_option("PACK", options_.pack, "A pack's folder, or the name of one that ships")
+            ->type_name("");
+    add_table(command, "Say which input tables and columns this one needs");
+    command.get_option("--table")->needs(pack);
+    add_dating(command);
     add_format(command, {"text", "json"});
   }
 
@@ -387,6 +415,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
 
   CLI::App app_{"tariffc: exact, dated rules for electricity tariffs", "tariffc"};
   Options options_;
+  const CLI::Option* template_ = nullptr;
   std::map<const CLI::App*, Command> commands_;
   std::map<const CLI::Option*, std::vector<std::string>> choices_;
 };

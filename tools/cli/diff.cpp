@@ -193,7 +193,8 @@ Status diff_command(const Options& options, const Console& console, Jit& jit) {
             {"can_alter_results", changes.can_alter_results()},
             {"structure", changes.structure}};
   json["changes"] = account.add_changes(document);
-  if (!options.inputs.empty()) {
+  if (options.has_inputs()) {
+    console.report(unread_files(program, options));
     const auto impact = add_impact(document, *sides, changes, options, console, jit);
     if (!impact) return Status::wrong;
     json["impact"] = *impact;

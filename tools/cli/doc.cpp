@@ -14,7 +14,7 @@ Status write_book(const Pack& pack, const Options& options, const Console& conso
     if (std::error_code ignored; std::filesystem::equivalent(options.html, source.path, ignored))
       throw Refusal(error(Code::cannot_write, options.html + " would overwrite a file of the pack"));
   }
-  const book::Book book = book::make_book(files_on_disk(find_pack(options.pack)), pack);
+  const book::Book book = book::make_book(files_of(find_pack(options.pack), options), pack);
   if (options.html.empty()) {
     console.out(book.html);
   } else {
@@ -33,8 +33,7 @@ Status doc_command(const Options& options, const Console& console, Jit& /*jit*/)
   if (options.html.empty() && console.out_is_terminal)
     throw Refusal(
         error(Code::usage, "the rule book is a web page").note("say where to put it, with `--html FILE`"));
-  return with_pack(options.pack, console,
-                   [&](const Pack& pack) { return write_book(pack, options, console); });
+  return with_pack(options, console, [&](const Pack& pack) { return write_book(pack, options, console); });
 }
 
 }  // namespace tariffc::cli

@@ -42,7 +42,7 @@ Status explain(const Program& program, Options options, const Console& console, 
 }  // namespace
 
 Status explain_command(const Options& options, const Console& console, Jit& jit) {
-  return with_pack(options.pack, console,
+  return with_pack(options, console,
                    [&](const Pack& pack) { return explain(pack.program, options, console, jit); });
 }
 

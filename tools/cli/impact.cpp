@@ -22,7 +22,8 @@ std::vector<std::string> choose_outputs(const Sides& sides, const audit::Changes
   for (const auto& pair : changes.affected) {
     const std::array columns{&programs[0]->columns[pair[0]], &programs[1]->columns[pair[1]]};
     if (only != none ? columns[1]->table != only
-                     : !requests[1].gives(programs[1]->root_of(columns[1]->table)))
+                     : std::ranges::none_of(programs[1]->roots_of(columns[1]->table),
+                                            [&](TableId root) { return requests[1].gives(root); }))
       continue;
     const bool comparable = columns[0]->type.kind == columns[1]->type.kind &&
                             columns[0]->type.unit.dimension == columns[1]->type.unit.dimension &&

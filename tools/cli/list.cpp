@@ -2,9 +2,11 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/program/excerpt.h"
+#include "runtime/run/choices.h"
 #include "runtime/tables/context.h"
 #include "runtime/time/stamp.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/needed_inputs.h"
 #include "tools/cli/packs.h"
 #include "tools/cli/reports.h"
 #include "tools/report/terms.h"
@@ -35,6 +37,7 @@ Json json_of(const Program& program, const std::vector<ColumnId>& columns) {
       if (!version.span.known()) continue;
       versions.push_back({{"from", or_null(start_of(program, version))},
                           {"citation", or_null(version.citation)},
+                          {"pack", program.contributor_of(version.span).name},
                           {"repealed", version.formula == none}});
     }
     all.push_back({{"name", column.name},
@@ -53,10 +56,13 @@ report::Grid grid_of(const Program& program, const std::vector<ColumnId>& column
   for (const ColumnId id : columns) {
     const Column& column = program.columns[id];
     std::string remark = column.fallback ? "default " + default_of(program, column) : "";
+    if (!column.required_when.empty()) remark = "required when " + column.required_when;
     for (const Version& version : column.versions) {
-      if (!column.is_dated()) break;
-      remark += fmt::format("{}{}from {}", remark.empty() ? "" : ", ",
-                            version.formula == none ? "repealed " : "", start_of(program, version));
+      std::string words = version.is_dated() ? (version.formula == none ? "repealed from " : "from ") +
+                                                   start_of(program, version)
+                                             : "";
+      if (version.layer > 0) words += (words.empty() ? "" : " ") + whose(program, version);
+      remark += (remark.empty() || words.empty() ? "" : ", ") + words;
     }
     grid.rows.push_back({std::string(report::role_name(program, id)), column.name,
                          column.role == Role::check ? "" : report::type_name(program, column.type), remark});
@@ -84,12 +90,17 @@ Status list_pack(const Program& program, const Options& options, const Console& 
   for (const Table& table : program.tables) {
     if (table.name.empty()) continue;
     const std::string source = table.source == none ? "" : program.tables[table.source].name;
+    const std::vector<std::string> sources = program.source_names(table);
     tables.push_back({{"name", table.name},
                       {"from", or_null(source)},
+                      {"sources", sources},
+                      {"optional", table.is_optional},
                       {"doc", or_null(table.doc)},
                       {"columns", json_of(program, table.columns)}});
-    add_section(fmt::format("Table {}{}", table.name, source.empty() ? "" : ", from " + source),
-                report::describe_rows(program, table), grid_of(program, table.columns));
+    add_section(
+        fmt::format("Table {}{}", table.name,
+                    source.empty() ? table.is_optional ? ", optional" : "" : ", from " + list_words(sources)),
+        report::describe_rows(program, table), grid_of(program, table.columns));
   }
   deliver(document,
           {{"name", program.name},
@@ -99,6 +110,35 @@ Status list_pack(const Program& program, const Options& options, const Console& 
            {"parameters", json_of(program, parameters)},
            {"tables", tables}},
           options, console);
+  return Status::well;
+}
+
+Status list_needs(const Program& program, const Options& options, const Console& console) {
+  constexpr std::array words{"always", "on some dates", "optional", "for checks"};
+  constexpr std::array remarks{"", ", on some dates", ", which may be left out",
+                               ", only for checks of the tables above"};
+  report::Document document{fmt::format("What `{}` needs", options.table)};
+  Json tables = Json::array();
+  for (const NeededInput& input :
+       needed_inputs(program, {output_named(program, options.table, options.columns)}, options)) {
+    const Table& table = program.tables[input.table];
+    const auto is = static_cast<size_t>(input.is);
+    report::Grid grid{"lll"};
+    for (const ColumnId id : input.columns) {
+      const bool is_for_checks =
+          input.is != NeededInput::Is::for_checks && std::ranges::count(input.for_checks, id) > 0;
+      grid.rows.push_back({program.columns[id].name, what_to_write(program, program.columns[id]),
+                           is_for_checks ? "only for checks" : ""});
+    }
+    document.blocks.emplace_back(
+        report::Heading{"Table " + table.name + remarks[is], 1, report::describe_rows(program, table)});
+    document.blocks.emplace_back(std::move(grid));
+    tables.push_back({{"name", table.name},
+                      {"needed", words[is]},
+                      {"columns", json_of(program, input.columns)},
+                      {"for_checks", program.names_of(input.for_checks)}});
+  }
+  deliver(document, {{"table", options.table}, {"inputs", tables}}, options, console);
   return Status::well;
 }
 
@@ -122,8 +162,9 @@ Status list_shipped(const Options& options, const Console& console) {
 
 Status list_command(const Options& options, const Console& console, Jit& /*jit*/) {
   if (options.pack.empty()) return list_shipped(options, console);
-  return with_pack(options.pack, console,
-                   [&](const Pack& pack) { return list_pack(pack.program, options, console); });
+  return with_pack(options, console, [&](const Pack& pack) {
+    return (options.table.empty() ? list_pack : list_needs)(pack.program, options, console);
+  });
 }
 
 }  // namespace tariffc::cli

@@ -3,29 +3,9 @@
 #include <fmt/core.h>
 
 #include "runtime/messages/wording.h"
-#include "runtime/numbers/decimal.h"
+#include "runtime/run/input_folder.h"
 
 namespace tariffc::cli {
-
-uint64_t memory_of(const Options& options) {
-  if (options.memory.empty()) return 0;
-  const size_t end = std::min(options.memory.find_first_not_of("0123456789."), options.memory.size());
-  const auto count = parse_decimal(std::string_view(options.memory).substr(0, end));
-  const std::string unit = lower_case(trim(std::string_view(options.memory).substr(end)));
-  const size_t prefix = unit.empty() ? std::string_view::npos : std::string_view("kmgt").find(unit[0]);
-  const std::string rest = prefix == std::string_view::npos ? "" : unit.substr(1);
-  const bool is_size =
-      count && prefix != std::string_view::npos && (rest.empty() || rest == "b" || rest == "ib");
-  const auto bytes =
-      is_size
-          ? to_int64(round_to(count->value() * power(rest == "b" ? 1000 : 1024, static_cast<int>(prefix) + 1),
-                              1, Rounding::floor))
-          : std::nullopt;
-  if (bytes.value_or(0) == 0)
-    refuse_call(in_quotes(options.memory) + " is not a size for `--memory`",
-                "write a number and a unit from KiB to TiB, such as 512MiB or 2GB");
-  return static_cast<uint64_t>(*bytes);
-}
 
 Dating dating_of(const Program& program, const Options& options) {
   return dating_named(program, options.known_at, options.with, options.as_of);
@@ -41,7 +21,21 @@ std::vector<Input> inputs_of(const Program& program, const Options& options) {
     }
     add_inputs_at(program, text.substr(0, equals), text.substr(equals + 1), inputs);
   }
+  const std::vector<Input> named = inputs;
+  for (const std::string& folder : options.input_folders) {
+    for (const auto& [table, path] : InputFolder(program, folder).inputs) {
+      if (std::ranges::count(named, table, &Input::table) == 0)
+        add_inputs_at(program, program.tables[table].name, path, inputs);
+    }
+  }
   return inputs;
+}
+
+Diagnostics unread_files(const Program& program, const Options& options) {
+  Diagnostics all;
+  for (const std::string& folder : options.input_folders)
+    std::ranges::copy(InputFolder(program, folder).warnings, std::back_inserter(all));
+  return all;
 }
 
 }  // namespace tariffc::cli

@@ -15,6 +15,8 @@ struct Options {
   bool strict = false;
 
   std::vector<std::string> inputs;
+  std::vector<std::string> input_folders;
+  std::vector<std::string> settings;
   std::string table;
   std::vector<std::string> columns;
   std::string out;
@@ -43,18 +45,23 @@ struct Options {
   bool coverage = false;
   bool gaps = false;
 
+  bool wants_template = false;
   std::string template_table;
   bool check = false;
   std::string shell;
   std::string line;
+
+  bool has_inputs() const { return !inputs.empty() || !input_folders.empty(); }
 };
 
 // Each of these throws a `Refusal` for an option that does not fit the pack.
 
-/// In bytes; 0 if `--memory` was not given.
-uint64_t memory_of(const Options& options);
-
 Dating dating_of(const Program& program, const Options& options);
+
+/// A table that `--input` names is not taken from an `--inputs` folder too.
 std::vector<Input> inputs_of(const Program& program, const Options& options);
+
+/// For what in the `--inputs` folders is not read.
+Diagnostics unread_files(const Program& program, const Options& options);
 
 }  // namespace tariffc::cli

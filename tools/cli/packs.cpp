@@ -1,8 +1,6 @@
 #include "tools/cli/packs.h"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
-#include <link.h>
 
 #include <algorithm>
 
@@ -12,33 +10,6 @@ namespace tariffc::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-bool is_pack(const fs::path& folder) {
-  std::error_code ignored;
-  return fs::exists(folder / manifest_name, ignored);
-}
-
-/// The program, the shared library or the Python module that this code is part of.
-fs::path own_file() {
-  Dl_info symbol;
-  link_map* object = nullptr;
-  dladdr1(reinterpret_cast<void*>(&own_file), &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
-  // The loader has no name for the program itself.
-  const bool is_program = object == nullptr || *object->l_name == '\0';
-  std::error_code ignored;
-  return fs::canonical(is_program ? "/proc/self/exe" : object->l_name, ignored);
-}
-
-/// Found from where the code lies, so that an installation can be moved. In the build folder and in the
-/// Python package, the packs are beside it.
-fs::path shipped_folder() {
-  const fs::path here = own_file().parent_path();
-  std::error_code ignored;
-  for (const char* installed : {TARIFFC_PACKS_FROM_PROGRAM, TARIFFC_PACKS_FROM_LIBRARY}) {
-    if (fs::is_directory(here / installed, ignored)) return fs::canonical(here / installed, ignored);
-  }
-  return fs::weakly_canonical(here / "packs", ignored);
-}
 
 std::vector<fs::path> packs_under(const fs::path& folder) {
   std::vector<fs::path> found;
@@ -93,12 +64,19 @@ std::vector<fs::path> find_packs(const std::vector<std::string>& paths) {
   return all;
 }
 
-Status with_pack(const std::string& name, const Console& console,
+PackFiles files_of(const fs::path& folder, const Options& options) {
+  PackFiles files = files_on_disk(folder);
+  files.settings = options.settings;
+  return files;
+}
+
+Status with_pack(const Options& options, const Console& console,
                  const std::function<Status(const Pack&)>& work) {
-  const Pack pack = compile(files_on_disk(find_pack(name)));
+  const Pack pack = compile(files_of(find_pack(options.pack), options));
   console.report(pack.diagnostics, pack.program.sources);
   if (has_errors(pack.diagnostics)) return Status::wrong;
   try {
+    console.report(unread_files(pack.program, options));
     return work(pack);
   } catch (const Refusal& refusal) {
     console.report(refusal.diagnostics, pack.program.sources);

@@ -4,7 +4,9 @@
 #include <filesystem>
 
 #include "compiler/compile.h"
+#include "compiler/pack_files.h"
 #include "tools/cli/console.h"
+#include "tools/cli/options.h"
 
 namespace tariffc::cli {
 
@@ -17,8 +19,11 @@ std::filesystem::path find_pack(const std::string& name);
 /// The packs at and under each path, each once. Throws a `Refusal` for a path with none.
 std::vector<std::filesystem::path> find_packs(const std::vector<std::string>& paths);
 
+/// The files of the pack in a folder, with the `--set` values.
+PackFiles files_of(const std::filesystem::path& folder, const Options& options);
+
 /// Compiles a pack and, unless it has errors, does `work` with it. Reports what either has to say.
-Status with_pack(const std::string& name, const Console& console,
+Status with_pack(const Options& options, const Console& console,
                  const std::function<Status(const Pack&)>& work);
 
 }  // namespace tariffc::cli

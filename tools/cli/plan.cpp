@@ -43,10 +43,10 @@ Status show_plan(const Program& pack, const Options& options, const Console& con
   for (const std::string& name : options.table.empty() ? pack.table_names() : std::vector<std::string>{})
     outputs.push_back(whole_table(pack, pack.find_table(name)));
   Sizes sizes = usual_sizes(pack);
-  if (!options.memory.empty()) sizes.budget.memory = memory_of(options);
+  if (!options.memory.empty()) sizes.budget.memory = memory_named(options.memory);
   if (!request.inputs.empty()) std::ranges::fill(sizes.bytes, 0);
   for (const Input& input : request.inputs) sizes.bytes[input.table] += input.expected_bytes();
-  for (TableId id = 0; options.inputs.empty() && id < std::ssize(pack.tables); ++id)
+  for (TableId id = 0; !options.has_inputs() && id < std::ssize(pack.tables); ++id)
     request.inputs.push_back({id});
   const Job job(pack, request);
   const Program& program = job.program();
@@ -62,7 +62,7 @@ Status show_plan(const Program& pack, const Options& options, const Console& con
 }  // namespace
 
 Status plan_command(const Options& options, const Console& console, Jit& jit) {
-  return with_pack(options.pack, console,
+  return with_pack(options, console,
                    [&](const Pack& pack) { return show_plan(pack.program, options, console, jit); });
 }
 

@@ -98,7 +98,7 @@ Status reconcile(Program program, const Options& options, const Console& console
 }  // namespace
 
 Status reconcile_command(const Options& options, const Console& console, Jit& jit) {
-  return with_pack(options.pack, console,
+  return with_pack(options, console,
                    [&](const Pack& pack) { return reconcile(pack.program, options, console, jit); });
 }
 

@@ -21,10 +21,12 @@ Json record_of(const Program& program, const Options& options, const Request& re
                 {"known_at", or_null(options.known_at)},
                 {"with", options.with},
                 {"as_of", or_null(options.as_of)},
+                {"set", options.settings},
                 {"keep_going", options.keep_going},
                 {"format", options.format.empty() ? "csv" : options.format}}}};
   for (const char* list : {"revisions", "rules", "inputs", "outputs"}) record[list] = Json::array();
   for (const SourceFile& file : program.sources) {
+    if (program.contributors[file.contributor].is_setting) continue;
     record["rules"].push_back(
         {{"path", file.path}, {"sha256", digest_of_text(file.bytes ? *file.bytes : file.text)}});
   }

@@ -23,6 +23,7 @@ Options options_in(const Json& record) {
   const Json& stored = record.at("options");
   Options options{.pack = text_at(record.at("pack"), "path"),
                   .format = text_at(stored, "format"),
+                  .settings = stored.value("set", std::vector<std::string>{}),
                   .table = text_at(stored, "table"),
                   .columns = stored.at("columns").get<std::vector<std::string>>(),
                   .known_at = text_at(stored, "known_at"),
@@ -162,7 +163,7 @@ Status replay(const Json& record, const Options& given, const Console& console, 
   Replay replay(record, fs::absolute(given.pack).parent_path());
   const Options options = options_in(record);
   const InDirectory there(text_at(record, "directory"));
-  return with_pack(options.pack, console, [&](const Pack& pack) {
+  return with_pack(options, console, [&](const Pack& pack) {
     replay.run(pack.program, options, console, jit);
     const bool same = replay.differences.empty();
     report::Document document{same ? "The run is reproduced: the same rules and inputs give the same outputs."

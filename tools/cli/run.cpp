@@ -162,7 +162,7 @@ Status settle(const Program& program, Options options, const Console& console, J
 
 Status run_command(const Options& options, const Console& console, Jit& jit) {
   if (options.engine == "jit" && options.threads != 1) jit.warm_up();
-  return with_pack(options.pack, console,
+  return with_pack(options, console,
                    [&](const Pack& pack) { return settle(pack.program, options, console, jit); });
 }
 

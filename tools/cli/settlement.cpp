@@ -14,7 +14,7 @@ Outcome run_with_options(const Program& program, Request& request, const Options
   Progress progress(console, request.inputs);
   request.progress = [&](uint64_t bytes) { progress.advance_to(bytes); };
   request.threads = options.threads;
-  request.budget.memory = memory_of(options);
+  request.budget.memory = memory_named(options.memory);
   const NativeEngine native = jit.engine([&](const std::string& ir) {
     if (options.llvm) console.err(ir);
   });

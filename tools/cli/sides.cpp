@@ -67,10 +67,38 @@ std::optional<Dating> dating_at(const Program& program, Dating dating, const std
   return dating;
 }
 
-bool add_pack(Sides& sides, const PackFiles& files, const Console& console) {
+bool add_pack(Sides& sides, PackFiles files, const std::vector<std::string>& settings,
+              const Console& console) {
+  files.settings = settings;
   const Pack& pack = sides.packs.emplace_back(compile(files));
   if (has_errors(pack.diagnostics)) console.report(pack.diagnostics, pack.program.sources);
   return !has_errors(pack.diagnostics);
+}
+
+[[noreturn]] void refuse_sides() {
+  throw Refusal(
+      error(Code::usage, "say what to compare: two packs, or one pack with `--from` and `--to`")
+          .note("one pack alone is compared with the packs that it builds on, or with itself under `--set`")
+          .note("see `tariffc diff --help`"));
+}
+
+/// A pack as it stands against itself under `--set`, or else its bases against it.
+std::unique_ptr<Sides> open_one_pack(const Options& options, const Console& console) {
+  auto sides = std::make_unique<Sides>();
+  const auto [name, files] = open(options.paths[0]);
+  PackFiles before = files;
+  before.is_bases_only = options.settings.empty();
+  if (!add_pack(*sides, before, {}, console)) return nullptr;
+  std::vector<std::string> bases;
+  for (const Contributor& each : std::span(sides->packs[0].program.contributors).subspan(1))
+    bases.push_back(each.name);
+  if (before.is_bases_only && bases.empty()) refuse_sides();
+  if (!add_pack(*sides, files, options.settings, console)) return nullptr;
+  sides->labels = {before.is_bases_only ? list_words(bases) : name,
+                   before.is_bases_only ? name : list_words(options.settings)};
+  for (size_t side = 0; side < 2; ++side)
+    sides->editions[side] = {&sides->packs[side].program, dating_of(sides->packs[side].program, options)};
+  return sides;
 }
 
 }  // namespace
@@ -78,12 +106,10 @@ bool add_pack(Sides& sides, const PackFiles& files, const Console& console) {
 std::unique_ptr<Sides> open_sides(const Options& options, const Console& console) {
   auto sides = std::make_unique<Sides>();
   std::vector<std::string> words = options.paths;
-  if ((words.size() == 1) == options.from.empty()) {
-    throw Refusal(error(Code::usage, "say what to compare: two packs, or one pack with `--from` and `--to`")
-                      .note("see `tariffc diff --help`"));
-  }
+  if (words.size() == 1 && options.from.empty()) return open_one_pack(options, console);
+  if (words.size() > 1 && !options.from.empty()) refuse_sides();
   if (words.size() == 1) {
-    if (!add_pack(*sides, open(words[0]).second, console)) return nullptr;
+    if (!add_pack(*sides, open(words[0]).second, options.settings, console)) return nullptr;
     const Program& program = sides->packs[0].program;
     const auto from = dating_at(program, dating_of(program, options), options.from);
     const auto to = dating_at(program, dating_of(program, options), options.to);
@@ -104,7 +130,7 @@ std::unique_ptr<Sides> open_sides(const Options& options, const Console& console
     words.insert(words.begin(), {options.from, options.to});
   }
   for (const auto& [label, files] : named_by(words)) {
-    if (!add_pack(*sides, files, console)) return nullptr;
+    if (!add_pack(*sides, files, options.settings, console)) return nullptr;
     const Program& program = sides->packs.back().program;
     sides->editions[sides->packs.size() - 1] = {&program, dating_of(program, options)};
     sides->labels[sides->packs.size() - 1] = label;

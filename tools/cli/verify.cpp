@@ -3,6 +3,7 @@
 #include "runtime/machine/threads.h"
 #include "runtime/messages/render.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/json.h"
 #include "tools/cli/packs.h"
@@ -21,7 +22,8 @@ class Verification {
       : options_(options), console_(console), native_(jit.engine()) {}
 
   void add(const std::filesystem::path& folder) {
-    const PackFiles files = files_on_disk(folder);
+    PackFiles files = files_of(folder, options_);
+    files.wants_base_examples = true;
     const Pack pack = compile(files);
     suites_.push_back({folder.string()});
     console_.report(pack.diagnostics, pack.program.sources);
@@ -41,7 +43,9 @@ class Verification {
     say(fmt::format("{}: {}\n", printable(folder.string()), counted(verdicts.size(), "example")));
     const size_t failed_before = failed_;
     for (size_t i = 0; i < verdicts.size(); ++i) note(pack.program, pack.examples[i], verdicts[i]);
+    compare_with_bases(pack);
     if (failed_ > failed_before) return;
+    files.wants_base_examples = false;
     if (options_.coverage)
       note(pack.program, survey(files, pack, Probe::coverage), "versions and branches are reached");
     if (options_.mutate) note(pack.program, survey(files, pack, Probe::mutation), "mutants are caught");
@@ -58,7 +62,12 @@ class Verification {
   Status finish() {
     if (!options_.junit.empty()) write_report(options_.junit, junit_xml(suites_), options_);
     if (console_.json)
-      console_.out(dump({{"passed", passed_}, {"failed", failed_}, {"examples", examples_}}, 2) + "\n");
+      console_.out(dump({{"passed", passed_},
+                         {"failed", failed_},
+                         {"examples", examples_},
+                         {"changed_base_examples", changed_}},
+                        2) +
+                   "\n");
     say(fmt::format("{} passed, {} failed\n", passed_, failed_));
     return status_;
   }
@@ -66,6 +75,33 @@ class Verification {
  private:
   void say(const std::string& text) const {
     if (!console_.json) console_.out(text);
+  }
+
+  /// To change a base's figures is what an amendment is for, so it is no failure.
+  void compare_with_bases(const Pack& pack) {
+    const Program& program = pack.program;
+    std::vector<std::pair<Example, Diagnostics>> changed(pack.base_examples.size());
+    in_parallel(core_count(), changed.size(), [&](size_t i) {
+      changed[i] = {pack.base_examples[i], verify_example(program, pack.base_examples[i], nullptr).failures};
+    });
+    changed.insert(changed.end(), pack.void_examples.begin(), pack.void_examples.end());
+    const size_t count = changed.size();
+    std::erase_if(changed, [](const auto& each) { return each.second.empty(); });
+    if (count > 0)
+      say(fmt::format("  it changes {} of the {} of the packs that it builds on\n", changed.size(),
+                      counted(count, "example")));
+    for (const auto& [example, causes] : changed) {
+      const std::string& base = program.contributor_of(example.span).name;
+      say(printable(fmt::format("  changed in {}: {} ({})", base, example.title,
+                                place_of(program.sources, example.span))) +
+          "\n");
+      say(fmt::format("    {}{}\n", printable(causes[0].message),
+                      causes.size() == 1 ? "" : fmt::format("; and {} more", causes.size() - 1)));
+      Json messages = Json::array();
+      for (const Diagnostic& each : causes) messages.push_back(to_json(each, program.sources));
+      changed_.push_back(
+          {{"pack", suites_.back().name}, {"base", base}, {"title", example.title}, {"messages", messages}});
+    }
   }
 
   void note(const Program& program, const Survey& survey, const std::string& claim) {
@@ -114,6 +150,7 @@ class Verification {
   NativeEngine native_;
   std::vector<TestSuite> suites_;
   Json examples_ = Json::array();
+  Json changed_ = Json::array();
   size_t passed_ = 0;
   size_t failed_ = 0;
   Status status_ = Status::well;

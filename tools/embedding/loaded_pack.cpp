@@ -18,7 +18,8 @@ namespace {
 std::string in_terms_of_programs(std::string text) {
   if (constexpr std::string_view hint = "add `--input "; text.starts_with(hint))
     return fmt::format("give an input for `{}`", text.substr(hint.size(), text.find('=') - hint.size()));
-  for (const std::string option : {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine"}) {
+  for (const std::string option :
+       {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine", "memory"}) {
     const size_t begin = text.find("`--" + option);
     const size_t end = begin == std::string::npos ? begin : text.find('`', begin + 1);
     if (end == std::string::npos) continue;
@@ -31,23 +32,54 @@ std::string in_terms_of_programs(std::string text) {
   return text;
 }
 
+/// The same files, which note in `snapshot` all that is read of them and of their bases.
+PackFiles recorded(const PackFiles& files, Snapshot& snapshot) {
+  return {files.folder, files.rule_files,
+          [files, &snapshot](const fs::path& path) {
+            std::string text = files.read(path);
+            return snapshot.texts[path] = std::move(text);
+          },
+          [files, &snapshot](const PackFiles& /*from*/, const std::string& name) -> std::optional<PackFiles> {
+            const std::optional<PackFiles> base = find_base(files, name);
+            if (!base) return std::nullopt;
+            snapshot.bases[{files.folder, name}] = {base->folder, base->rule_files};
+            return recorded(*base, snapshot);
+          }};
+}
+
+PackFiles restored(const Snapshot::Listing& listing, const Snapshot& snapshot) {
+  return {listing.first, listing.second,
+          [&snapshot](const fs::path& path) { return snapshot.texts.at(path); },
+          [&snapshot](const PackFiles& from, const std::string& name) {
+            return restored(snapshot.bases.at({from.folder, name}), snapshot);
+          },
+          snapshot.settings};
+}
+
 }  // namespace
 
 LoadedPack::LoadedPack(const fs::path& name) {
   attempt([&] {
     const PackFiles files = files_on_disk(cli::find_pack(name));
-    snapshot_ = {files.folder, files.rule_files};
-    compiled_ = compile({files.folder, files.rule_files,
-                         [&](const fs::path& path) { return snapshot_.texts[path] = files.read(path); }});
+    snapshot_.own = {files.folder, files.rule_files};
+    compiled_ = compile(recorded(files, snapshot_));
   });
   if (has_errors(compiled_.diagnostics)) fail(compiled_.diagnostics);
 }
 
 LoadedPack::LoadedPack(Snapshot snapshot)
-    : snapshot_(std::move(snapshot)),
-      compiled_(compile({snapshot_.folder, snapshot_.rule_files,
-                         [&](const fs::path& path) { return snapshot_.texts.at(path); }})) {
+    : snapshot_(std::move(snapshot)), compiled_(compile(restored(snapshot_.own, snapshot_))) {
   if (has_errors(compiled_.diagnostics)) fail(compiled_.diagnostics);
+}
+
+Snapshot LoadedPack::with_settings(const std::map<std::string, std::string>& values) const {
+  Snapshot changed = snapshot_;
+  for (const auto& [name, value] : values) {
+    std::erase_if(changed.settings,
+                  [start = name + "="](const std::string& each) { return each.starts_with(start); });
+    changed.settings.push_back(fmt::format("{}={}", name, value));
+  }
+  return changed;
 }
 
 std::vector<api::Message> LoadedPack::messages(const Diagnostics& diagnostics) const {
@@ -55,6 +87,8 @@ std::vector<api::Message> LoadedPack::messages(const Diagnostics& diagnostics) c
   std::vector<api::Message> all;
   for (Diagnostic each : diagnostics) {
     if (each.code == Code::usage) each.message = in_terms_of_programs(each.message);
+    std::erase_if(each.notes,
+                  [](const std::string& note) { return note.find("a shell") != std::string::npos; });
     for (std::string& note : each.notes) note = in_terms_of_programs(note);
     DataPlace place = each.data;
     if (place.file.empty() && !each.labels.empty()) {

@@ -8,8 +8,13 @@ namespace tariffc::embedding {
 
 /// All that is needed to compile a pack again, on a machine that lacks its files.
 struct Snapshot {
-  std::filesystem::path folder;
-  std::vector<std::filesystem::path> rule_files;
+  /// A pack's folder, and its rule files.
+  using Listing = std::pair<std::filesystem::path, std::vector<std::filesystem::path>>;
+
+  Listing own;
+  std::map<std::pair<std::filesystem::path, std::string>, Listing>
+      bases;  ///< By the folder that names each, and that name.
+  std::vector<std::string> settings;
   std::map<std::filesystem::path, std::string> texts;  ///< Also of the manifest and of imported files.
 };
 
@@ -20,6 +25,7 @@ class LoadedPack {
   explicit LoadedPack(Snapshot snapshot);
 
   const Snapshot& snapshot() const { return snapshot_; }
+  Snapshot with_settings(const std::map<std::string, std::string>& values) const;
   const Pack& compiled() const { return compiled_; }
   const Program& program() const { return compiled_.program; }
 

@@ -40,6 +40,7 @@ Request request_of(const Program& program, const std::vector<api::Input>& inputs
   request.outputs = std::move(outputs);
   request.keep_going = options.keep_going;
   request.threads = options.threads;
+  request.budget.memory = memory_named(options.memory);
   if (options.poll) request.progress = [poll = options.poll](uint64_t) { poll(); };
 
   // Which columns a stream must give depends on the checks that can be applied, and so on the tables given.

@@ -7,6 +7,12 @@ namespace tariffc::api {
 
 Pack::Pack(const std::filesystem::path& name) : loaded_(std::make_shared<embedding::LoadedPack>(name)) {}
 
+Pack Pack::with_settings(const std::map<std::string, std::string>& values) const {
+  Pack changed = *this;
+  changed.loaded_ = std::make_shared<embedding::LoadedPack>(loaded_->with_settings(values));
+  return changed;
+}
+
 std::vector<std::string> Pack::tables() const { return loaded_->program().table_names(); }
 
 std::vector<Message> Pack::messages() const { return loaded_->messages(loaded_->compiled().diagnostics); }

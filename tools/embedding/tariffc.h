@@ -72,6 +72,8 @@ struct Options {
 
   /// Is called now and then while input is read, on any thread. It can stop the run by throwing.
   std::function<void()> poll{};
+
+  std::string memory{};  ///< Such as `1GiB`.
 };
 
 /// A row that fails a check.
@@ -126,11 +128,14 @@ struct Explanation {
 };
 
 /// A compiled pack. It does not read its files again, is cheap to copy, and can be shared between threads.
-/// The constructor, `run` and `explain` throw `Error`.
+/// The constructor, `with_settings`, `run` and `explain` throw `Error`.
 class Pack {
  public:
   /// `name` is a pack's folder, or the name of a pack that ships.
   explicit Pack(const std::filesystem::path& name);
+
+  /// The same pack with other values for some parameters, as `--set` gives them: `{{"rate", "$30/MWh"}}`.
+  Pack with_settings(const std::map<std::string, std::string>& values) const;
 
   std::vector<std::string> tables() const;
 

@@ -21,7 +21,9 @@ syntax::Tokens last_declaration(std::string_view text) {
   const syntax::Token& last = declarations.back().back();
   const bool opens = last.starts_line && (last.span.begin == 0 || text[last.span.begin - 1] == '\n') &&
                      std::ranges::count(syntax::declaration_words(), last.text) > 0;
-  return opens ? syntax::Tokens{last} : declarations.back();
+  syntax::Tokens tokens = opens ? syntax::Tokens{last} : declarations.back();
+  if (tokens.size() > 1 && tokens[0].text == "amend") tokens.erase(tokens.begin());
+  return tokens;
 }
 
 class Offers {
@@ -144,12 +146,14 @@ class Offers {
     const bool in_head = distance_to("{", "}") == tokens_.size();
     if (tokens_.size() == 1) {
       if (is_among(keyword, {"rule", "check", "require", "curve", "fit"})) add({Sort::table});
+      if (keyword == "amend")
+        add_keywords({"rule", "parameter", "check", "require", "table", "function", "curve", "calendar"});
       for (const LibraryModule& module : library_modules()) {
         if (keyword == "import") add_keywords({module.name}, Sort::module);
       }
     } else if (last == ".") {
       const std::string_view owner = back(back(1) == "]" ? distance_to("[", "]", 2) + 1 : 1);
-      if (tokens_.size() > 3) add({Sort::field, Sort::rule, Sort::check, Sort::member}, owner);
+      if (tokens_.size() > 3) add({Sort::field, Sort::rule, Sort::check, Sort::curve, Sort::member}, owner);
       if (tokens_.size() > 3 && analysis_.pack.program.find_table(owner) != none) add_columns("");
     } else if (is_in_type()) {
       add({Sort::unit, Sort::enumeration});
@@ -157,7 +161,7 @@ class Offers {
     } else if (last == "from" && tokens_.size() == 3) {
       add({keyword == "calendar" ? Sort::calendar : Sort::table});
     } else if ((last == "from" && is_among(keyword, {"rule", "check", "require", "parameter"}) &&
-                back(2) != "for") ||
+                distance_to("(", ")") == tokens_.size()) ||
                (last == "with" && keyword == "example" && in_head)) {
       add({Sort::revision});
     } else if (keyword == "example" && is_among(last, {"given", "some"})) {
@@ -166,6 +170,7 @@ class Offers {
       add({Sort::field}, back(distance_to("[", "]") + 1));
     } else if (is_after_figure() || is_among(last, {"every", "within"})) {
       add({Sort::unit});
+      if (last == "within") add({Sort::table});
       if (is_after_figure()) add_formula_words();
     } else if (keyword == "table" && !in_head && line_.find_first_not_of(" \t") == std::string_view::npos) {
       add_keywords({"key", "time", "input", "starts", "ends"});
@@ -180,7 +185,8 @@ class Offers {
                   "true", "false", "missing", "cite", "from"});
     if (distance_to("(", ")") == tokens_.size()) return;
     add_keywords({"where", "across", "within", "order by", "descending", "over", "rows", "weighted by",
-                  "highest", "lowest", "skipping gaps", "allowing none", "allowing others"});
+                  "highest", "lowest", "skipping gaps", "allowing none", "allowing others",
+                  "allowing overlaps", "until", "through", "taking first", "taking last", "when full"});
   }
 
   void add_anything() {
@@ -200,8 +206,10 @@ class Offers {
     if (keyword == "example")
       add_keywords({"given", "expect", "some", "printed", "misprint", "on", "with", "known_at"});
     if (keyword == "table")
-      add_keywords({"every", "until", "onward", "sparse", "split", "default", "optional", "where"});
-    if (keyword == "curve") add_keywords({"through", "below", "beyond", "each", "stacking"});
+      add_keywords(
+          {"every", "until", "onward", "sparse", "split", "default", "optional", "where", "required when"});
+    if (keyword == "curve")
+      add_keywords({"through", "below", "beyond", "each", "stacking", "sloping to", "rising", "falling"});
     if (keyword == "calendar") add_keywords({"weekend", "holiday", "closed", "through"});
     if (keyword == "fit") add_keywords({"find", "least squares", "where"});
     if (is_among(keyword, {"rule", "check", "require", "parameter"})) add_keywords({"optional", "repealed"});

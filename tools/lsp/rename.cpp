@@ -41,6 +41,9 @@ std::set<Span> names_tied_to(const Analysis& analysis, Span word) {
   for (const Span span : tied) {
     const SourceFile& file = analysis.sources()[span.file];
     if (file.in_library) refuse_call(fmt::format("`{}` belongs to the standard library", symbol->name));
+    if (!file.is_own())
+      refuse_call(
+          fmt::format("`{}` belongs to {}", symbol->name, analysis.pack.program.contributor_of(span).name));
     if (*std::filesystem::path(file.path).lexically_relative(analysis.files.folder).begin() == "..")
       refuse_call(fmt::format("`{}` is also in {}, which other packs may import", symbol->name, file.path));
   }

@@ -52,7 +52,7 @@ class Collector {
     for (ColumnId id = 0; id < std::ssize(program_.columns); ++id) {
       const Column& column = program_.columns[id];
       const std::string table = column.table == none ? "" : program_.tables[column.table].name;
-      const bool is_named = column.role == Role::parameter ||
+      const bool is_named = (column.role == Role::parameter && !column.is_unamended()) ||
                             (!table.empty() && program_.find_column(column.table, column.name) == id);
       if (!is_named) continue;
       const Sort sort = column.role == Role::rule        ? Sort::rule
@@ -150,6 +150,10 @@ class Collector {
     for (const std::string& usage : checking::builtin_usages())
       add(Sort::function, {usage.substr(0, usage.find('('))}, usage, "A built-in function.");
     add(Sort::field, {"duration"}, "duration: h", "The true length of the row's period or span.");
+    add(Sort::field, {"calendar_days"}, "calendar_days: day",
+        "The row's length in whole days, whatever the clocks do.");
+    add(Sort::field, {"overlap"}, "overlap: h",
+        "In an aggregate: the time that a row has in the period or range.");
   }
 
  private:
@@ -166,11 +170,11 @@ class Collector {
     std::string text;
     for (const Version& version : column.versions) {
       const std::string start = describe(program_, version);
-      const bool repeals = column.is_dated() && !version.text.known();
-      text += paragraph(repeals             ? "Repealed " + start
-                        : column.is_dated() ? "In force " + start
-                        : start.empty()     ? ""
-                                            : "See " + start);
+      const bool repeals = version.is_dated() && !version.text.known();
+      text += paragraph(repeals              ? "Repealed " + start
+                        : version.is_dated() ? "In force " + start
+                        : start.empty()      ? ""
+                                             : "See " + start);
       text += formula(version.text);
     }
     return text;

@@ -178,7 +178,8 @@ nb::capsule part_numbers(const LoadedPack& pack, const Source& source, const Nam
   return numbers.second;
 }
 
-using Pickle = std::tuple<fs::path, std::vector<fs::path>, std::map<fs::path, std::string>>;
+using embedding::Snapshot;
+using Pickle = std::tuple<Snapshot::Listing, decltype(Snapshot::bases), Names, decltype(Snapshot::texts)>;
 
 void bind_pack(nb::module_& module) {
   nb::class_<LoadedPack>(module, "Pack")
@@ -186,13 +187,18 @@ void bind_pack(nb::module_& module) {
            [](LoadedPack* self, const fs::path& name) { without_gil([&] { new (self) LoadedPack(name); }); })
       .def("__getstate__",
            [](const LoadedPack& pack) {
-             return Pickle{pack.snapshot().folder, pack.snapshot().rule_files, pack.snapshot().texts};
+             const Snapshot& it = pack.snapshot();
+             return Pickle{it.own, it.bases, it.settings, it.texts};
            })
       .def("__setstate__",
            [](LoadedPack& self, const Pickle& state) {
-             const auto& [folder, rule_files, texts] = state;
-             embedding::Snapshot snapshot{folder, rule_files, texts};
+             const auto& [own, bases, settings, texts] = state;
+             Snapshot snapshot{own, bases, settings, texts};
              without_gil([&] { new (&self) LoadedPack(std::move(snapshot)); });
+           })
+      .def("with_settings",
+           [](const LoadedPack& pack, const std::map<std::string, std::string>& values) {
+             return without_gil([&] { return new LoadedPack(pack.with_settings(values)); });
            })
       .def_prop_ro("name", [](const LoadedPack& pack) { return pack.program().name; })
       .def_prop_ro("tables", [](const LoadedPack& pack) { return to_python(pack.program().table_names()); })
@@ -222,7 +228,8 @@ void bind(nb::module_& module) {
     return without_gil([&] { return cli::run_process(std::move(arguments)); });
   });
   nb::class_<api::Options>(module, "Options")
-      .def(nb::init<std::string, Names, std::string, int, std::string, bool>());
+      .def(nb::init<std::string, Names, std::string, int, std::string, bool>())
+      .def_rw("memory", &api::Options::memory);
   nb::class_<NamedSplit>(module, "Split")
       .def(nb::init<Names, std::optional<std::string>>(), nb::arg("keys"), nb::arg("period").none());
   const nb::class_<Part> part(module, "Part");

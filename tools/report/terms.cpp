@@ -56,7 +56,9 @@ std::vector<ColumnId> own_parameters(const Program& program) {
   std::vector<ColumnId> found;
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
     const Column& column = program.columns[id];
-    if (column.role == Role::parameter && !program.sources[column.span.file].in_library) found.push_back(id);
+    if (column.role == Role::parameter && !column.is_unamended() &&
+        !program.sources[column.span.file].in_library)
+      found.push_back(id);
   }
   return found;
 }

@@ -47,8 +47,9 @@ class Changes {
     }
     for (syntax::Curve& curve : tree.curves) {
       visit(curve.from);
+      visit(curve.first_value);
       for (syntax::Step& step : curve.steps) {
-        if (step.bound && step.side.text != "stacking")
+        if (step.side.text == "through" || step.side.text == "below")
           reword(step.side, step.side.text == "through" ? "below" : "through");
         visit(step.bound);
         branch(step.value, "this step");
@@ -63,6 +64,7 @@ class Changes {
     for (syntax::Table& table : tree.tables) {
       for (syntax::Field& field : table.fields) {
         if (field.keyword.text == "input") visit(field.value);
+        visit(field.condition);
         for (Expression& end : field.counted) visit(end);
       }
       for (Expression& clause : table.clauses) visit(clause);
@@ -73,7 +75,7 @@ class Changes {
 
  private:
   void add(Probe probe, Span span, std::string description, std::function<void()> make) {
-    if (probe == probe_ && !sources_[span.file].in_library)
+    if (probe == probe_ && sources_[span.file].is_own())
       all.push_back({span, std::move(description), std::move(make)});
   }
 
@@ -124,6 +126,10 @@ class Changes {
 
   void visit(Expression& it) {
     if (const auto text = next_after(it)) reword(it.word, *text);
+    for (size_t i = 1; it.form == Form::among && it.operands.size() > 2 && i < it.operands.size(); ++i) {
+      add(Probe::mutation, it.operands[i].span, "no example fails if this is left out of the list",
+          [&it, i] { it.operands.erase(it.operands.begin() + static_cast<ptrdiff_t>(i)); });
+    }
     if (it.form == Form::case_) branch(it.operands[0], "this case");
     for (size_t side = 1; it.form == Form::conditional && side <= 2; ++side) {
       if (it.operands[side].form != Form::conditional) branch(it.operands[side], "this branch");

@@ -2,6 +2,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/run/choices.h"
+#include "runtime/run/input_folder.h"
 
 namespace tariffc {
 namespace {
@@ -43,12 +44,8 @@ Samples samples_of(const fs::path& folder, const Pack& pack) {
   for (const fs::path& file : files_under(folder / "sample")) {
     if (declared.contains(file)) continue;
     const std::string name = file.filename();
-    const auto table = std::ranges::find_if(program.tables, [&](const Table& each) {
-      return each.source == none && !each.name.empty() &&
-             normalize_heading(each.name) == normalize_heading(name.substr(0, name.find('.')));
-    });
-    if (table != program.tables.end()) {
-      found[file.parent_path()].inputs.emplace_back(table->name, name);
+    if (const TableId table = table_of_file(program, file); table != none) {
+      found[file.parent_path()].inputs.emplace_back(program.tables[table].name, name);
       continue;
     }
     samples.warnings.push_back(

@@ -5,6 +5,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc {
 namespace {
@@ -12,7 +13,7 @@ namespace {
 struct Undressed {
   std::string_view digits;
   int minus_signs = 0;
-  bool is_money = false;
+  std::string_view currency;
   bool is_percent = false;
 };
 
@@ -24,11 +25,19 @@ Undressed undress(std::string_view text) {
     text = trim(text.substr(before.size(), text.size() - before.size() - after.size()));
     return true;
   };
-  // The sign can stand outside the dollar sign or inside it.
+  // The sign can stand outside that of the currency or inside it.
   for (int pass = 0; pass < 2; ++pass) {
     if (take("(", ")") || take("-") || take("\u2212")) ++figure.minus_signs;
-    figure.is_money = figure.is_money || take("$");
+    if (const std::string_view sign = currency_sign_of(text);
+        figure.currency.empty() && !sign.empty() && take(sign))
+      figure.currency = sign;
   }
+  // Much of Europe puts it last.
+  for (const size_t length : {2, 3}) {
+    const std::string_view sign = currency_sign_of(text.substr(text.size() - std::min(length, text.size())));
+    if (figure.currency.empty() && sign.size() == length && take("", sign)) figure.currency = sign;
+  }
+  if (!figure.currency.empty() && text.ends_with("\u00A0")) text.remove_suffix(2);
   figure.is_percent = take("", "%");
   figure.digits = text;
   return figure;
@@ -61,11 +70,9 @@ DecimalMark mark_shown_by(std::string_view text) {
 
 std::optional<Rational> read_figure(std::string_view text, const Unit& unit, DecimalMark mark) {
   const Undressed figure = undress(text);
-  if (figure.is_money && figure.digits == "-" && unit.dimension.contains("$"))
-    return 0;  // As accountants write it.
-  if (figure.minus_signs > 1 || (figure.is_percent && !unit.dimension.empty()) ||
-      (figure.is_money && !unit.dimension.contains("$")))
-    return std::nullopt;
+  if (!figure.currency.empty() && !unit.dimension.contains(std::string(figure.currency))) return std::nullopt;
+  if (!figure.currency.empty() && figure.digits == "-") return 0;  // As accountants write it.
+  if (figure.minus_signs > 1 || (figure.is_percent && !unit.dimension.empty())) return std::nullopt;
   if (mark == DecimalMark::unknown && text.find(',') != std::string_view::npos &&
       mark_shown_by(text) != DecimalMark::point)
     return std::nullopt;

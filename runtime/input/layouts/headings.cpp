@@ -4,6 +4,7 @@
 
 #include "runtime/input/files/bytes.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/currencies.h"
 
 namespace tariffc {
 
@@ -16,7 +17,9 @@ std::optional<Unit> unit_named(const Program& program, std::string_view name) {
     const size_t end = std::min(name.find_first_of("/*-", at), name.size());
     const std::string part(trim(name.substr(at, end - at)));
     // Publishers write `KW` and `MWHR`, but `mW` is not `MW`.
-    auto known = program.units.find(part == "USD" ? "$" : part);
+    auto known = program.units.find(part);
+    if (known == program.units.end() || part == "USD")
+      known = program.units.find(std::string(sign_of_code(part)));
     if (std::string lower = lower_case(part);
         known == program.units.end() && lower.size() > 1 && !part.starts_with("mW")) {
       if (lower.ends_with("whr")) lower.pop_back();

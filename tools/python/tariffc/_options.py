@@ -1,13 +1,14 @@
 """The options of a run, from Python's values to the text that the command would be given."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from . import _engine
 
 Date: TypeAlias = datetime.date | str
+Settings: TypeAlias = Mapping[str, object]
 Engine: TypeAlias = Literal["jit", "reference"]
 
 
@@ -33,9 +34,12 @@ class Options:
     threads: int | None = None
     engine: Engine = "jit"
     keep_going: bool = False
+    memory: str | None = None
 
     def native(self) -> _engine.Options:
         known_at, as_of = ("" if date is None else text_of(date) for date in (self.known_at, self.as_of))
-        return _engine.Options(
+        options = _engine.Options(
             known_at, names_of(self.with_), as_of, self.threads or 0, self.engine, bool(self.keep_going)
         )
+        options.memory = self.memory or ""
+        return options

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import _engine
-from ._options import Date, Engine, Options, names_of, text_of
+from ._options import Date, Engine, Options, Settings, names_of, text_of
 from ._records import Explanation, Message, TariffWarning, Verification
 from ._tables import Inputs, sources_of, table_of
 
@@ -80,6 +81,14 @@ class Pack:
     def tables(self) -> tuple[str, ...]:
         return self._native.tables
 
+    def with_settings(self, values: Settings | None) -> Pack:
+        """The same pack with other values for some parameters, on all dates: `{"rate": "$30/MWh"}`."""
+        if not values:
+            return self
+        changed = copy.copy(self)
+        changed._native = self._native.with_settings({name: text_of(value) for name, value in values.items()})
+        return changed
+
     def run(
         self,
         inputs: Inputs,
@@ -91,6 +100,8 @@ class Pack:
         threads: int | None = None,
         engine: Engine = "jit",
         keep_going: bool = False,
+        memory: str | None = None,
+        set: Settings | None = None,
     ) -> Result:
         """Applies the rules to data.
 
@@ -102,7 +113,8 @@ class Pack:
             chosen = {table: names_of(columns) for table, columns in tables.items()}
         else:
             chosen = {table: [] for table in names_of(tables)}
-        result = self._run(inputs, chosen, Options(known_at, with_, as_of, threads, engine, keep_going))
+        options = Options(known_at, with_, as_of, threads, engine, keep_going, memory)
+        result = self.with_settings(set)._run(inputs, chosen, options)
         _warn(result.messages, result.findings)
         return result
 
@@ -137,6 +149,7 @@ class Pack:
         with_: str | Sequence[str] = (),
         as_of: Date | None = None,
         threads: int | None = None,
+        set: Settings | None = None,
     ) -> Explanation:
         """Shows how one cell comes about.
 
@@ -145,7 +158,7 @@ class Pack:
         """
         settings = {name: text_of(value) for name, value in (row or {}).items()}
         options = Options(known_at, with_, as_of, threads).native()
-        explanation = self._native.explain(sources_of(inputs), rule, settings, depth, options)
+        explanation = self.with_settings(set)._native.explain(sources_of(inputs), rule, settings, depth, options)
         _warn(explanation.messages)
         return explanation
 

@@ -15,7 +15,7 @@ from pyspark import Broadcast
 from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from ._options import Date, Options, names_of
+from ._options import Date, Options, Settings, names_of
 from ._pack import Pack
 from ._pack import Result as _LocalResult
 from ._parts import Division, Job, Period, Splits
@@ -89,6 +89,7 @@ def run(
     known_at: Date | None = None,
     with_: str | Sequence[str] = (),
     as_of: Date | None = None,
+    set: Settings | None = None,
 ) -> Result:
     """Computes one table.
 
@@ -107,8 +108,8 @@ def run(
         raise ValueError(f"a run cannot have {parts} parts")
     session = next(iter(frames.values())).sparkSession
     threads = int(session.sparkContext.getConf().get("spark.task.cpus") or 1)
-    job = Job(pack, table, names_of(columns), Options(known_at, with_, as_of, threads))
-    division = job.divide(names_of(by), period, set(local)) if by or period else job.best_division(set(local))
+    job = Job(pack.with_settings(set), table, names_of(columns), Options(known_at, with_, as_of, threads))
+    division = job.divide(names_of(by), period, {*local}) if by or period else job.best_division({*local})
     for name in division.divided.keys() & local.keys():
         raise TypeError(f"the rows of `{table}` come from `{name}`, so that must be a Spark DataFrame")
 

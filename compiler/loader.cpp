@@ -135,7 +135,8 @@ void Loader::add_rule_files(const PackFiles& files, size_t contributor) {
     const fs::path path = target.text;
     if (!is_path) continue;
     if (path.extension() != ".tariff" || path.is_absolute()) {
-      report(Code::bad_file, "an import names a `.tariff` file, by its path from this one", target.span);
+      report(Code::bad_file, "an import names a `.tariff` file, by its path from this one", target.span,
+             path.has_extension() ? "" : "a module of the standard library is named without quotation marks");
       continue;
     }
     const fs::path folder = fs::path(program_.sources[target.span.file].path).parent_path();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/tables/failures.h"
+
 namespace tariffc::checking {
 namespace {
 
@@ -70,7 +72,11 @@ NodeId optional_under(const Program& program, NodeId id) {
 }  // namespace
 
 Term no_value(const Scope& scope, Code code, std::string cause, Span span, const Term* shown) {
-  Term failure = scope.fail(code, std::move(cause), span, shown);
+  Term failure =
+      scope.fail(code,
+                 std::move(cause) + std::string(advice_mark) +
+                     "to say what to use then, put it in `coalesce`, or end the rule's type with `optional`",
+                 span, shown);
   scope.program.complaints.back().is_absence = true;
   return failure;
 }

@@ -25,7 +25,34 @@ Term check_count(Rows& rows, const Expression& call) {
   return rows.count();
 }
 
-Term check_sum(Rows& rows, const Expression& call) { return rows.sum(number_in(rows, call)); }
+/// A bare `duration` is the outer row's, which is seldom what each shorter row is meant to be multiplied by.
+void doubt_duration(const Rows& rows, const Expression& product) {
+  if (product.form != Form::operation || (product.word.text != "*" && product.word.text != "/")) return;
+  const Table& ours = rows.outer.program.tables[rows.outer.table()];
+  const Table& theirs = rows.table();
+  const bool is_shorter = theirs.timing == Timing::spans ||
+                          (theirs.timing == Timing::regular &&
+                           !(ours.timing == Timing::regular && ours.grain.fits_in(theirs.grain)));
+  for (const Expression& factor : std::span(product.operands).first(product.word.text == "*" ? 2 : 1)) {
+    doubt_duration(rows, factor);
+    if (factor.form != Form::name || factor.word.text != "duration" || !rows.level.is_foreign ||
+        !is_shorter || ours.timing != Timing::regular || theirs.source == rows.outer.table())
+      continue;
+    rows.outer.checker.report(
+        warning(Code::finer_look_up,
+                fmt::format("this is the duration of the whole row of `{}`, for each row of `{}`", ours.name,
+                            theirs.name))
+            .at(factor.span)
+            .note(fmt::format(
+                "for the length of each, write `{}.duration`; if this one is meant, write `{}.duration`",
+                theirs.name, ours.name)));
+  }
+}
+
+Term check_sum(Rows& rows, const Expression& call) {
+  doubt_duration(rows, call.operands[0]);
+  return rows.sum(number_in(rows, call));
+}
 
 Term check_product(Rows& rows, const Expression& call) {
   const Term value = require_type(rows.inner, number_in(rows, call), number_of(), "a factor of a `product`");
@@ -89,6 +116,11 @@ Term check_neighbour(Rows& rows, const Expression& call) {
 Term check_rank(Rows& rows, const Expression& call) {
   if (rows.reduction.order.empty()) {
     rows.outer.checker.reject(error(Code::bad_call, "`rank` needs an `order by`").at(call.span));
+  }
+  if (!rows.table().has_time() && find_clause(call, "across") == nullptr) {
+    rows.outer.checker.report(warning(Code::bad_reach, "no other row has this row's keys, so every rank is 1")
+                                  .at(call.span)
+                                  .note("say which keys may differ, with `across`"));
   }
   rows.reduction.extent = Extent::ranked_ahead;
   return rows.outer.compute(Op::add, rows.count(), rows.outer.constant(1, number_of(), call.span));

@@ -10,6 +10,7 @@
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/approximate.h"
 #include "runtime/program/date_functions.h"
+#include "runtime/tables/context.h"
 
 namespace tariffc::checking {
 namespace {
@@ -38,9 +39,27 @@ Term check_extreme(const Scope& scope, const Expression& call, Arguments& argume
   return result;
 }
 
+/// A spreadsheet's `ROUND(x, 2)` counts places.
+void doubt_places(const Scope& scope, const Term& value, const Term& step) {
+  const std::string text = scope.checker.source(step.span);
+  const bool has_unit = !value.type.unit.dimension.empty();
+  if (text.size() != 1 || text[0] < '2' || text[0] > (has_unit ? '9' : '4') || scope.call.known()) return;
+  const std::string figure = "0." + std::string(text[0] - '1', '0') + "1";
+  Diagnostic doubt =
+      error(Code::bad_call, "`round` takes a step, not a number of places")
+          .at(step.span)
+          .note(fmt::format("for {} places, write {}", text,
+                            has_unit ? with_unit(figure, spell(scope.checker, value.type)) : figure));
+  doubt.code = has_unit ? Code::unit_mismatch : Code::bad_call;
+  if (has_unit) scope.checker.reject(std::move(doubt));
+  doubt.severity = Severity::warning;
+  scope.checker.report(std::move(doubt).note(fmt::format("for a multiple of {0}, write {0}.0", text)));
+}
+
 template <Rounding mode>
 Term check_rounding(const Scope& scope, const Expression& call, Arguments& arguments) {
   for (const Term& each : arguments) require_kind(scope, each, Kind::number, user_of(call));
+  if (mode == Rounding::half_away) doubt_places(scope, arguments[0], arguments[1]);
   require_alike(scope, arguments[0], arguments[1], "cannot round {0} to a step that is {1}");
   arguments[0].span = call.span;
   return scope.round(arguments[0], arguments[1], mode);
@@ -71,6 +90,14 @@ Term check_coalesce(const Scope& scope, const Expression& /*call*/, Arguments& a
     result = scope.coalesce(or_missing(scope, arguments[i]), result);
   }
   return result;
+}
+
+Arguments check_fallbacks(const Scope& scope, const Expression& call) {
+  Scope inner = scope;
+  inner.passes_missing = true;
+  Arguments arguments = check_each(inner, std::span(call.operands).first(call.operands.size() - 1));
+  arguments.push_back(check_expression(scope, call.operands.back()));
+  return arguments;
 }
 
 Term check_fail(const Scope& scope, const Expression& call, Arguments& arguments) {
@@ -315,15 +342,25 @@ Term check_call(const Scope& scope, const Expression& call) {
       builtin != builtins.end()) {
     require_no_clauses(scope, call);
     require_arguments(scope, call, builtin->least, builtin->most, builtin->usage);
-    Arguments arguments = check_each(scope, call.operands);
+    // What it is asked of may be missing as a whole, if any part of it is.
+    Scope inner = scope;
+    inner.passes_missing = scope.passes_missing || name.text == "is_missing";
+    Arguments arguments =
+        name.text == "coalesce" ? check_fallbacks(scope, call) : check_each(inner, call.operands);
     return builtin->check(scope, call, arguments);
   }
   if (const int32_t index = find_date_function(name.text); index != none)
     return check_date_function(scope, call, date_functions()[index]);
   std::vector<std::string> names = builtin_names();
   checker.functions.list(names);
+  static const std::map<std::string, std::string> other_words{
+      {"average", "mean"},       {"avg", "mean"},          {"lag", "previous"},      {"lead", "next"},
+      {"ifnull", "coalesce"},    {"nvl", "coalesce"},      {"isnull", "is_missing"}, {"corr", "correlation"},
+      {"correl", "correlation"}, {"hour", "hour_of"},      {"day", "day_of"},        {"month", "month_of"},
+      {"year", "year_of"},       {"weekday", "weekday_of"}};
+  const auto other = other_words.find(lower_case(name.text));
   std::string advice =
-      name.text == "average" || name.text == "avg" ? "write `mean`" : did_you_mean(name.text, names);
+      other == other_words.end() ? did_you_mean(name.text, names) : fmt::format("write `{}`", other->second);
   for (const syntax::Curve& curve : checker.tree.curves) {
     if (curve.name.text == name.text)
       advice = fmt::format("table `{0}` has such a curve: write `{0}.{1}(…)`", curve.table.text, name.text);

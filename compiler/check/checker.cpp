@@ -88,10 +88,11 @@ void Checker::reject_unknown(const Word& name, std::string message, std::string 
   reject(error(Code::unknown_name, std::move(message)).at(name.span).note(std::move(advice)));
 }
 
-void Checker::report_duplicate(const Word& name, Span earlier) {
+void Checker::report_duplicate(const Word& name, Span earlier, std::string advice) {
   report(error(Code::duplicate_name, fmt::format("the name `{}` is taken", name.text))
              .at(name.span)
-             .at(earlier, "by this"));
+             .at(earlier, "by this")
+             .note(std::move(advice)));
 }
 
 }  // namespace tariffc::checking

@@ -136,7 +136,7 @@ struct Checker {
 
   /// Rejects a name that means nothing here, unless its declaration was reported already.
   [[noreturn]] void reject_unknown(const Word& name, std::string message, std::string advice);
-  void report_duplicate(const Word& name, Span earlier);
+  void report_duplicate(const Word& name, Span earlier, std::string advice = {});
 
   /// Runs `work`, and says whether it was not abandoned.
   template <class Work>

@@ -9,6 +9,7 @@
 #include "compiler/check/periods.h"
 #include "compiler/check/stretches.h"
 #include "runtime/messages/wording.h"
+#include "runtime/tables/failures.h"
 
 namespace tariffc::checking {
 namespace {
@@ -32,6 +33,35 @@ void gather_mentions(const Scope& scope, const Expression& expression,
     for (const Expression& each : *list) {
       if (each.form != Form::call || !is_aggregate(scope, each)) gather_mentions(scope, each, mentions);
     }
+  }
+}
+
+/// `t.x - t[node = "HUB"].x` reads like two rows, but is one.
+void doubt_bare_mentions(const Scope& scope, const Expression& call, const Expression& bracketed,
+                         const std::vector<const Expression*>& mentions) {
+  const Program& program = scope.program;
+  const TableId table = resolve_table(scope, bracketed.word);
+  const auto is_in_value = [&](const Expression& it) {
+    return !call.operands.empty() && it.span.end <= call.operands.back().span.end;
+  };
+  const auto key = std::ranges::find_if(bracketed.parts, [&](const Expression& match) {
+    return std::ranges::count(program.identity_of(table), program.find_column(table, match.word.text)) > 0;
+  });
+  for (const Expression* bare : mentions) {
+    if (key == bracketed.parts.end() || bare->word.text != bracketed.word.text || !bare->parts.empty())
+      continue;
+    const bool seems_another =
+        bare->second.text == bracketed.second.text && (bare->span < bracketed.span || is_in_value(*bare));
+    if (!seems_another) continue;
+    scope.checker.report(
+        warning(
+            Code::ambiguous_row,
+            fmt::format("these are the same row: brackets hold for every `{}` in the aggregate that has none",
+                        bare->word.text))
+            .at(bare->span)
+            .at(bracketed.span)
+            .note(fmt::format("for two rows, give both brackets, the rows to run over first: `{}[{} = …]`",
+                              bare->word.text, key->word.text)));
   }
 }
 
@@ -106,17 +136,17 @@ bool must_refuse_gaps(const Rows& rows, const Expression& call) {
 
 void apply_span_window(Rows& rows, const Expression& call, const Expression& over, const Term& size) {
   const std::string& direction = over.second.text;
+  if (size.type.kind == Kind::number && size.type.unit.dimension.empty()) {
+    reject_clause(
+        rows, over, "say what the window counts",
+        fmt::format("write `{} rows`, or give a unit of time", rows.outer.checker.source(size.span)));
+  }
   if (direction != "last" && direction != "previous") {
     reject_clause(rows, over, "a span of time goes with `last` or `previous`");
   }
   if (!rows.table().has_time() || rows.table().timing == Timing::onward ||
       find_clause(call, "order") != nullptr) {
     reject_clause(rows, over, "a span of time needs rows with a length or a moment, in the order of time");
-  }
-  if (size.type.kind == Kind::number && size.type.unit.dimension.empty()) {
-    reject_clause(
-        rows, over, "say what the window counts",
-        fmt::format("write `{} rows`, or give a unit of time", rows.outer.checker.source(size.span)));
   }
   rows.reduction.extent = direction == "last" ? Extent::last_span : Extent::prior_span;
   rows.reduction.span = check_length(rows.outer, size);
@@ -140,15 +170,15 @@ void apply_window(Rows& rows, const Expression& call, const Expression& over) {
   } else {
     const Term size = check_expression(rows.outer, over.operands[0]);
     if (is_span_window(&over, rows.outer)) return apply_span_window(rows, call, over, size);
-    if (direction != "next" && !Constants(rows.outer.checker).of(size.node) &&
-        size.type.unit.dimension.empty()) {
+    const bool can_take = direction != "next" && (find_clause(call, "where") == nullptr);
+    if (can_take && !Constants(rows.outer.checker).of(size.node) && size.type.unit.dimension.empty()) {
+      const std::string instead = direction == "last"       ? "over rows so far taking last"
+                                  : direction == "previous" ? "over earlier rows taking last"
+                                  : rows.level.is_foreign   ? "taking first"
+                                                            : "over all rows taking first";
       rows.outer.checker.reject(error(Code::not_constant, "a count of rows must be a constant")
                                     .at(size.span)
-                                    .note(fmt::format("for one that varies, write `over {} taking {} {}`",
-                                                      direction == "last"    ? "rows so far"
-                                                      : direction == "first" ? "all rows"
-                                                                             : "earlier rows",
-                                                      direction == "first" ? "first" : "last",
+                                    .note(fmt::format("for one that varies, write `{} {}`", instead,
                                                       rows.outer.checker.source(size.span))));
     }
     const int64_t count = count_of_rows(rows.outer, size);
@@ -213,14 +243,33 @@ void require_full(Rows& rows, const Expression& call, const Expression& clause) 
                call.span));
 }
 
+/// That files a span under the period that it starts in, so one that lies in several must be noticed.
+bool match_whole_periods(Rows& rows, const Expression& call) {
+  if (rows.table().timing != Timing::spans || rows.reduction.extent == Extent::all)
+    return rows.match_periods();
+  const Scope& scope = rows.outer;
+  const Term in_period = rows.count();
+  if (!rows.match_periods()) return false;
+  rows.provisos.emplace_back(scope.compute(Op::equal, in_period, rows.count()),
+                             scope.fail(Code::straddling_row,
+                                        fmt::format("a row of `{0}` starts before this one, so it cannot be "
+                                                    "put in order with the others{1}cut the rows, in a "
+                                                    "table `from {0}` with `split every {2}`",
+                                                    rows.table().name, advice_mark,
+                                                    describe(rows.reduction.period.value_or(Grain{1}))),
+                                        call.span));
+  return true;
+}
+
 /// Rows that are found by their time stay in its order, unless whole periods can be matched instead.
 void apply_order(Rows& rows, const Expression& call) {
   const Expression* order = find_clause(call, "order");
   const Expression* over = find_clause(call, "over");
   if (order == nullptr && over == nullptr) return;
-  const bool is_free = rows.reduction.until == none && (!rows.level.is_foreign || rows.match_periods());
   const bool takes_one = (call.word.text == "first" || call.word.text == "last") && over == nullptr &&
                          find_clause(call, "taking") == nullptr;
+  const bool is_free =
+      rows.reduction.until == none && (!rows.level.is_foreign || match_whole_periods(rows, call));
   for (const Expression& key : order == nullptr ? std::span<const Expression>() : order->parts) {
     const Term value = require_present(rows.inner, check_expression(rows.inner, key.operands[0]));
     if (is_free) rows.reduction.order.push_back({rows.inner.column_for(value), !key.second.empty()});
@@ -228,13 +277,14 @@ void apply_order(Rows& rows, const Expression& call) {
       rows.ranking.emplace_back(value, !key.second.empty());
   }
   if (is_free || (order != nullptr && rows.ranking.size() == order->parts.size())) return;
-  reject_clause(
-      rows, call, "`order by` and `over first` need one table's periods to fit in the other's",
-      order == nullptr
-          ? "for the first few in time, write `taking first` and their number"
-          : fmt::format("for the greatest few, write `highest` and their number; or rank the rows in a "
-                        "rule of `{}`, and filter on that",
-                        rows.table().name));
+  const bool is_by_value = order != nullptr && (call.word.text == "sum" || call.word.text == "mean") &&
+                           fingerprint(order->parts[0].operands[0]) == fingerprint(call.operands[0]);
+  reject_clause(rows, call, "`order by` and `over first` need one table's periods to fit in the other's",
+                order == nullptr ? "for the first few in time, write `taking first` and their number"
+                : is_by_value
+                    ? fmt::format("for the {0} few, write `{0}` and their number",
+                                  order->parts[0].second.empty() ? "lowest" : "highest")
+                    : fmt::format("rank the rows in a rule of `{}`, and filter on that", rows.table().name));
 }
 
 /// No rows is a normal answer from a table that may be left out, and from one of a table's several sources.
@@ -304,7 +354,9 @@ const Expression* find_other_table(const Scope& scope, const Expression& call, s
   const auto bracketed = std::ranges::find_if(mentions, [&](const Expression* each) {
     return each->word.text == finest->word.text && !each->parts.empty();
   });
-  return bracketed == mentions.end() ? finest : *bracketed;
+  if (bracketed == mentions.end()) return finest;
+  doubt_bare_mentions(scope, call, **bracketed, mentions);
+  return *bracketed;
 }
 
 void set_window(Rows& rows, const Expression& call, int64_t from, int64_t to) {
@@ -327,8 +379,9 @@ void apply_allowances(Rows& rows, const Expression& call) {
   for (const Expression& each : clause == nullptr ? std::span<const Expression>() : clause->operands) {
     const std::string& word = each.word.text;
     if (word != "none" && word != "others" && word != "overlaps")
-      reject_clause(rows, each, "after `allowing` comes `none`, `others` or `overlaps`",
-                    did_you_mean(word, {"none", "others", "overlaps"}));
+      reject_clause(
+          rows, each, "after `allowing` comes `none`, `others` or `overlaps`",
+          word == "gaps" ? "write `skipping gaps`" : did_you_mean(word, {"none", "others", "overlaps"}));
     (word == "none" ? allows.no_rows : word == "others" ? allows.other_rows : rows.level.takes_parts) = true;
   }
 }
@@ -343,6 +396,8 @@ void apply_clauses(Rows& rows, const Expression& call) {
   const bool keeps_to_period = rows.reduction.extent == Extent::overlapping && range == nullptr;
   if (range != nullptr && (over != nullptr || find_clause(call, "within") != nullptr))
     reject_clause(rows, *range, "a range does not go with `over` or `within`");
+  // It has said what to do where the data starts or ends.
+  rows.reduction.allows.no_rows |= full != nullptr && range != nullptr;
   if (!rows.level.is_foreign) partition_own_table(rows, call);
   if (range != nullptr) apply_range(rows, *range);
   apply_order(rows, call);
@@ -361,6 +416,7 @@ void apply_clauses(Rows& rows, const Expression& call) {
   if (taking != nullptr) apply_taking(rows, *taking);
   if (full != nullptr && taking != nullptr) require_full(rows, call, *full);
   apply_extremes(rows, call);
+  if (full != nullptr && taking == nullptr && !rows.reduction.picks.empty()) require_full(rows, call, *full);
 }
 
 }  // namespace tariffc::checking

@@ -131,6 +131,15 @@ void CurvePieces::read_steps(const syntax::Step& step, const Expression& each, c
                                                               : theirs.timing == Timing::instants);
   const bool takes_period = stacks && at_home.reduction.instant == none && (!ours.has_time() || holds_theirs);
   if (!takes_period || !at_home.match_periods()) at_home.at_one_moment(Extent::holding);
+  if (holds_theirs && !stacks && theirs.grain != ours.grain && theirs.timing == Timing::regular &&
+      at_home.reduction.instant == ours.start) {
+    scope.checker.report(
+        warning(Code::finer_look_up, fmt::format("this takes only the steps of the first {} of each {}",
+                                                 describe(theirs.grain), describe(ours.grain)))
+            .at(each.span)
+            .note(fmt::format("give the curve to a table whose rows are as short as those of `{}`",
+                              theirs.name)));
+  }
   Term end = bound(at_home.inner, size);
   const Term value = height(at_home.inner, step.value);
   const Term from = curve.from ? bound(at_home.inner, *curve.from) : end;

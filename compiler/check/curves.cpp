@@ -247,6 +247,13 @@ const syntax::Curve* find_curve(const Scope& scope, const Word& name) {
   return noted(scope, name, found);
 }
 
+bool reads_curve(const Scope& scope, const Expression& call) {
+  const Word& name = call.word;
+  if (find_curve(scope, name) != nullptr) return true;
+  return (name.text == "integral" || name.text == "inverse") &&
+         scope.checker.functions.find(name.text, scope.checker.home_of(name.span)) == nullptr;
+}
+
 Term check_curve_value(const Scope& scope, const Expression& call, const syntax::Curve& curve) {
   require_no_clauses(scope, call);
   require_arguments(scope, call, 1, 1, curve.name.text + "(x)");

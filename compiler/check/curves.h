@@ -11,6 +11,9 @@ inline constexpr std::string_view inverse_usage = "inverse(curve, value)";
 /// The curve of this name that the scope can use, or null.
 const syntax::Curve* find_curve(const Scope& scope, const Word& name);
 
+/// Whether a call is of a curve, or of its integral or inverse.
+bool reads_curve(const Scope& scope, const Expression& call);
+
 Term check_curve_value(const Scope& scope, const Expression& call, const syntax::Curve& curve);
 
 /// `table.curve(x)`.

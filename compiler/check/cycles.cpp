@@ -58,7 +58,9 @@ void report_cycle(Checker& checker, const Graph& graph, const std::vector<Column
   Diagnostic cycle = error(Code::cycle, fmt::format("`{}` depends on itself", program.full_name(first)));
   constexpr size_t most_shown = 12;
   for (size_t i = 0; i < std::min(path.size(), most_shown); ++i) {
-    cycle.labels.push_back({program.columns[path[i]].span,
+    const Column& column = program.columns[path[i]];
+    const bool is_amended = !column.versions.empty() && column.versions.back().layer > 0;
+    cycle.labels.push_back({is_amended ? column.versions.back().span : column.span,
                             fmt::format("reads `{}`", program.full_name(path[(i + 1) % path.size()]))});
   }
   checker.report(std::move(cycle).note(std::move(advice)));
@@ -236,8 +238,14 @@ void check_cycles(Checker& checker) {
     if (!is_cycle(same_row, component)) continue;
     acyclic = false;
     const bool has_rows = checker.program.columns[component[0]].table != none;
+    const bool is_amended = std::ranges::any_of(component, [&](ColumnId id) {
+      const std::vector<Version>& versions = checker.program.columns[id].versions;
+      return !versions.empty() && versions.back().layer > 0;
+    });
     report_cycle(checker, same_row, component,
-                 has_rows ? "a rule can read its own value only in an earlier row, with `previous`" : "");
+                 is_amended ? "an amendment reads the value that it replaces as `unamended`"
+                 : has_rows ? "a rule can read its own value only in an earlier row, with `previous`"
+                            : "");
   }
   if (!acyclic || !limit_depth(checker, same_row, in_order)) return;
   const Graph all = dependencies(checker.program, true);

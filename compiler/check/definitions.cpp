@@ -129,7 +129,12 @@ ColumnId add_named_column(Checker& checker, TableId table, const Word& name, Col
   if (taken == none && parameter != nullptr && !checker.in_library(checker.program.columns[*parameter].span))
     taken = *parameter;
   if (taken != none) {
-    checker.report_duplicate(name, checker.program.columns[taken].span);
+    const Column& earlier = checker.program.columns[taken];
+    const bool is_inherited =
+        earlier.role == Role::input && column.role == Role::rule &&
+        &checker.program.contributor_of(earlier.span) != &checker.program.contributor_of(name.span);
+    checker.report_duplicate(
+        name, earlier.span, is_inherited ? "to compute that input, put `amend` before this declaration" : "");
     throw Abandon{};
   }
   column.name = name.text;

@@ -111,6 +111,11 @@ Term read_parameter(const Scope& scope, ColumnId parameter, Span span) {
   for (const Enumeration& each : program.enumerations)
     std::ranges::copy(each.members, std::back_inserter(names));
   std::string advice = did_you_mean(name.text, names);
+  static const std::map<std::string, std::string> other_words{
+      {"null", "missing"}, {"none", "missing"}, {"true", "true"}, {"false", "false"}};
+  if (const auto other = other_words.find(lower_case(name.text)); other != other_words.end())
+    advice = fmt::format("write `{}`", other->second);
+  if (name.text == "unamended") advice = "only an `amend` of a rule, parameter or check has that value";
   for (auto table = static_cast<TableId>(program.tables.size()); table-- > 0;) {
     const std::string& other = program.tables[table].name;
     if (program.find_column(table, name.text) == none && other != name.text) continue;
@@ -226,13 +231,19 @@ Term check_expression(const Scope& scope, const Expression& expression) {
   if (expression.form != Form::let) term.span = expression.span;
   const bool is_literal =
       !term.texts.empty() || term.type.kind == Kind::calendar || term.type.kind == Kind::never;
-  if (!is_literal && (expression.form == Form::name || expression.form == Form::member ||
-                      (expression.form == Form::call && is_aggregate(scope, expression)))) {
-    scope.mention(Mention::Is::value, expression.span, term);
-  }
+  const bool is_read =
+      expression.form == Form::name || expression.form == Form::member || expression.form == Form::call;
+  const bool is_shown = expression.form == Form::call
+                            ? is_aggregate(scope, expression) || reads_curve(scope, expression)
+                            : is_read || expression.form == Form::point;
+  if (!is_literal && is_shown) scope.mention(Mention::Is::value, expression.span, term);
   if (term.type.optional && !scope.present.empty() && scope.present.contains(fingerprint(expression)))
     term.type.optional = false;
-  return term;
+  if (!scope.passes_missing || !term.type.optional || !is_read || term.type.kind == Kind::never) return term;
+  const std::string cause = "`" + scope.checker.source(expression.span) + "` is missing";
+  Term lifted = scope.coalesce(term, no_value(scope, Code::empty_cell, cause, expression.span));
+  lifted.span = term.span;
+  return lifted;
 }
 
 std::vector<Term> check_each(const Scope& scope, std::span<const Expression> expressions) {
@@ -300,7 +311,9 @@ int64_t check_moment(Checker& checker, const Word& word, Kind kind) {
                                                    readings.count == 0 ? "never happened" : "happened twice",
                                                    checker.program.zone.name()))
                      .at(word.span)
-                     .note("give the time its offset, as in 2013-11-03 01:30-08:00"));
+                     .note(readings.count == 0
+                               ? "the clocks went forward over it; write the time that they showed"
+                               : "give the time its offset, as in 2013-11-03 01:30-08:00"));
 }
 
 }  // namespace tariffc::checking

@@ -125,6 +125,7 @@ Term check_difference(const Scope& scope, const Term& later, const Term& earlier
 
 Term check_comparison(const Scope& scope, const std::string& comparison, const Term& a, const Term& b) {
   const bool by_order = comparison != "==" && comparison != "!=";
+  if (is_moment(a) || is_moment(b)) require_alike(scope, a, b, "cannot compare {0} with {1}");
   for (const Term* each : {&a, &b}) {
     require_present(scope, *each);
     if (by_order) require_ordered(scope, *each, "`" + comparison + "`");

@@ -169,12 +169,14 @@ Diagnostic describe_brackets(const Program& program, const Narrowing& it) {
              fmt::format("the rows of `{}` are matched by `{}`, but still by their time `{}` too", inner.name,
                          program.columns[it.column].name, program.columns[inner.times[0]].name))
       .at(it.span)
-      .note(fmt::format("to take them whatever their time, roll `{}` up into a table with `key {}` and no "
-                        "`time`, and read that",
-                        inner.name, program.columns[it.column].name))
       .note(fmt::format(
-          "if only those of this row's time are meant, use `where`, or name `{}` in the brackets too",
-          program.columns[inner.times[0]].name));
+          "to take them whatever their time, roll `{}` up into a table with `key {}`, the other keys that "
+          "you match on, and no `time`, and read that",
+          inner.name, program.columns[it.column].name))
+      .note(inner.timing == Timing::instants ? "if only those of this row's time are meant, use `where`"
+                                             : fmt::format("if only those of this row's time are meant, use "
+                                                           "`where`, or name `{}` in the brackets too",
+                                                           program.columns[inner.times[0]].name));
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ Grain from_date(const Scope& scope, Grain grain, const Word& start) {
   const Date date = check_moment(scope.checker, start, Kind::date);
   if (grain.months != 0 && civil_of(date).day != 1) {
     reject(scope, start.span, "periods of months start on the first of a month",
-           "for other days, give each row its own end: `time start: date until end`");
+           "for other days, use a table whose rows have their own ends: `time start: date until end`");
   }
   return grain.starting_at(date * seconds_per_day);
 }
@@ -90,7 +90,7 @@ Grain check_grain(const Scope& scope, const Expression& expression) {
   const bool divides_day = grain.months == 0 && seconds_per_day % grain.seconds == 0;
   if (!divides_day && !grain.is_whole_days()) {
     reject(scope, expression.span, "a regular period divides a day evenly, or is whole days or months",
-           "for other lengths, give each row its own end: `time start until end`");
+           "for other lengths, use a table whose rows have their own ends: `time start until end`");
   }
   if (divides_day) return start.empty() ? grain : from_clock(scope, grain, start);
   if (parse_date(start.text)) return from_date(scope, grain, start);
@@ -140,14 +140,15 @@ Term calendar_days_of_row(const Scope& scope, Span span) {
   const Table& table = table_with_duration(scope, span);
   if (scope.program.columns[table.times[0]].type.kind != Kind::date &&
       table.grain.seconds != seconds_per_day) {
+    const std::string owner = scope.level->is_foreign ? table.name + "." : "";
     scope.checker.reject(
-        error(Code::unknown_name, fmt::format("the rows of `{}` are not whole days", table.name))
+        error(Code::bad_time, fmt::format("the rows of `{}` are not whole days", table.name))
             .at(span)
             .note(table.timing == Timing::spans
-                      ? fmt::format("to count the midnights in each, write date_of({}) - date_of({})",
-                                    scope.program.columns[table.times[1]].name,
+                      ? fmt::format("to count the midnights in each, write date_of({0}{1}) - date_of({0}{2})",
+                                    owner, scope.program.columns[table.times[1]].name,
                                     scope.program.columns[table.times[0]].name)
-                      : "for their length, write `duration`"));
+                      : fmt::format("for their length, write `{}duration`", owner)));
   }
   const auto date = [&](ColumnId moment) {
     return scope.date_function("date_of", of_kind(Kind::date), span, {scope.read(moment, span)});

@@ -59,6 +59,7 @@ class Unroller {
                          fail(Code::out_of_range,
                               "a search goes from a lower end to a higher one, by a step of more than zero"));
     root.type = low_.type;
+    root.span = span_;
     const ColumnId result = scope_.add_step(root);
     scope_.program.columns[result].at_root =
         Substitution(scope_.checker, {{trial_, result}}).of(formula_).node;

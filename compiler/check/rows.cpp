@@ -14,6 +14,7 @@ namespace {
 /// Guards on the outer row say nothing of the rows taken, except of names that still mean the outer row.
 Scope enter(const Scope& outer, Level& level) {
   Scope inner = outer.at(&level);
+  inner.passes_missing = false;
   std::erase_if(inner.present, [&](const std::string& known) {
     return known.starts_with('(') || (!level.is_foreign && !inner.lets.contains(known));
   });
@@ -132,11 +133,18 @@ void Rows::find_way_back() {
 }
 
 void Rows::reject_many(const std::string& why, const std::string& column) const {
+  if (outer.program.tables[outer.table()].name.empty()) {
+    outer.checker.reject(
+        error(Code::ambiguous_row, fmt::format("many rows of `{}` could fit", table().name))
+            .at(span)
+            .note(fmt::format("say which, with `{0}[{1} = …]`, or write `expect {0}` and its rows",
+                              table().name, column)));
+  }
   outer.checker.reject(
       error(Code::ambiguous_row, fmt::format("many rows of `{}` could fit: {}", table().name, why))
           .at(span)
-          .note(fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `{}`",
-                            table().name, column, aggregate)));
+          .note(fmt::format("say which, with `{}[{} = …]`, or take them all in an aggregate such as `{}`{}",
+                            table().name, column, aggregate, aggregate == "sum" ? " or `mean`" : "")));
 }
 
 void Rows::match(ColumnId column, const Term& value) {
@@ -241,6 +249,8 @@ Term Rows::fold(Fold fold, Term value) const {
                 .span = span,
                 .owner = outer.owner,
                 .reduction = reduction};
+  if (column.type.unit.name.empty() && !column.type.unit.dimension.empty())
+    column.type.unit.name = spell(outer.checker, value.type);
   Reduction& made = column.reduction;
   made.fold = fold;
   made.takes_parts = level.takes_parts;
@@ -248,7 +258,7 @@ Term Rows::fold(Fold fold, Term value) const {
     outer.checker.reject(
         error(Code::bad_reach, "rows that lie partly in this row cannot be put in another order")
             .at(span)
-            .note("cut them at its edges first, in a table with `split every`"));
+            .note("cut them at its edges first, in a table with `split every`, and take those rows whole"));
   }
   for (const NodeId node : reading_nodes(program, value.node)) {
     const Column& read = program.columns[program.nodes[node].detail];
@@ -266,7 +276,9 @@ Term Rows::fold(Fold fold, Term value) const {
                   made.extent == (ours.has_time() ? Extent::overlapping : Extent::all) &&
                   made.order.empty() && made.partition.size() == ours.keys.size();
   column.type.optional = (made.extent != Extent::one && !is_provenance) || value.type.optional;
-  return outer.read(outer.checker.add_column(std::move(column)), span);
+  Term result = outer.read(outer.checker.add_column(std::move(column)), span);
+  result.type.unit = value.type.unit;
+  return result;
 }
 
 Term Rows::look_up(const Term& value) {
@@ -299,13 +311,20 @@ Term check_table_read(const Scope& scope, const Expression& member) {
   if (rows.is_provenance) return rows.look_up(value);
   if (rows.reduction.instant == none && ours.timing == Timing::regular && theirs.timing == Timing::regular &&
       theirs.grain != ours.grain && theirs.grain.fits_in(ours.grain)) {
+    const std::string text = scope.checker.source(member.span);
+    const std::string all = fmt::format("{}({})", rows.aggregate, text) +
+                            (rows.aggregate == "sum" ? fmt::format(" or mean({})", text) : "");
+    const bool is_in_window = scope.level->outer != nullptr && !scope.level->is_foreign;
     scope.checker.report(
         warning(Code::finer_look_up, fmt::format("this reads only the first {} of each {}",
                                                  describe(theirs.grain), describe(ours.grain)))
             .at(member.span)
-            .note(fmt::format("for all of them, write {}({}); if the first is meant, write first({})",
-                              rows.aggregate, scope.checker.source(member.span),
-                              scope.checker.source(member.span))));
+            .note(fmt::format("for all of them, write {}{}; if the first is meant, write first({})", all,
+                              is_in_window ? " in its place" : "", text))
+            .note(is_in_window ? fmt::format("`across`, `within` and `over` go over the rows of `{}`; for a "
+                                             "stretch of `{}`, write `from FIRST until END`",
+                                             ours.name, theirs.name)
+                               : ""));
   }
   return rows.look_up(value);
 }

@@ -55,9 +55,10 @@ struct Scope {
   Checker& checker;
   Program& program;
   ColumnId owner;
-  Level* level;             ///< Null where there is no row, as in a parameter.
-  bool sees_tables = true;  ///< False in the body of a function.
-  Span call;                ///< In a library function, the call: failures point there.
+  Level* level;                 ///< Null where there is no row, as in a parameter.
+  bool sees_tables = true;      ///< False in the body of a function.
+  bool passes_missing = false;  ///< In `coalesce`: a formula has no value where a part of it is missing.
+  Span call;                    ///< In a library function, the call: failures point there.
   std::map<std::string, Let> lets;
   std::set<std::string> present;  ///< Fingerprints of what a guard has shown not to be missing.
   UnitVariables variables;

@@ -177,6 +177,10 @@ class TableBuilder {
     if (table_.timing == Timing::onward) reject(field.name.span, "only an input table has `onward` rows");
     const bool has_runs = std::ranges::any_of(
         syntax_.clauses, [](const Expression& each) { return each.word.text == "starts"; });
+    for (const Expression& clause : syntax_.clauses) {
+      if (!has_runs && clause.word.text == "ends")
+        reject(clause.word.span, "a run that ends must start", "add `starts when` and a condition");
+    }
     if (has_runs && table_.timing == Timing::spans) {
       if (!source.has_time() || source.timing == Timing::onward)
         reject(field.name.span,

@@ -41,20 +41,39 @@ const Unit& settle(Checker& checker, DeclaredUnit& declared) {
     for (const auto& [word, kind] : kind_names()) names.push_back(word);
   }
   // `MWH` is one edit from `MW` and from `MWh`; a plural is one from its singular.
-  std::string advice = did_you_mean(name.text, names);
-  static const std::map<std::string, std::string> long_forms{
-      {"minute", "min"}, {"minutes", "min"}, {"second", "s"},   {"seconds", "s"},   {"sec", "s"},
-      {"hr", "h"},       {"string", "text"}, {"int", "number"}, {"float", "number"}};
-  if (const auto found = long_forms.find(name.text); found != long_forms.end())
-    advice = fmt::format("write `{}`", found->second);
-  if (const std::string_view sign = sign_of_code(name.text); !sign.empty())
-    advice = fmt::format("write `{}`", sign);
-  if (advice.empty()) {
-    advice =
-        at > 0 ? fmt::format("if `{}` is a value, put spaces around the `{}`", name.text, whole.text[at - 1])
-               : fmt::format("a pack can declare it, with `unit {}{}`", name.text,
-                             currency_sign_of(name.text).empty() ? "" : ": money");
-  }
+  static const std::map<std::string, std::string> other_words{{"minute", "min"},
+                                                              {"minutes", "min"},
+                                                              {"second", "s"},
+                                                              {"seconds", "s"},
+                                                              {"sec", "s"},
+                                                              {"hr", "h"},
+                                                              {"hrs", "h"},
+                                                              {"mo", "month"},
+                                                              {"yr", "year"},
+                                                              {"percent", "%"},
+                                                              {"dollar", "$"},
+                                                              {"dollars", "$"},
+                                                              {"string", "text"},
+                                                              {"int", "number"},
+                                                              {"integer", "number"},
+                                                              {"float", "number"},
+                                                              {"decimal", "number"},
+                                                              {"bool", "boolean"},
+                                                              {"datetime", "timestamp"}};
+  const bool is_currency = !currency_sign_of(name.text).empty();
+  const std::string word(other_words.contains(name.text) ? other_words.at(name.text)
+                                                         : sign_of_code(name.text));
+  const std::string near = is_currency ? "" : did_you_mean(name.text, names);
+  const bool is_value = checker.parameters.find(name.text, checker.home_of(name.span)) != nullptr ||
+                        std::ranges::count(checker.program.columns, name.text, &Column::name) > 0;
+  const std::string declare =
+      fmt::format("a pack can declare it, with `unit {}{}`", name.text, is_currency ? ": money" : "");
+  const std::string advice =
+      !word.empty() ? fmt::format("write `{}`", word)
+      : is_value && at > 0
+          ? fmt::format("if `{}` is a value, put spaces around the `{}`", name.text, whole.text[at - 1])
+      : near.empty() ? declare
+                     : near + " If not, " + declare;
   checker.reject(
       error(Code::unknown_unit, fmt::format("there is no unit `{}`", name.text)).at(name.span).note(advice));
 }

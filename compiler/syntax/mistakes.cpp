@@ -32,7 +32,7 @@ std::string advice_on_character(std::string_view character) {
       {"'", {"a single quotation mark", "`\"`"}},
       {"&", {"an ampersand", "`and`"}},
       {"!", {"an exclamation mark", "`not`"}},
-      {";", {"a semicolon", "nothing"}},
+      {";", {"a semicolon", "`,` between two values, and nothing at the end of a line,"}},
   };
   const auto found = known.find(character);
   if (found == known.end())
@@ -68,18 +68,45 @@ std::string describe_expected(const std::vector<std::string>& expected) {
   return list_words(words, "or");
 }
 
+std::string advice_on_equals(const Tokens& tokens, std::string_view after,
+                             const std::vector<std::string>& expected) {
+  const auto has = [&](std::string_view name) { return std::ranges::count(expected, name) > 0; };
+  if (after == ">" || after == "<") return fmt::format("write `{}=`", after);
+  if (has("':'")) return "give the type before the formula, as in `: MWh =`";
+  if (tokens[0].text == "enum") return "leave it out: `enum NAME { a, b }`";
+  if (tokens[0].text == "table" && has("'input'"))
+    return "for a value to use where a cell is empty, write `default`";
+  if (has("'then'") && std::ranges::count(tokens, "decide", &Token::text) > 0)
+    return "a case is written `when PATTERN then VALUE`";
+  return "to compare two values, write `==`";
+}
+
 std::string advice_on(const Tokens& tokens, size_t at, const std::vector<std::string>& expected) {
   const auto has = [&](std::string_view name) { return std::ranges::count(expected, name) > 0; };
   const std::string_view found = at < tokens.size() ? tokens[at].text : "";
   const std::string_view before = at > 0 ? tokens[at - 1].text : "";
+  const std::string_view after = at + 1 < tokens.size() ? tokens[at + 1].text : "";
+  if (found == "elif" || found == "elseif") return "write `else if`";
+  if (const std::string lower = lower_case(found); lower != found && is_reserved(lower))
+    return fmt::format("write `{}`", lower);
+  if (found == "," && tokens[0].text == "table") return "a table's fields have no commas between them";
+  if (found == "," && std::ranges::adjacent_find(tokens.begin(), tokens.begin() + static_cast<ptrdiff_t>(at),
+                                                 [](const Token& a, const Token& b) {
+                                                   return a.text == "if" && b.text == "(" &&
+                                                          a.span.end == b.span.begin;
+                                                 }) != tokens.begin() + static_cast<ptrdiff_t>(at))
+    return "write `if CONDITION then VALUE else OTHER`";
   if (has("'else'") && found != "=")
     return "every `if` needs an `else`, so that no row is left without a value";
-  if (found == "=" && has("':'")) return "give the type before the formula, as in `: MWh =`";
-  if (found == "=") return "to compare two values, write `==`";
+  if (found == "=") return advice_on_equals(tokens, after, expected);
+  if (found == "*" && before == "*") return "for a power, write `^`";
   if (found.starts_with('|'))
-    return found.starts_with("||") ? "write `or`" : "for an absolute value, write `abs(…)`";
+    return found.starts_with("||") || !has("MONEY") ? "write `or`" : "for an absolute value, write `abs(…)`";
+  if (before == "when" ||
+      (at > 1 && tokens[at - 2].text == "when" && has("')'") && tokens[0].text != "table"))
+    return has("')'") ? "to take only the rows that meet a condition, write `where`" : "";
   if (found == ">" && before == "<") return "for \"is not equal to\", write `!=`";
-  if (found == "/" && before == "/") return "a comment starts with `#`";
+  if (found == "/" && (before == "/" || after == "/")) return "a comment starts with `#`";
   if (!found.empty() && currency_sign_of(found) == found)
     return fmt::format("an amount of money is written `{0}5`, or `-{0}5`", found);
   if (before == "in" && expected == std::vector<std::string>{"'('"})
@@ -130,7 +157,8 @@ std::optional<Diagnostic> find_bad_token(const Tokens& tokens) {
       return error(Code::syntax, "a figure cannot have a comma in it")
           .at(left.span.through(right.span))
           .note(fmt::format("write {0}{1} or {0}_{1}; between two values, put a space after the comma",
-                            left.text, right.text));
+                            left.text, right.text))
+          .note(fmt::format("if the comma is a decimal mark, write {}.{}", left.text, right.text));
     }
   }
   return std::nullopt;

@@ -137,7 +137,7 @@ class Finder {
         for (const uint32_t series : supply.members[group]) {
           const Periods& cover = supply.series.times[series];
           note_gaps(*expectation, supply.series.tuples[series],
-                    without(expected_of(reading, *expectation, cover, rows, time), cover), readers);
+                    without(expected_of(reading, *expectation, cover, rows, time), cover), reading, readers);
         }
       }
     }
@@ -168,6 +168,7 @@ class Finder {
   struct Gaps {
     std::map<std::vector<ColumnId>, Footprint> by_keys;
     std::set<ColumnId> readers;
+    bool can_be_skipped = true;
   };
 
   static std::vector<size_t> positions_from(size_t first, size_t end) {
@@ -250,11 +251,12 @@ class Finder {
     const Table& outer = program_.tables[reading.demand.table];
     if (reading.refuses_gaps) time = without(time, lifetime);
     // Spans, such as billing periods, start and end where they will.
-    if (!is_bounded(reading) &&
-        (reading.allows.no_rows || program_.tables[it.lineage.root].timing == Timing::spans))
+    if (is_bounded(reading)
+            ? reading.allows.no_rows && reading.demand.until != none
+            : reading.allows.no_rows || program_.tables[it.lineage.root].timing == Timing::spans)
       return common(time, lifetime);
     if (!reading.allows.no_rows) return time;
-    if (reading.demand.instant != none && reading.demand.until == none) return {};
+    if (reading.demand.instant != none) return {};
     if (reading.demand.keeps_rows_apart) {
       Periods touched = rows;
       std::erase_if(touched, [&](Period row) { return !overlaps(cover, row); });
@@ -279,12 +281,15 @@ class Finder {
     found->second.readers.insert(readers.begin(), readers.end());
   }
 
-  void note_gaps(const Expectation& it, TupleIndex::Tuple series, const Periods& gaps,
+  void note_gaps(const Expectation& it, TupleIndex::Tuple series, const Periods& gaps, const Reading& reading,
                  const std::set<ColumnId>& readers) {
     if (gaps.empty()) return;
     Gaps& known = gaps_[it.lineage.root];
     known.by_keys.try_emplace(it.series.columns, series.size()).first->second.add(series, gaps);
     known.readers.insert(readers.begin(), readers.end());
+    const bool is_own_window = !it.lineage.is_dense && reading.inner == reading.demand.table;
+    if (is_own_window || readers.contains(program_.tables[reading.demand.table].stand_in))
+      known.can_be_skipped = false;
   }
 
   Diagnostic describe_nothing(const Projection& matched, const Nothing& nothing) const {
@@ -394,9 +399,8 @@ class Finder {
     return std::move(result)
         .note(look_alikes(table, found, numbers))
         .note("the figures rest on only the rows that are there")
-        .note(
-            "if gaps are normal, end the table's time with `sparse`, or add `skipping gaps` to the "
-            "aggregate");
+        .note(fmt::format("if gaps are normal, end the table's time with `sparse`{}",
+                          gaps.can_be_skipped ? ", or add `skipping gaps` to the aggregate" : ""));
   }
 
   const Program& program_;

@@ -63,9 +63,8 @@ Reading reading_of(const Program& program, const Column& column) {
     std::tie(reading.demand.instant, reading.demand.until) = std::pair(it.expects.from, it.expects.until);
   reading.partition.resize(it.partition.size() - it.narrowing - (it.matches_time ? 1 : 0));
   reading.demand.columns.resize(reading.partition.size());
-  reading.demand.keeps_rows_apart = it.allows.no_rows &&
-                                    (timing == Timing::spans || reading.demand.until != none) &&
-                                    reading.window.is == Window::Is::own_period;
+  reading.demand.keeps_rows_apart =
+      it.allows.no_rows && timing == Timing::spans && reading.window.is == Window::Is::own_period;
   for (const ColumnId probe : reading.demand.columns)
     reading.is_constant.push_back(is_constant(program, probe));
   return reading;

@@ -163,9 +163,10 @@ void trace_time(Ordering& ordering, const int64_t* starts, const int64_t* ends) 
 TupleReader::TupleReader(const Frame& frame, const std::vector<ColumnId>& columns) : tuple(columns.size()) {
   for (const ColumnId column : columns) {
     const Vector& cells = frame[column];
-    vectors_.emplace_back(&cells, cells.scale == 1);
+    vectors_.emplace_back(&cells, to_int64(cells.scale).value_or(0));
     integers_.push_back(cells.values.data());
-    is_plain_ = is_plain_ && vectors_.back().second && cells.states.empty() && cells.denominators.empty();
+    is_plain_ =
+        is_plain_ && vectors_.back().second == 1 && cells.states.empty() && cells.denominators.empty();
   }
 }
 
@@ -192,11 +193,9 @@ Buffer<int64_t> TupleReader::all_tuples(size_t rows, size_t width) const {
 
 State TupleReader::read_any(size_t row) {
   for (size_t i = 0; i < vectors_.size(); ++i) {
-    const auto [vector, unscaled] = vectors_[i];
-    if (unscaled && vector->is_plain(row)) {
-      tuple[i] = vector->values[row];
+    const auto [vector, scale] = vectors_[i];
+    if (scale != 0 && vector->is_plain(row) && !__builtin_mul_overflow(vector->values[row], scale, &tuple[i]))
       continue;
-    }
     const Value value = vector->get(row);
     failure = value.failure;
     if (!value.is_present()) return value.state;

@@ -61,7 +61,7 @@ class TupleReader {
 
   bool is_plain_ = true;
   std::vector<const int64_t*> integers_;
-  std::vector<std::pair<const Vector*, bool>> vectors_;  ///< With whether the scale is 1.
+  std::vector<std::pair<const Vector*, int64_t>> vectors_;  ///< With the scale, or 0 unless that is whole.
 };
 
 struct Ordering {

@@ -34,6 +34,20 @@ std::vector<ColumnId> times_asked_for(const Reduction& reduction) {
   return times;
 }
 
+std::string advice_on_straddling(const Program& program, ColumnId column) {
+  const Reduction& reduction = program.columns[column].reduction;
+  const Table& outer = program.tables[program.columns[column].table];
+  const Table& inner = program.tables[program.columns[reduction.argument].table];
+  std::string advice = fmt::format("to take the part inside, multiply a rate by `{}.overlap`", inner.name);
+  if (inner.timing != Timing::onward)
+    advice += fmt::format(", or an amount by `{0}.overlap / {0}.duration`", inner.name);
+  advice += "; to take the whole row, add `allowing overlaps`";
+  if (inner.timing != Timing::spans || outer.timing != Timing::regular || reduction.until != none)
+    return advice;
+  return advice + fmt::format("; or cut the rows, in a table `from {}` with `split every {}`", inner.name,
+                              describe(outer.grain));
+}
+
 bool contains(Period outer, Period inner) { return outer.start <= inner.start && inner.end <= outer.end; }
 
 std::string describe_wanted(const Context& context, ColumnId column, const Frame& outer, size_t row) {
@@ -151,8 +165,9 @@ Range Reach::in_time(size_t row, const Partition& partition) {
       range.needs_filter = true;
     } else if (!reduction_.takes_parts && !contains(period, other) && !contains(other, period)) {
       return fail(row, Code::straddling_row,
-                  fmt::format("{} lies partly in {} and partly outside", describe_inner(at),
-                              reduction_.until == none ? "this row's period" : "the range"));
+                  fmt::format("{} lies partly in {} and partly outside{}{}", describe_inner(at),
+                              reduction_.until == none ? "this row's period" : "the range", advice_mark,
+                              advice_on_straddling(context_.program, column_)));
     }
     // Without nesting, only the first and last rows can cross an edge.
     if (!may_nest_ && at + 2 < range.end) at = range.end - 2;

@@ -111,8 +111,10 @@ GroupRuns RollUp::assign(const Frame& source, Groups& groups) const {
     if (has_time && ends[row] > period.end) {
       groups.failures.push_back(
           context_->fail(Code::straddling_row, table.stand_in, table.span,
-                         fmt::format("a row of `{}` runs on into the next {}",
-                                     program.tables[source.table].name, describe(table.grain)),
+                         fmt::format("a row of `{0}` runs on into the next {1}{2}cut such rows first, in a "
+                                     "table `from {0}` with `split every {1}`, "
+                                     "and prorate any amount in them",
+                                     program.tables[source.table].name, describe(table.grain), advice_mark),
                          source, row));
     }
     if (row >= keys_end) keys_end = keys.end_of_run(row, rows);

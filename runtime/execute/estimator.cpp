@@ -25,41 +25,55 @@ std::optional<int> compare(const Guess& a, const Guess& b) {
   return cmp(a.count * *a.step, b.count * *b.step);
 }
 
-std::optional<Guess> extreme(const Guess& a, const Guess& b, bool least) {
+constexpr Guess unknown{{0, Estimate::infinity}};
+
+Guess extreme(const Guess& a, const Guess& b, bool least) {
   if (const auto order = compare(a, b)) return (*order < 0) == least ? a : b;
-  if (!a.near.is_known() || !b.near.is_known()) return std::nullopt;
-  return Guess{{least ? std::min(a.near.value, b.near.value) : std::max(a.near.value, b.near.value),
-                std::max(a.near.error, b.near.error), std::max(a.near.bits, b.near.bits)}};
+  return {{least ? std::min(a.near.value, b.near.value) : std::max(a.near.value, b.near.value),
+           std::max(a.near.error, b.near.error), std::max(a.near.bits, b.near.bits)}};
 }
 
-std::optional<Guess> round(const Guess& a, const Guess& step, Rounding mode) {
-  if (step.step == nullptr || step.count != 1 || step.near.sign() != 1) return std::nullopt;
+Guess round(const Guess& a, const Guess& step, Rounding mode) {
+  if (step.step == nullptr || step.count != 1 || step.near.sign() != 1) return unknown;
   const auto count = (a.near / step.near).rounded(mode);
-  if (!count) return std::nullopt;
-  return Guess{Estimate::of_quotient(*count, 1) * step.near, step.step, *count};
+  return count ? Guess{Estimate::of_quotient(*count, 1) * step.near, step.step, *count} : unknown;
 }
 
-std::optional<Guess> operate(const Node& node, const Guess& a, const Guess& b) {
+/// An operation that needs all its operands.
+void operate(const Node& node, const Guess* left, const Guess* right, std::span<Guess> out) {
+  using Arg = const Guess&;
+  const auto each = [&](auto apply) {
+    for (size_t i = 0; i < out.size(); ++i) {
+      const bool has_both =
+          left[i].is_known() && right[i].is_known() && !left[i].is_missing && !right[i].is_missing;
+      out[i] = has_both ? apply(left[i], right[i]) : unknown;
+      // Exact arithmetic fails on a number that is too long, so such a cell is not to be guessed at.
+      if (out[i].near.bits > max_number_bits / 4) out[i] = unknown;
+    }
+  };
   const auto test = [&](auto holds) {
-    const auto order = compare(a, b);
-    return order ? std::optional(truth(holds(*order, 0))) : std::nullopt;
+    each([&](Arg a, Arg b) {
+      const auto order = compare(a, b);
+      return order ? truth(holds(*order, 0)) : unknown;
+    });
   };
   switch (node.op) {
-    case Op::logical_not: return a.step == nullptr ? std::nullopt : std::optional(truth(a.near.sign() == 0));
-    case Op::negate: return Guess{-a.near};
-    case Op::absolute: return Guess{a.near.value < 0 ? -a.near : a.near};
-    case Op::add: return Guess{a.near + b.near};
-    case Op::subtract: return Guess{a.near + -b.near};
-    case Op::multiply: return Guess{a.near * b.near};
-    case Op::divide: return Guess{a.near / b.near};
-    case Op::minimum: return extreme(a, b, true);
-    case Op::maximum: return extreme(a, b, false);
+    case Op::logical_not:
+      return each([](Arg a, Arg) { return a.step == nullptr ? unknown : truth(a.near.sign() == 0); });
+    case Op::negate: return each([](Arg a, Arg) { return Guess{-a.near}; });
+    case Op::absolute: return each([](Arg a, Arg) { return Guess{a.near.value < 0 ? -a.near : a.near}; });
+    case Op::add: return each([](Arg a, Arg b) { return Guess{a.near + b.near}; });
+    case Op::subtract: return each([](Arg a, Arg b) { return Guess{a.near + -b.near}; });
+    case Op::multiply: return each([](Arg a, Arg b) { return Guess{a.near * b.near}; });
+    case Op::divide: return each([](Arg a, Arg b) { return Guess{a.near / b.near}; });
+    case Op::minimum: return each([](Arg a, Arg b) { return extreme(a, b, true); });
+    case Op::maximum: return each([](Arg a, Arg b) { return extreme(a, b, false); });
     case Op::less: return test(std::less());
     case Op::less_or_equal: return test(std::less_equal());
     case Op::equal: return test(std::equal_to());
-    case Op::round: return round(a, b, static_cast<Rounding>(node.detail));
-    case Op::approximate:
-      return is_square_root(node) ? std::optional(Guess{square_root(a.near)}) : std::nullopt;
+    case Op::round:
+      return each([&](Arg a, Arg b) { return round(a, b, static_cast<Rounding>(node.detail)); });
+    case Op::approximate: return each([](Arg a, Arg) { return Guess{square_root(a.near)}; });
     case Op::constant:
     case Op::missing:
     case Op::column:
@@ -72,15 +86,14 @@ std::optional<Guess> operate(const Node& node, const Guess& a, const Guess& b) {
     case Op::search:
     case Op::root: break;
   }
-  return std::nullopt;
+  std::ranges::fill(out, unknown);
 }
 
 }  // namespace
 
-Estimator::Estimator(const Context& context, const Compute& step, const Frame& frame)
-    : context_(context), frame_(frame) {
+Estimator::Estimator(const Context& context, const Compute& step, const Frame& frame) : context_(context) {
   for (const ColumnId id : step.inputs) {
-    inputs_.emplace(id, Input{&frame[id], Estimate::of(frame[id].scale)});
+    inputs_.emplace(id, &frame[id]);
     if (!frame[id].oversize.empty()) lazy_inputs_.push_back(&frame[id]);
   }
   std::vector<NodeId> left;
@@ -99,59 +112,74 @@ Estimator::Estimator(const Context& context, const Compute& step, const Frame& f
   }
 }
 
-bool Estimator::start(size_t row) {
-  row_ = row;
-  epoch_ = context_.epoch_of(frame_, row);
+bool Estimator::can_help(size_t row) const {
   return has_roots_ || std::ranges::any_of(lazy_inputs_, [&](const Vector* cells) {
            return cells->state(row) == State::oversize && cells->oversize[cells->values[row]]->is_put_off();
          });
 }
 
-std::optional<Guess> Estimator::read(const Input& input) const {
-  const Vector& cells = *input.cells;
-  const int64_t value = cells.values[row_];
-  const State state = cells.state(row_);
-  if (state == State::missing) return Guess{.is_missing = true};
-  if (state == State::oversize)
-    return Guess{.near = cells.oversize[value]->estimate, .same = &cells.oversize[value]};
-  if (state != State::present) return std::nullopt;
-  return Guess{Estimate::of_quotient(value, cells.denominator(row_)) * input.scale,
-               cells.denominator(row_) == 1 ? &cells.scale : nullptr, value};
+void Estimator::start(std::span<const RowIndex> rows, size_t epoch) {
+  rows_ = rows;
+  epoch_ = epoch;
+  ++round_;
 }
 
-std::optional<Guess> Estimator::cell(ColumnId column) {
-  const int32_t version = context_.schedule.version(column, epoch_);
-  if (version == none) return std::nullopt;
-  if (const auto input = inputs_.find(column); input != inputs_.end()) return read(input->second);
-  return evaluate(context_.program.columns[column].versions[version].formula);
-}
-
-std::optional<Guess> Estimator::evaluate(NodeId id) {
-  const Node& node = context_.program.nodes[id];
-  Known& known = known_[id];
-  if (known.row == row_ || (known.row != SIZE_MAX && node.op == Op::constant)) return known.guess;
-  known = {row_, compute(node)};
-  // Exact arithmetic fails on a number that is too long, so such a cell is not to be guessed at.
-  if (known.guess && (!known.guess->near.is_known() || known.guess->near.bits > max_number_bits / 4))
-    known.guess.reset();
-  return known.guess;
-}
-
-std::optional<Guess> Estimator::compute(const Node& node) {
-  if (node.op == Op::constant) return Guess{Estimate::of(node.constant), &node.constant, 1};
-  if (node.op == Op::missing) return Guess{.is_missing = true};
-  if (node.op == Op::column) return cell(node.detail);
-  if (node.op == Op::fail || (node.op > Op::round && !is_square_root(node))) return std::nullopt;
-  const auto a = evaluate(node.operands[0]);
-  if (!a) return std::nullopt;
-  if (node.op == Op::is_missing) return truth(a->is_missing);
-  if (a->is_missing) return std::nullopt;
-  if (node.op == Op::choose) {
-    const auto sign = a->near.sign();
-    return sign ? evaluate(node.operands[*sign != 0 ? 1 : 2]) : std::nullopt;
+void Estimator::read(const Vector& cells, Guess* out) const {
+  const Estimate scale = Estimate::of(cells.scale);
+  for (const RowIndex row : rows_) {
+    const int64_t value = cells.values[row];
+    const State state = cells.state(row);
+    *out++ = state == State::present   ? Guess{Estimate::of_quotient(value, cells.denominator(row)) * scale,
+                                             cells.denominator(row) == 1 ? &cells.scale : nullptr, value}
+             : state == State::missing ? Guess{.is_missing = true}
+             : state == State::oversize
+                 ? Guess{.near = cells.oversize[value]->estimate, .same = &cells.oversize[value]}
+                 : unknown;
   }
-  const auto b = node.operands[1] == none ? a : evaluate(node.operands[1]);
-  return b && !b->is_missing ? operate(node, *a, *b) : std::nullopt;
+}
+
+const Guess* Estimator::cells(ColumnId column) {
+  const int32_t version = context_.schedule.version(column, epoch_);
+  const auto input = inputs_.find(column);
+  if (version != none && input == inputs_.end())
+    return evaluate(context_.program.columns[column].versions[version].formula);
+  Tile& tile = columns_[column];
+  if (std::exchange(tile.round, round_) != round_)
+    version == none ? tile.guesses.fill(unknown) : read(*input->second, tile.guesses.data());
+  return tile.guesses.data();
+}
+
+const Guess* Estimator::evaluate(NodeId id) {
+  const Node& node = context_.program.nodes[id];
+  if (node.op == Op::column) return cells(node.detail);
+  Tile& tile = nodes_[id];
+  const uint64_t last = std::exchange(tile.round, round_);
+  if (node.op == Op::constant && last == 0)
+    tile.guesses.fill({Estimate::of(node.constant), &node.constant, 1});
+  if (node.op != Op::constant && last != round_) compute(node, tile.guesses.data());
+  return tile.guesses.data();
+}
+
+void Estimator::compute(const Node& node, Guess* out) {
+  const std::span all(out, rows_.size());
+  if (node.op == Op::missing || node.op == Op::fail || (node.op > Op::round && !is_square_root(node))) {
+    std::ranges::fill(all, node.op == Op::missing ? Guess{.is_missing = true} : unknown);
+    return;
+  }
+  const Guess* first = evaluate(node.operands[0]);
+  if (node.op != Op::is_missing && node.op != Op::choose)
+    return operate(node, first, node.operands[1] == none ? first : evaluate(node.operands[1]), all);
+  std::array<const Guess*, 2> sides{};
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (node.op == Op::is_missing) {
+      out[i] = first[i].is_known() ? truth(first[i].is_missing) : unknown;
+      continue;
+    }
+    const auto sign = first[i].is_missing ? std::nullopt : first[i].near.sign();
+    const size_t side = sign == 0 ? 1 : 0;
+    if (sign && sides[side] == nullptr) sides[side] = evaluate(node.operands[1 + side]);
+    out[i] = sign ? sides[side][i] : unknown;
+  }
 }
 
 }  // namespace tariffc

@@ -11,46 +11,50 @@ namespace tariffc {
 
 class Estimator {
  public:
-  /// What is known of a value that neither fails nor is out of force.
+  /// What is known of a value. If anything is, it neither fails nor is out of force.
   struct Guess {
     Estimate near;
     const Rational* step = nullptr;  ///< If set, the value is exactly `count` of these.
     int64_t count = 0;
     const SharedLazy* same = nullptr;  ///< If set, the value is that cell's.
     bool is_missing = false;
+
+    bool is_known() const { return near.is_known(); }
   };
+
+  static constexpr size_t most_rows = 64;
 
   Estimator(const Context& context, const Compute& step, const Frame& frame);
 
   /// False if the row has neither, so that there is nothing to gain.
-  bool start(size_t row);
+  bool can_help(size_t row) const;
 
-  /// Nothing if it takes exact arithmetic to tell, or if the cell might fail.
-  std::optional<Guess> cell(ColumnId column);
+  /// Takes up to `most_rows` rows, of one epoch. Each operation is then done for all of them in turn.
+  void start(std::span<const RowIndex> rows, size_t epoch);
+
+  /// For each of those rows. Nothing is known where it takes exact arithmetic to tell, or the cell might
+  /// fail.
+  const Guess* cells(ColumnId column);
 
  private:
-  struct Input {
-    const Vector* cells;
-    Estimate scale;
+  struct Tile {
+    uint64_t round = 0;  ///< Of `start`, in which it was filled.
+    std::array<Guess, most_rows> guesses;
   };
 
-  struct Known {
-    size_t row = SIZE_MAX;
-    std::optional<Guess> guess;
-  };
-
-  std::optional<Guess> read(const Input& input) const;
-  std::optional<Guess> evaluate(NodeId id);
-  std::optional<Guess> compute(const Node& node);
+  const Guess* evaluate(NodeId id);
+  void compute(const Node& node, Guess* out);
+  void read(const Vector& cells, Guess* out) const;
 
   const Context& context_;
-  const Frame& frame_;
-  std::unordered_map<ColumnId, Input> inputs_;
+  std::unordered_map<ColumnId, const Vector*> inputs_;
   std::vector<const Vector*> lazy_inputs_;
-  std::unordered_map<NodeId, Known> known_;
+  std::unordered_map<NodeId, Tile> nodes_;
+  std::unordered_map<ColumnId, Tile> columns_;
   bool has_roots_ = false;
-  size_t row_ = 0;
+  std::span<const RowIndex> rows_;
   size_t epoch_ = 0;
+  uint64_t round_ = 0;
 };
 
 }  // namespace tariffc

@@ -22,41 +22,68 @@ class Finisher {
     if (unsettled_.empty()) return 0;
     in_slices(context_, frame_.size(), [&](size_t begin, size_t end) {
       Estimator estimator(context_, step_, frame_);
-      for (size_t row = begin; row < end; ++row) finish_row(estimator, row);
+      estimate_rows(estimator, begin, end);
+      for (size_t row = begin; row < end; ++row) finish_exactly(row);
     });
     for (const auto& [id, cells] : unsettled_) cells->drop_unused_states();
     return exact_rows_;
   }
 
  private:
-  void finish_row(Estimator& estimator, size_t row) {
-    const auto is_pending = [&](const auto& output) { return output.second->states[row] == State::pending; };
-    if (std::ranges::none_of(unsettled_, is_pending)) return;
-    const bool estimates = estimator.start(row);
-    std::optional<RowEvaluator> exact;
+  bool is_pending(size_t row) const {
+    return std::ranges::any_of(
+        unsettled_, [&](const auto& output) { return output.second->states[row] == State::pending; });
+  }
+
+  void estimate_rows(Estimator& estimator, size_t begin, size_t end) {
+    std::vector<RowIndex> rows;
+    size_t epoch = 0;
+    for (size_t row = begin; row <= end; ++row) {
+      if (row < end && !(is_pending(row) && estimator.can_help(row))) continue;
+      const size_t its_epoch = row < end ? context_.epoch_of(frame_, row) : SIZE_MAX;
+      if (!rows.empty() && (its_epoch != epoch || rows.size() == Estimator::most_rows)) {
+        estimator.start(rows, epoch);
+        for (const auto& [id, cells] : unsettled_) store(estimator.cells(id), id, *cells, rows);
+        rows.clear();
+      }
+      epoch = its_epoch;
+      rows.push_back(static_cast<RowIndex>(row));
+    }
+  }
+
+  void finish_exactly(size_t row) {
+    if (!is_pending(row)) return;
+    RowEvaluator exact = exact_row(context_, step_, frame_, row);
+    ++exact_rows_;
     for (const auto& [id, cells] : unsettled_) {
       if (cells->states[row] != State::pending) continue;
-      const auto guess = estimates ? estimator.cell(id) : std::nullopt;
-      if (guess && store(*guess, id, *cells, row)) continue;
-      if (!exact) {
-        exact.emplace(exact_row(context_, step_, frame_, row));
-        ++exact_rows_;
-      }
-      const Value& value = exact->cell(id);
+      const Value& value = exact.cell(id);
       const std::lock_guard lock(storing_);
       cells->set(row, value);
     }
   }
 
-  bool store(const Estimator::Guess& guess, ColumnId id, Vector& cells, size_t row) {
+  void store(const Estimator::Guess* guesses, ColumnId id, Vector& cells, const std::vector<RowIndex>& rows) {
+    const bool is_number = context_.program.columns[id].type.kind == Kind::number;
+    const Rational* step = nullptr;
+    int64_t factor = 0;  // Of the vector's scale in `step`, if that is whole.
     const std::lock_guard lock(storing_);
-    if (guess.is_missing || guess.step != nullptr) {
-      cells.set(row, guess.is_missing ? Value{} : Value::of(guess.count * *guess.step));
-      return true;
+    for (const RowIndex row : rows) {
+      const Estimator::Guess& guess = *guesses++;
+      if (cells.states[row] != State::pending || !guess.is_known()) continue;
+      if (guess.step != nullptr && std::exchange(step, guess.step) != guess.step)
+        factor = to_int64(Rational(*step / cells.scale)).value_or(0);
+      if (int64_t steps = 0; guess.step != nullptr && factor != 0 &&
+                             !__builtin_mul_overflow(guess.count, factor, &steps) && steps != INT64_MIN) {
+        cells.values[row] = steps;
+        cells.states[row] = State::present;
+        if (!cells.denominators.empty()) cells.denominators[row] = 1;
+      } else if (guess.is_missing || guess.step != nullptr) {
+        cells.set(row, guess.is_missing ? Value{} : Value::of(guess.count * *guess.step));
+      } else if (is_number) {
+        cells.set(row, guess.same != nullptr ? *guess.same : put_off(guess.near, id, row));
+      }
     }
-    if (context_.program.columns[id].type.kind != Kind::number) return false;
-    cells.set(row, guess.same != nullptr ? *guess.same : put_off(guess.near, id, row));
-    return true;
   }
 
   SharedLazy put_off(Estimate near, ColumnId id, size_t row) {

@@ -6,35 +6,10 @@
 #include <memory>
 #include <mutex>
 
+#include "runtime/numbers/estimate.h"
 #include "runtime/numbers/rational.h"
 
 namespace tariffc {
-
-/// The number is within `error` of `value`. If nothing is known, one of them is not finite.
-struct Estimate {
-  double value = 0;
-  double error = 0;
-  size_t bits = 0;  ///< At least those of its numerator, and of its denominator.
-
-  static Estimate of(const Rational& number);
-  static Estimate of_quotient(int64_t numerator, int64_t denominator);
-
-  bool is_known() const;
-
-  /// Nothing if it is too near zero to tell.
-  std::optional<int> sign() const;
-
-  /// The whole number that it rounds to. Nothing if it is too near a point where that changes.
-  std::optional<int64_t> rounded(Rounding mode) const;
-};
-
-Estimate operator+(Estimate a, Estimate b);
-Estimate operator-(Estimate a);
-Estimate operator*(Estimate a, Estimate b);
-Estimate operator/(Estimate a, Estimate b);
-
-/// Also of the root to 30 digits. It is known only if `a` is surely not negative.
-Estimate square_root(Estimate a);
 
 /// Safe to share between threads.
 class Lazy {

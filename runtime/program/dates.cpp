@@ -61,9 +61,10 @@ Diagnostic too_early(const Program& program, const Schedule& schedule, const std
                         : fmt::format("no version of the pack's rules applies to {}", what))
       .note(hidden ? "a revision that covers it was issued after the `--known-at` date" : "")
       .note(options.empty() ? "" : "only a proposal would cover it: " + list_names(options, "or"))
-      .note(earliest ? fmt::format("to apply later rules to it all the same, add `--as-of {}`",
-                                   format_date(*earliest))
-                     : "");
+      .note(earliest
+                ? fmt::format("to apply later rules to it all the same, add `--as-of {}`, or a later date",
+                              format_date(*earliest))
+                : "");
 }
 
 Diagnostics check_dates(const Program& program, const Schedule& schedule, const Needs& needs) {

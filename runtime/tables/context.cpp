@@ -10,19 +10,6 @@
 #include "runtime/time/stamp.h"
 
 namespace tariffc {
-namespace {
-
-std::string advice_on_straddling(const Program& program, const Column& column) {
-  const Table& table = program.tables[column.table];
-  std::string advice =
-      fmt::format("cut such rows at the edges, in a table `from` theirs with `split every {}`",
-                  table.timing == Timing::regular ? describe(table.grain) : "day");
-  if (column.owner == table.stand_in) return advice;
-  return advice +
-         "; or weigh each by its `overlap` with this row; or take them whole, with `allowing overlaps`";
-}
-
-}  // namespace
 
 size_t Context::epoch_of(const Frame& frame, size_t row) const {
   const int64_t* starts = frame.integers(program.tables[frame.table].start);
@@ -116,11 +103,11 @@ Diagnostic Context::report(const Failure& failure) const {
   const bool is_input = column.role == Role::input;
   return error(failure.code, is_input ? failure.cause
                                       : fmt::format("cannot compute `{}`: {}",
-                                                    program.full_name(failure.column), failure.cause))
+                                                    program.full_name(failure.column), failure.reason()))
       .in(place_of(failure.table, failure.origin))
       .at(failure.span)
       .note(failure.row.empty() ? "" : "in the row for " + failure.row)
-      .note(failure.code == Code::straddling_row ? advice_on_straddling(program, column) : "");
+      .note(is_input ? "" : failure.advice());
 }
 
 std::string Context::show(const Value& value, const Type& type, int places) const {

@@ -12,17 +12,24 @@
 
 namespace tariffc {
 
+inline constexpr std::string_view advice_mark = "\n= ";
+
 /// The cell where trouble began.
 struct Failure {
   Code code = Code::internal;
   ColumnId column = none;  ///< The named column; `none` if a whole input is at fault.
   Span span;
-  std::string cause;
+  std::string cause;     ///< Any advice follows an `advice_mark`.
   TableId table = none;  ///< `none` if no one row is at fault.
   Origin origin;
   Instant start = 0;
   std::string row;   ///< Its keys and time, in words.
   std::string rank;  ///< Of a derived row, which has no line to be sorted by.
+
+  std::string reason() const { return cause.substr(0, cause.find(advice_mark)); }
+  std::string advice() const {
+    return cause.substr(std::min(reason().size() + advice_mark.size(), cause.size()));
+  }
 };
 
 /// Rows in which one column fails in the same way. They get words only if they are shown.

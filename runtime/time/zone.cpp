@@ -36,15 +36,16 @@ std::string describe_length(Grain grain) {
 }
 
 std::string describe_start(Grain grain) {
-  constexpr Date year_2000 = 10'957;
+  constexpr Date recent = 19'723;  // 2024-01-01
   if (grain.months != 0 && 12 % grain.months == 0) return std::string(month_names[grain.offset]);
   if (grain.months != 0) {
-    const int64_t months = months_to(year_2000);
+    const int64_t months = months_to(recent);
     return format_date(first_of_month(months + floor_modulo(grain.offset - months, grain.months)));
   }
   if (grain.seconds == seconds_per_week) return std::string(weekday_names[grain.offset / seconds_per_day]);
   if (grain.seconds > seconds_per_day)
-    return format_date(year_2000 - (grain.elapsed_at(year_2000 * seconds_per_day) / seconds_per_day));
+    return format_date(recent + (floor_modulo(-grain.elapsed_at(recent * seconds_per_day), grain.seconds) /
+                                 seconds_per_day));
   return fmt::format("{:02}:{:02}{}", grain.offset / seconds_per_hour, grain.offset / 60 % 60,
                      grain.offset % 60 == 0 ? "" : fmt::format(":{:02}", grain.offset % 60));
 }

@@ -83,7 +83,8 @@ TEST_P(Language, Case) {
       ++commands;
       const std::string command = section.heading.substr(prompt.size());
       const std::string found = transcript_of(command);
-      if (command.starts_with("run ") && command.find("--stats") == std::string::npos) {
+      if (command.starts_with("run ") && command.find("--stats") == std::string::npos &&
+          command.find("--template") == std::string::npos) {
         EXPECT_EQ(found, transcript_of(command + " --engine reference")) << command;
       }
       // So that updating can never turn a good case into a failing one, or the reverse.

@@ -23,7 +23,7 @@ TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
     ASSERT_FALSE(has_errors(pack.diagnostics)) << render(pack.diagnostics, pack.program.sources);
     Files files = generator.data(30, seed % 2 == 0);
     std::vector<std::string> tables{"t", "days"};
-    if (!streams) tables.insert(tables.end(), {"hues", "spells"});
+    if (!streams) tables.insert(tables.end(), {"hues", "spells", "names", "both"});
 
     Results expected = settle(pack.program, files, tables, false, 1);
     const Results native = settle(pack.program, files, tables, true, 1);

@@ -49,6 +49,21 @@ table spells from t {
   starts when a > b
   ends when c < 0
 }
+table names from t, steps {
+  key k
+}
+table shifts from t {
+  key k
+  time shift every 8 h from 06:00
+}
+table both from days, spells {
+  key k
+  time week every week from sunday
+}
+parameter few: number { from old = 2  from new = 3 }
+curve t.sloped(number): number { from -40 = a  sloping to 0 = a + 2  through 1 = a + 3  sloping to 50 = a + 4 + abs(b) }
+curve days.joined(number): number { each steps sloping to steps.size = steps.height  beyond = 1 }
+curve days.bids(number): number falling { from 0  each steps stacking abs(steps.size) = steps.height }
 parameter p: number { from old = 1.5  from new = -2 / 3 }
 function mix<U>(x: U, y: U): U = (2 * x + y) / 3
 curve t.written(number): number { through -1 = 3  below 2 = a  beyond = 1 / 7 }
@@ -65,7 +80,16 @@ const Words& reaching_other_tables() {
                            "stacked(N)",
                            "sum(steps.size * N where steps.height > N)",
                            "max(steps.height)",
-                           "mean(steps.height highest 2)"};
+                           "mean(steps.height highest 2)",
+                           "sum(steps.height lowest few)",
+                           "coalesce(median(steps.height where steps.size > N), N)",
+                           "product(steps.size)",
+                           "mean(prices.price from start - 3 h until start weighted by prices.overlap)",
+                           "sloped(N)",
+                           "integral(sloped, N, N)",
+                           "inverse(sloped, N)",
+                           "inverse(stacked, N)",
+                           "root(sum(min(steps.height, x)) - N for x from -50 through 50 by 0.5)"};
   return forms;
 }
 
@@ -90,6 +114,26 @@ const Words& reaching_own_table() {
                            "stdev(a within day)",
                            "round(sum(a / (abs(b) + 1) within day), 0.01)",
                            "sum(N over rows so far highest 3 skipping gaps)",
+                           "median(N over last 5 rows skipping gaps)",
+                           "percentile(N, 90% over rows so far skipping gaps)",
+                           "percentile(N, abs(c) / 4 across k within day)",
+                           "coalesce(correlation(a, N over last 4 h when full), 0)",
+                           "product(N over last 2 rows)",
+                           "coalesce(same(floor(a, 50) across k), N)",
+                           "previous(N, N)",
+                           "sum(N where B over earlier rows taking last few highest 2 skipping gaps)",
+                           "coalesce(max(N across k order by N taking first 2 when full), N)",
+                           "coalesce(sum(N over earlier rows within spells), N)",
+                           "coalesce(allocate(p, N, 0.01 within shifts), N)",
+                           "sum(t.b from start - 5 h through start where t.c > N)",
+                           "count(t[hue = hue] from start - 1 day until start + 2 h where "
+                           "floor(hour_of(t.start), 3) == floor(hour_of(start), 3))",
+                           "first(t.a from start - 4 h until start order by t.b descending, t.c)",
+                           "days.joined(N)",
+                           "integral(days.joined, N, N)",
+                           "inverse(days.bids, N)",
+                           "shifts.middle",
+                           "names.size",
                            "t[start = start - 1 h].a"};
   return forms;
 }
@@ -136,7 +180,7 @@ std::string Generator::boolean(int depth) {
   if (!booleans_.empty() && chance(15)) return pick(booleans_);
   return fill(pick<std::string>(depth == 0 ? Words{"(N < N)", "(N >= N)"}
                                            : Words{"(N < N)", "(N <= N)", "(N > N)", "(N == N)", "(N != N)",
-                                                   "(B and B)", "(B or B)", "(not B)"}),
+                                                   "(B and B)", "(B or B)", "(not B)", "(N in (N, 0, 1))"}),
               std::max(depth - 1, 0));
 }
 
@@ -156,7 +200,10 @@ std::string Generator::rules(bool row_only) {
   numbers_ = {"a", "b", "c", "a", "b", "c", "p"};
   booleans_ = {"(hue == red)", "(k != \"A\")"};
   std::string text = preamble;
-  text += "rule days.total: number = sum(t.a)\n";
+  text +=
+      "rule days.total: number = sum(t.a)\nrule shifts.middle: number = median(t.b)\n"
+      "rule names.size: number = count(t) + count(steps)\nrule both.sum: number = sum(days.total) + "
+      "count(spells)\n";
   for (int i = 0; i < 6; ++i) {
     const std::string name = fmt::format("r{}", i);
     std::string formula = number(3);
@@ -166,14 +213,17 @@ std::string Generator::rules(bool row_only) {
       formula = fill(pick(reaching_own_table()), 1);
     } else if (!row_only && chance(25)) {
       formula = fmt::format(
-          fmt::runtime(fill(
-              pick<std::string>({"round(0.6 * N + 0.4 * coalesce(previous({} skipping gaps), N), 0.001)",
-                                 "max(0, coalesce(previous({} within day), 0) + a - N)",
-                                 "(if B then c else -coalesce(previous({} where B skipping gaps), 1))",
-                                 "round(a + sum({} over previous 3 rows skipping gaps) / 4, 0.01)",
-                                 "ceiling(b - sum({} over previous 2 h skipping gaps) / 2, 0.1)",
-                                 "floor(a + sum({} over previous 3 rows highest 2 skipping gaps) / 4, 0.1)"}),
-              0)),
+          fmt::runtime(
+              fill(pick<std::string>(
+                       {"round(0.6 * N + 0.4 * coalesce(previous({} skipping gaps), N), 0.001)",
+                        "max(0, coalesce(previous({} within day), 0) + a - N)",
+                        "(if B then c else -coalesce(previous({} where B skipping gaps), 1))",
+                        "round(a + sum({} over previous 3 rows skipping gaps) / 4, 0.01)",
+                        "round(min(N, 9 - sum({} over earlier rows within shifts)), 0.1)",
+                        "round(a + coalesce(median({} over previous 4 rows skipping gaps), 1) / 4, 0.01)",
+                        "ceiling(b - sum({} over previous 2 h skipping gaps) / 2, 0.1)",
+                        "floor(a + sum({} over previous 3 rows highest 2 skipping gaps) / 4, 0.1)"}),
+                   0)),
           name);
     }
     text += rule("t." + name, formula);
@@ -196,10 +246,15 @@ std::string Generator::rules(bool row_only) {
                     "count(t where B)",
                     "mean(t.a weighted by N)",
                     "(if any(t.a > N) and not all(t.b > N) then 1 else 0)",
+                    "median(t.a + N)",
+                    "coalesce(mean(t.b where B taking last 2), 0)",
+                    "sum(sloped(t.c))",
                     "sum(t.later)"};
   for (int i = 0; i < 3; ++i) text += fmt::format("rule days.d{}: number = {}\n", i, fill(pick(folds), 1));
   text += fmt::format("rule hues.h: number = bin * {}\nrule spells.s: number = {}\n", fill(pick(folds), 0),
                       fill(pick(folds), 0));
+  text += "rule days.inner: number = sum(joined(t.a) + inverse(bids, t.b))\n";
+  text += "rule days.level: number = root(sum(inverse(t.stacked, x)) - 9 for x from -40 through 40 by 4)\n";
   text += "rule spells.x: number = first_root(x ^ 2 - abs(t.a) for x from 0 through 8 by 0.01)\n";
   text += "fit days { find slope: number from 1  least squares slope * t.a - t.b where t.c > 0 }\n";
   return text;

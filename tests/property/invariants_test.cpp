@@ -25,7 +25,9 @@ void check_reduction(const Program& program, const Column& column) {
     EXPECT_EQ(program.columns[it.probe[i]].table, column.table);
   }
   for (const SortKey& key : it.order) EXPECT_EQ(program.columns[key.column].table, inner);
-  EXPECT_TRUE(it.instant == none || program.columns[it.instant].table == column.table);
+  std::vector<ColumnId> own{it.instant, it.until, it.expects.from, it.expects.until};
+  for (const auto& more : {it.counts(), it.captures}) own.insert(own.end(), more.begin(), more.end());
+  for (const ColumnId id : own) EXPECT_TRUE(id == none || program.columns[id].table == column.table);
   EXPECT_TRUE(!it.rolls_up || program.tables[column.table].source == inner);
 }
 
@@ -50,7 +52,7 @@ class PlanChecker {
     for (size_t at = 0; at < plan_.stages.size(); ++at) check_stage(at);
     for (TableId id = 0; id < std::ssize(program_.tables); ++id) {
       const size_t once = job_.needs().needs_table(id) ? 1 : 0;
-      EXPECT_EQ(made_.count(id), once);
+      EXPECT_EQ(made_.count(id), once * (1 + program_.tables[id].other_sources.size()));
       EXPECT_EQ(observed_.count(id), once);
       EXPECT_EQ(delivered_.count(id), std::ranges::count(outputs_, id, &Output::table));
     }

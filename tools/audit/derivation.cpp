@@ -57,7 +57,7 @@ class Deriver {
     for (const Failure& cause :
          value.is_failed() ? context_.failures.causes({value.failure}) : std::vector<Failure>{}) {
       if (cause.column == id || cause.column == none)
-        step.notes.push_back("cannot be computed: " + cause.cause);
+        step.notes.push_back("cannot be computed: " + cause.reason());
     }
     return step;
   }
@@ -135,7 +135,11 @@ class Deriver {
     const Column& column = program_.columns[id];
     const Reduction& reduction = column.reduction;
     if (!context_.schedule.in_force(id, place.evaluator.epoch())) return;
-    if (reduction.asks == Asks::for_group) return;
+    // These only arrange the rows, or tell which way a curve goes.
+    if (reduction.asks == Asks::for_group ||
+        (reduction.asks == Asks::for_row && reduction.fold == Fold::maximum &&
+         column.type.kind == Kind::boolean))
+      return;
     for (const ColumnId count : reduction.counts()) add_read(parent, count, place, depth);
     for (const auto* list : {&reduction.probe, &reduction.captures}) {
       for (const ColumnId each : *list) add_read(parent, each, place, depth);

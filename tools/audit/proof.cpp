@@ -1,8 +1,8 @@
 #include "tools/audit/proof.h"
 
 #include <fmt/core.h>
-
 #include <nlohmann/json.hpp>
+
 #include <random>
 #include <set>
 
@@ -199,7 +199,7 @@ class Prover {
 
   std::string show(Side side, const Value& value, const Type& type) const {
     if (!value.is_present())
-      return value.is_failed() ? "an error: " + contexts_[side]->failures.causes({value.failure})[0].cause
+      return value.is_failed() ? "an error: " + contexts_[side]->failures.causes({value.failure})[0].reason()
                                : "missing";
     if (type.kind == Kind::calendar) return "a calendar";
     const int places =

@@ -193,6 +193,18 @@ class Editing(Case, unittest.IsolatedAsyncioTestCase):
         await self.problems("rules.tariff", 0)
         await self.problems("examples.tariff", 0)
 
+    async def test_an_amendment_says_whose_version_applies(self):
+        self.write("ours/pack.toml", f'name = "ours"\nextends = "../{self.pack.name}"')
+        name = "../ours/ours.tariff"
+        text = "amend parameter cap: MWh { from 2022-01-01 = 9 MWh }\nrule hours.spare: MWh = cap - metered\n"
+        self.write("ours/ours.tariff", text)
+        self.open(name, text)
+        await self.problems(name, 0)
+        shown = await self.hover(name, "= ‸cap")
+        self.assertRegex(shown, "(?s)of test.*8 MWh.*as amended by ours.*9 MWh")
+        place = await self.definition(name, "parameter ‸cap")
+        self.assertEqual(self.places([place]), [("rules.tariff", 1)])
+
     async def test_a_misspelt_name_has_a_quick_fix(self):
         self.replace("rules.tariff", "clamp(metered", "clamp(meterd")
         (problem,) = await self.problems("rules.tariff", 1)

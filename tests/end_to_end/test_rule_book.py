@@ -94,6 +94,30 @@ class RuleBook(Case):
         self.assertEqual(seen["active"], 0)
         self.assertGreaterEqual(seen["text"].count(MARKUP), (MANIFEST + PACK).count(MARKUP))
 
+    def test_a_pack_that_amends_another_and_has_a_sloped_curve(self):
+        self.write("ours/pack.toml", 'name = "ours"\nextends = "../pack"')
+        self.write(
+            "ours/ours.tariff",
+            """curve sloped(MW): $/MW {
+              from 1000000 MW = $3000000/MW
+              sloping to 2000000 MW = $0/MW
+            }
+            amend rule t.price: $/MW { from 2022-01-01 = min(unamended, sloped(a)) }""",
+        )
+        seen = self.look(
+            "ours",
+            versions="texts('[id=\"t.price\"] .version > .note')",
+            chart="boxes('#curve-sloped svg')[0]",
+            labels="boxes('#curve-sloped svg text')",
+        )
+        self.assertEqual(len(seen["versions"]), 2)
+        self.assertIn("of test", seen["versions"][0])
+        self.assertIn("as amended by ours", seen["versions"][1])
+        self.assertEqual(len(seen["labels"]), 4)
+        for label in seen["labels"]:
+            self.assertGreaterEqual(label["left"], seen["chart"]["left"])
+            self.assertLessEqual(label["right"], seen["chart"]["right"])
+
     def test_formulas_versions_and_links(self):
         seen = self.look(
             "pack",

@@ -90,6 +90,18 @@ class Packs(Case):
         self.assertEqual(self.ratios(self.pack, with_="tripled"), [0.75])
         self.assertEqual(self.ratios(self.pack, with_=["tripled@2022-01-01"]), [0.5])
 
+    def test_a_parameter_can_be_set(self):
+        self.assertEqual(self.ratios(self.pack, set={"factor": "10"}), [2.5])
+        self.assertEqual(self.ratios(self.pack.with_settings({"factor": "6"})), [1.5])
+        self.assertEqual(self.ratios(self.pack, memory="64MiB"), [0.5])
+
+    def test_a_pickled_pack_takes_its_base_and_settings_along(self):
+        self.write("rules/ours/pack.toml", 'name = "ours"\nextends = "../pack"')
+        self.write("rules/ours/ours.tariff", "amend rule t.ratio: number = unamended + 1")
+        pickled = pickle.dumps(tariffc.Pack(self.folder / "rules" / "ours").with_settings({"factor": "8"}))
+        shutil.rmtree(self.folder / "rules")
+        self.assertEqual(self.ratios(pickle.loads(pickled)), [3])
+
     def test_wrong_calls(self):
         given = {"t": rows([1], [4])}
         for text, inputs, tables, options in [
@@ -102,6 +114,8 @@ class Packs(Case):
             ("in `as_of` is not a date", given, "t", {"as_of": "May"}),
             ('use `as_of="2021-01-01"`', given, "t", {"with_": "doubled"}),
             ("no engine", given, "t", {"engine": "fast"}),
+            ("did you mean `factor`", given, "t", {"set": {"factr": "1"}}),
+            ("plenty", given, "t", {"memory": "plenty"}),
             ("-1 threads", given, "t", {"threads": -1}),
         ]:
             with self.subTest(text), self.assertRaisesRegex(tariffc.Error, text):

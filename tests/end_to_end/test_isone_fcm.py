@@ -1,8 +1,15 @@
 """The isone-fcm pack on its sample, from raw files to findings and dollars."""
 
-from harness import RULES, Case
+import re
+import shlex
+import shutil
+from collections import Counter
+from decimal import Decimal
+
+from harness import ROOT, RULES, Case, read_csv
 
 PACK = RULES / "isone-fcm"
+MORE = PACK / "more-samples"
 SAMPLE = {path.stem: path for path in sorted((PACK / "sample").glob("*.csv"))}
 
 
@@ -42,7 +49,9 @@ class Sample(Case):
             name: self.write(f"{name}.csv", change(SAMPLE[name].read_text()))
             for name, change in changed.items()
         }
-        inputs = [f"--input={name}={path}" for name, path in files.items() if name != "submittals"]
+        inputs = [
+            f"--input={name}={path}" for name, path in files.items() if name not in ("submittals", "owners")
+        ]
         command = ["run", PACK, "--table", "months", "--columns", "penalty", *options, *inputs]
         return self.tariffc(*command, status=status).stderr
 
@@ -69,3 +78,59 @@ class Sample(Case):
     def test_loads_with_the_wrong_sign_are_reported(self):
         messages = self.settle("--strict", status=1, readings=lambda text: text.replace(",-", ","))
         self.assertIn("readings.load_sign", messages)
+
+
+class Statements(Case):
+    # In November a megawatt of variance is $4,000, or $5,100 under CLINIC's multi-year award.
+    # MILL has (4 x 1.242 + 90% x 5) / 2 MW against 5, and owes $1,064. That is shared by CLINIC, which is
+    # 0.2 - 0.242 x 0.1 MW over ($896.58), LIGHTING ($1,464.80) and CHILLERS ($336).
+    # They get $353.66, $577.80 and $132.54.
+    NETS = (
+        ("Alder", 22_800 - 2_500 - 500 - 1_064 + 247_000 + 12_000 + 2_500 - 7_600),
+        ("Birch", 10_200 - 200 + Decimal("353.66") + 3_800 - 100 + Decimal("577.80")),
+        ("Cedar", 7_600 + 560 - 240 + Decimal("132.54")),
+    )
+
+    def rows(self, table, folder):
+        return self.table(PACK, table, "--inputs", folder, "--strict")
+
+    def test_the_commands_in_the_readme_are_clean(self):
+        commands = re.findall(r"^build/tariffc (.*)", (PACK / "README.md").read_text(), re.MULTILINE)
+        for command in commands:
+            with self.subTest(command):
+                self.assertIn("--strict", command)
+                self.assertTrue(read_csv(self.tariffc(*shlex.split(command), cwd=ROOT).stdout))
+        for folder in PACK / "sample", *MORE.iterdir():
+            self.assertIn(f"--inputs {folder.relative_to(ROOT)} ", "\n".join(commands))
+
+    def test_each_net_is_the_sum_of_its_lines(self):
+        nets = [
+            (row["participant"], Decimal(row["net"])) for row in self.rows("statements", MORE / "november")
+        ]
+        self.assertEqual(nets, list(self.NETS))
+        sums = Counter()
+        for row in self.rows("statement_lines", MORE / "november"):
+            sums[row["participant"]] += Decimal(row["amount"])
+        self.assertEqual(dict(sums), dict(self.NETS))
+
+    def test_a_participant_gets_its_own_bill_from_the_posted_totals(self):
+        (row,) = self.rows("statements", MORE / "participant")
+        self.assertEqual((row["participant"], Decimal(row["net"])), self.NETS[1])
+
+    def test_a_generator_needs_two_files(self):
+        shutil.copy(MORE / "november" / "prices.csv", self.folder)
+        shutil.copy(MORE / "generators" / "obligations.csv", self.folder)
+        (row,) = self.rows("statements", self.folder)
+        self.assertEqual((row["participant"], row["net"]), ("RIVER", "253900.00"))
+
+    def test_a_resource_without_an_owner_is_refused(self):
+        owners = self.write("owners.csv", without("RIVER")((MORE / "november" / "owners.csv").read_text()))
+        command = [
+            "run",
+            PACK,
+            "--inputs",
+            MORE / "november",
+            f"--input=owners={owners}",
+            "--table=statements",
+        ]
+        self.assertIn("RIVER", self.tariffc(*command, status=2).stderr)

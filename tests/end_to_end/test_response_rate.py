@@ -2,12 +2,14 @@
 
 import math
 import random
+import re
+import shlex
 from collections import Counter, namedtuple
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from statistics import mean, pvariance
 
-from harness import RULES, Case, read_csv
+from harness import ROOT, RULES, Case, read_csv
 
 PACK = RULES / "isone-response-rate"
 MINUTE = timedelta(minutes=1)
@@ -21,29 +23,30 @@ Asset = namedtuple("Asset", "offers instructions telemetry")
 Qdi = namedtuple("Qdi", "start end ended_by output rate instruction")
 
 
-def simulate(seed, low, high, speed, days, fast_bin=None):
-    """Five daytime hours on each day, so that a reading's UTC date is also its local one."""
+def simulate(seed, low, high, speed, days, fast_bin=None, scan=MINUTE):
+    """300 readings on each day. At one a minute, a reading's UTC date is also its local one."""
     chance = random.Random(seed)
     asset = Asset([], [], [])
     for day in days:
         start = datetime(2025, 1, 1, 13, tzinfo=UTC) + timedelta(days=day)
         top = high - chance.choice([0, 0, 10])
         asset.offers.append(Offer(start, low, top, speed, chance.random() > 0.05))
-        output, ddp, pace, due = low - 5, low, 1, 2
-        for minute in range(300):
-            at = start + minute * MINUTE
-            if minute == due:
-                due += chance.randint(2, 22)
+        output, ddp, pace, due = low - 5, low, 1, start + 2 * MINUTE
+        for at in (start + n * scan for n in range(300)):
+            if at >= due:
+                due = at + chance.randint(2, 22) * MINUTE
                 rise = chance.randint(-speed, 12 * speed)
                 ddp = chance.randint(low, top) if chance.random() < 0.3 else min(top, max(low, ddp + rise))
                 pace = chance.uniform(0.8, 1.2) if chance.random() > 0.05 else 0.2
                 pace *= 2.5 if bin_of(output, low, high) == fast_bin else 1
-                issued = at - timedelta(seconds=chance.choice([0, 20, 59]))
+                issued = at - timedelta(seconds=chance.choice([0, scan.seconds // 3, scan.seconds - 1]))
                 flags = chance.random() < 0.04, chance.random() < 0.04
                 asset.instructions.append(Instruction(issued, ddp, *flags))
             if chance.random() > 0.004:
                 asset.telemetry.append(Reading(at, output, chance.random() > 0.01))
-            step = max(-4 * speed, min(ddp - output, speed * pace)) + chance.uniform(-0.3, 0.3)
+            step = max(-4 * speed, min(ddp - output, speed * pace * (scan / MINUTE))) + chance.uniform(
+                -0.3, 0.3
+            )
             output = Fraction(round((output + step) * 10), 10)
     return asset
 
@@ -62,7 +65,7 @@ def in_force(rows, telemetry):
     return found
 
 
-def find_qdis(asset):
+def find_qdis(asset, scan=MINUTE):
     """Section II, one instruction at a time. Also gives the offers that were observed."""
     readings = {reading.at: reading for reading in asset.telemetry}
     offers = in_force(asset.offers, asset.telemetry)
@@ -79,36 +82,40 @@ def find_qdis(asset):
 
     starts = {}
     for before, order in zip(asset.instructions, asset.instructions[1:], strict=False):
-        at = order.issued + timedelta(seconds=-order.issued.second % 60)
+        at = order.issued + timedelta(seconds=-order.issued.timestamp() % scan.seconds)
         if at not in observed:
             continue
         _, low, high, mrr, _ = offers[at]
         output = readings[at].output
         share = Fraction(PERCENTAGES[bin_of(output, low, high) - 1], 100)
-        stays = all(t in readings and to_go(t) > 0 for t in (at + n * MINUTE for n in range(5)))
+        stays = all(
+            t in readings and to_go(t) > 0
+            for t in (at + n * scan for n in range(math.ceil(5 * MINUTE / scan)))
+        )
         large = order.ddp - before.ddp > min(5 * mrr, share * (high - low))
         if output >= low and stays and large and not arrived(at):
             starts[at] = order
 
-    def ending(at, minutes):
+    def ending(at, elapsed):
         if at not in readings:
             return "lost_telemetry"
         reasons = {
             "ddp_below_output": to_go(at) < 0,
             "arrival": arrived(at),
-            "time_limit": minutes == 15,
+            "time_limit": elapsed >= 15 * MINUTE,
             "next_qdi": at in starts,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 
     qdis = []
     for start, order in starts.items():
-        minutes = next(n for n in range(1, 16) if ending(start + n * MINUTE, n))
-        end, output = start + minutes * MINUTE, readings[start].output
-        steady = all(start + n * MINUTE in observed for n in range(minutes))
+        scans = next(n for n in range(1, 1000) if ending(start + n * scan, n * scan))
+        end, output = start + scans * scan, readings[start].output
+        minutes = Fraction(scans * scan.seconds, 60)
+        steady = all(start + n * scan in observed for n in range(scans))
         measured = steady and end in readings and readings[end].online
-        rate = Fraction(readings[end].output - output, minutes) if measured else None
-        qdis.append(Qdi(start, end, ending(end, minutes), output, rate, order))
+        rate = (readings[end].output - output) / minutes if measured else None
+        qdis.append(Qdi(start, end, ending(end, end - start), output, rate, order))
     return qdis, {offers[at] for at in observed}
 
 
@@ -137,6 +144,11 @@ def audit(qdis, offers):
     return sizes, mrrs, deviating, outliers
 
 
+def cap_of(qdis, offers):
+    _, mrrs, deviating, _ = audit(qdis, offers)
+    return max(mrr for number, mrr in mrrs.items() if number not in deviating)
+
+
 def cell(value):
     return (
         value.isoformat()
@@ -155,6 +167,7 @@ class ResponseRate(Case):
         }
         found = {name: find_qdis(asset) for name, asset in cls.assets.items()}
         cls.qdis = {name: qdis for name, (qdis, _) in found.items()}
+        cls.offers = {name: offers for name, (_, offers) in found.items()}
         cls.audits = {name: audit(*both) for name, both in found.items()}
 
     def inputs(self):
@@ -214,9 +227,47 @@ class ResponseRate(Case):
         rows = self.table(PACK, "audits", **self.inputs())
         self.assertEqual([row["asset"] for row in rows], list(self.assets))
         for row in rows:
-            _, mrrs, deviating, _ = self.audits[row["asset"]]
-            cap = max(mrr for number, mrr in mrrs.items() if number not in deviating)
+            cap = cap_of(self.qdis[row["asset"]], self.offers[row["asset"]])
             self.assertAlmostEqual(float(row["cap"]), cap, places=8)
+
+    def test_each_statement_is_an_audit_of_the_data_so_far(self):
+        rows = self.table(PACK, "statements", **self.inputs())
+        self.assertEqual(
+            [(row["asset"], row["month"]) for row in rows],
+            [(name, f"2025-0{month}-01") for name in self.assets for month in range(1, 7)],
+        )
+        for row in rows:
+            end = date.fromisoformat(row["end"])
+            qdis = [q for q in self.qdis[row["asset"]] if q.end.date() < end]
+            offers = [o for o in self.offers[row["asset"]] if o.effective.date() < end]
+            # The month that ages are counted from scales all weights alike.
+            self.assertAlmostEqual(float(row["cap"]), cap_of(qdis, offers), places=8)
+
+    def test_telemetry_at_other_rates(self):
+        for seconds in 10, 120:
+            with self.subTest(seconds=seconds):
+                scan = timedelta(seconds=seconds)
+                self.assets = {"Gas": simulate(4, 80, 320, 4, range(0, 160, 14), scan=scan)}
+                qdis, offers = find_qdis(self.assets["Gas"], scan)
+                self.assertGreater(len(qdis), 10)
+                inputs = self.inputs()
+                del inputs["audits"]
+                (row,) = self.table(PACK, "assets", "--set", f"longest_scan={seconds} s", **inputs)
+                self.assertAlmostEqual(float(row["cap"]), cap_of(qdis, offers), places=8)
+
+    def test_the_commands_in_the_readme(self):
+        commands = re.findall(r"^build/tariffc (.*)", (PACK / "README.md").read_text(), re.MULTILINE)
+        self.assertEqual(["--strict" in command for command in commands], [True, True, True, False])
+        results = [
+            self.tariffc(*shlex.split(command), cwd=ROOT, status=0 if "--strict" in command else 1)
+            for command in commands
+        ]
+        # Each bin of the fleet is climbed in five minutes in October, and in six in November.
+        age = math.exp(-0.05)
+        caps = [2, (2 * age * 2 + 3 * 10 / 6) / (2 * age + 3), 3, (3 * age * 3 + 2 * 15 / 6) / (3 * age + 2)]
+        for row, cap in zip(read_csv(results[0].stdout), caps, strict=True):
+            self.assertAlmostEqual(float(row["cap"]), cap, places=8)
+        self.assertEqual(results[-1].stderr.count("warning["), 2)
 
     def test_the_sample_loses_its_fast_bin(self):
         tables = self.run_pack({path.stem: path for path in (PACK / "sample").glob("*.csv")})

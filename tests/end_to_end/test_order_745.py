@@ -1,15 +1,18 @@
-"""Runs the nyiso-order-745 pack, and repeats its net benefits test in SciPy and its baseline in fractions."""
+"""Runs the nyiso-order-745 pack, and repeats its net benefits test in SciPy and the rest in fractions."""
 
 import csv
 import math
+import re
+import shlex
 from collections import defaultdict
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from zoneinfo import ZoneInfo
 
-from harness import RULES, SHARED, Case, needs_shared, read_csv
+from harness import ROOT, RULES, SHARED, Case, needs_shared, read_csv
 
 PACK = RULES / "nyiso-order-745"
+SAMPLES = PACK / "sample"
 PROPOSAL = ("--with", "proposal")
 OFFERS = ["resource", "step", "hour", "up_to", "price"]
 SPOT_GAS = ["traded", "transco_z6", "henry_hub"]
@@ -42,7 +45,7 @@ def threshold_of(constants, top):
     return mw, smoothed(mw, *constants)
 
 
-def scipy_threshold(offers, gas):
+def scipy_threshold(offers, gas, above=0, highest=math.inf):
     """Steps 1 to 7 on rows of offers, whose steps are in order. It fits in GW, from a start of its own."""
     import numpy
     from scipy.optimize import least_squares
@@ -56,7 +59,7 @@ def scipy_threshold(offers, gas):
     stacked = widths.cumsum() / len({hour for _, hour in ends}) / 1000
     middles = (numpy.arange(POINTS) + 0.5) / POINTS * stacked[-1]
     sampled = heat_rates[stacked.searchsorted(middles)]
-    points = [(gw, heat_rate) for gw, heat_rate in zip(middles, sampled, strict=True) if heat_rate > 0]
+    points = [(gw, rate) for gw, rate in zip(middles, sampled, strict=True) if above < rate <= highest]
     fit = least_squares(
         lambda constants: [smoothed(gw, *constants) - heat_rate for gw, heat_rate in points],
         [1, 1, 0, 0, 1, -30],
@@ -65,7 +68,7 @@ def scipy_threshold(offers, gas):
         xtol=1e-14,
     )
     assert fit.success, fit.message
-    gw, heat_rate = threshold_of(fit.x, middles[-1])
+    gw, heat_rate = threshold_of(fit.x, points[-1][0])
     return gw * 1000, heat_rate
 
 
@@ -75,7 +78,6 @@ class NetBenefits(Case):
         files = {
             "offers": file or self.write("offers.csv", as_csv(OFFERS, offers)),
             "spot_gas": self.write("gas.csv", as_csv(SPOT_GAS, [(day, it, it) for day, it in gas.items()])),
-            "retirements": self.write("retirements.csv", "resource,retired,size\n"),
         }
         (month,) = self.table(PACK, "reference_months", *PROPOSAL, status=1, **files)
         return month
@@ -103,6 +105,50 @@ class NetBenefits(Case):
         self.assertEqual((month["curves"], month["supply"]), ("4", "36000"))
         self.assert_threshold(month, threshold_of(constants, 36000))
         self.assert_threshold(month, scipy_threshold(offers, gas))
+
+    def test_a_curve_with_no_steep_end_has_no_fit(self):
+        prices = [10, 12, 19, 32, 34, 39, 44, 49, 56]
+        offers = [("fleet", n, "2010-07-01 13:00", 4000 * n, price) for n, price in enumerate(prices, 1)]
+        self.write("in/offers.csv", as_csv(OFFERS, offers))
+        self.write("in/spot_gas.csv", "traded,transco_z6\n2010-07-01,4\n")
+        result = self.tariffc("run", PACK, *PROPOSAL, "--inputs=in", "--table=reference_months", status=2)
+        self.assertIn("converge", result.stderr)
+
+    def test_the_trials_of_the_sample(self):
+        folder = SAMPLES / "net-benefits"
+        offers = [
+            (it["resource"], it["step"], datetime.fromisoformat(it["hour"]), it["up_to"], it["price"])
+            for it in read_csv((folder / "offers.csv").read_text())
+            if it["resource"] != "OLD"
+        ]
+        gas = defaultdict(lambda: 5)
+        own = scipy_threshold(offers, gas)[1]
+        result = self.tariffc("run", PACK, *PROPOSAL, "--inputs", folder, "--table", "trials")
+        for trial, row in zip(
+            read_csv((folder / "trials.csv").read_text()), read_csv(result.stdout), strict=True
+        ):
+            limits = float(trial["above"] or "-inf"), float(trial["up_to"] or "inf")
+            expected = scipy_threshold(offers, gas, *limits)[1]
+            self.assertAlmostEqual(float(row["heat_rate_threshold"]), expected, delta=0.001)
+            self.assertAlmostEqual(float(row["change"]), 100 * (expected / own - 1), delta=0.06)
+
+    @needs_shared
+    def test_a_basis_from_eias_file(self):
+        path = SHARED / "data/gas/Henry_Hub_Natural_Gas_Spot_Price.csv"
+        lines = csv.reader(path.read_text().splitlines()[5:])
+        hub = {datetime.strptime(day, "%m/%d/%Y").date(): figure(price) for day, price in lines}
+        rows = self.table(PACK, "henry_hub_spot", *PROPOSAL, "--strict", henry_hub_spot=path)
+        self.assertEqual({date.fromisoformat(it["traded"]): figure(it["price"]) for it in rows}, hub)
+
+        julys = [[day for day in hub if (day.year, day.month) == (year, 7)] for year in (2008, 2009, 2010)]
+        files = {
+            "henry_hub_spot": path,
+            "spot_gas": self.write("z6.csv", as_csv(SPOT_GAS[:2], [(day, 9) for it in julys for day in it])),
+            "study_months": self.write("months.csv", "month\n2011-07\n"),
+        }
+        (month,) = self.table(PACK, "study_months", *PROPOSAL, "--strict", "--columns=basis", **files)
+        basis = sum(sum(9 - hub[day] for day in days) / len(days) for days in julys) / 3
+        self.assertAlmostEqual(float(month["basis"]), basis, places=8)
 
     @needs_shared
     def test_a_day_of_real_offers(self):
@@ -160,6 +206,19 @@ class HourlyLoads(Case):
         }
         (row,) = self.table(PACK, "schedules", *PROPOSAL, "--strict", **files)
         self.assertEqual(figure(row["cbl"]), Fraction(220 + 221 + 224 + 225 + 226, 5))
+
+    @needs_shared
+    def test_a_file_of_demand_with_no_headings(self):
+        path = SHARED / "data/meter/lbnl_test_kw.csv"
+        quarters = defaultdict(list)
+        for start, demand in csv.reader(path.read_text().splitlines()):
+            if demand != "nan":
+                quarters[start[:13].replace(" ", "T")].append(Fraction(demand) / 4)
+        rows = self.table(PACK, "hours", *PROPOSAL, reads=path)
+        self.assertEqual(
+            {row["hour"][:13]: (figure(row["load"]), row["complete"] == "true") for row in rows},
+            {hour: (sum(reads), len(reads) == 4) for hour, reads in quarters.items()},
+        )
 
 
 @needs_shared
@@ -226,3 +285,92 @@ class Baseline(Case):
         self.assertEqual(got.count(None), 1)
         self.assertIn("2017-05-12T09:00", result.stderr)
         self.assertIn("no 10-day CBL", result.stderr)
+
+
+DOWNSTREAM = {
+    "no_constraint": "",
+    "central_east": "FGHIJK",
+    "sprainbrook_dunwoodie": "J",
+    "con_ed_long_island": "K",
+}
+
+
+def statement_lines(folder):
+    """Each party's lines, to the cent. A load is charged straight from the totals on its side."""
+    zones, loads, payments, (probabilities,) = (
+        read_csv((folder / f"{name}.csv").read_text())
+        for name in ("zone_days", "loads", "payments", "probabilities")
+    )
+    lines = defaultdict(Fraction)
+    for row in payments:
+        lines[row["party"], "payment"] += Fraction(row["amount"])
+    for row in loads:
+        day = [zone for zone in zones if zone["day"] == row["day"]]
+        for case, behind in DOWNSTREAM.items():
+            downstream = row["zone"] in behind
+            side = [zone for zone in day if (zone["zone"] in behind) == downstream]
+            rate = sum(Fraction(it["cost"]) for it in side) / sum(Fraction(it["load"]) for it in side)
+            line = (
+                "charge_downstream" if downstream else "charge_upstream" if behind else "charge_unconstrained"
+            )
+            lines[row["party"], line] -= Fraction(probabilities[case]) / 100 * rate * Fraction(row["load"])
+    return {key: round(amount, 2) for key, amount in lines.items() if amount}
+
+
+class Statement(Case):
+    def run_table(self, sample, table, *options, status=0):
+        options = *PROPOSAL, "--strict", "--inputs", SAMPLES / sample, "--table", table, *options
+        return self.tariffc("run", PACK, *options, status=status)
+
+    def lines(self, sample):
+        rows = read_csv(self.run_table(sample, "statement_lines").stdout)
+        return {(it["party"], it["line"]): figure(it["amount"]) for it in rows if figure(it["amount"])}
+
+    def test_the_whole_market(self):
+        expected = statement_lines(SAMPLES / "market")
+        self.assertEqual(self.lines("market"), expected)
+        nets = defaultdict(Fraction)
+        for (party, _), amount in expected.items():
+            nets[party] += amount
+        rows = read_csv(self.run_table("market", "statements").stdout)
+        self.assertEqual({it["party"]: figure(it["net"]) for it in rows}, nets)
+        (balance,) = read_csv(self.run_table("market", "balances").stdout)
+        self.assertEqual((figure(balance["rounding"]), balance["unbilled_load"]), (sum(nets.values()), "0"))
+
+    def test_a_participant_gets_the_same_bill_from_its_own_rows(self):
+        market = statement_lines(SAMPLES / "market")
+        self.assertEqual(
+            self.lines("participant"), {key: market[key] for key in market if key[0] == "Metro Energy"}
+        )
+
+    def test_a_lost_payment_upsets_the_balance(self):
+        rows = (SAMPLES / "market/payments.csv").read_text().splitlines(keepends=True)
+        path = self.write("payments.csv", "".join(rows[:-1]))
+        result = self.run_table("market", "balances", f"--input=payments={path}", status=1)
+        self.assertIn("rounding explains only", result.stderr)
+
+    def test_a_lost_day_of_load_draws_a_warning(self):
+        rows = (SAMPLES / "participant/loads.csv").read_text().splitlines(keepends=True)
+        path = self.write("loads.csv", "".join(rows[:-1]))
+        result = self.run_table("participant", "statements", f"--input=loads={path}", status=1)
+        self.assertIn("none from 2011-11-30 until 2011-12-01 for party Metro Energy, zone J", result.stderr)
+
+
+class Readme(Case):
+    def test_its_commands_run_cleanly(self):
+        readme = (
+            (PACK / "README.md")
+            .read_text()
+            .replace("\\\n", "")
+            .replace("$samples", "rules/nyiso-order-745/sample")
+        )
+        commands = re.findall(r"^build/tariffc (.*--strict.*)", readme, re.MULTILINE)
+        _, _, (computed,), (known,), offers, schedules, _ = (
+            read_csv(self.tariffc(*shlex.split(command), cwd=ROOT).stdout) for command in commands
+        )
+        self.assertIn(f"a floor of ${computed['offer_floor']}/MWh", readme)
+        # The futures price is $4.70, and the three Julys' bases are $0.90, $0.30 and $0.30.
+        self.assertEqual(figure(known["offer_floor"]), 10 * Fraction("5.20"))
+        self.assertEqual({it["offer_floor"] for it in offers}, {"52.00"})
+        # The highest five of the ten business days before July 13.
+        self.assertEqual(figure(schedules[0]["cbl"]), Fraction(445 + 445 + 435 + 435 + 425, 5))

@@ -123,6 +123,7 @@ class Statement(Case):
             ("supplier", "regulation_intervals.csv", 2, "awards_settled"),
             ("supplier", "voltage_test*", 2, "give `lagging_capability`"),
             ("customer", "black_start_loads.csv", 1, "no row in `black_start_loads`"),
+            ("customer", "imbalance_hours.csv", 1, "needs its hours in `imbalance_hours`"),
         ]:
             with self.subTest(left_out):
                 inputs = self.copy(sample, left_out)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from harness import ROOT, RULES, Case, read_csv
 
 PACK = RULES / "nyiso-ancillary"
-STATEMENT = PACK / "statement"
+STATEMENT = RULES / "nyiso-ancillary-statement"
 SAMPLES = STATEMENT / "sample"
 
 

@@ -15,7 +15,7 @@ JOBS: dict[str, Callable[[Setting], Job | Skipped]] = {
         *(jobs.daily, jobs.intervals, jobs.by_time, jobs.shuffled, jobs.digits, jobs.prices, jobs.agc),
         *(whole_jobs.look_ups, whole_jobs.look_ups_by_time, whole_jobs.failing_look_ups),
         *(whole_jobs.allocation, whole_jobs.bcr_current, whole_jobs.bcr_proposal),
-        *(whole_jobs.regulation, whole_jobs.regulation_by_time, whole_jobs.fcm),
+        *(whole_jobs.regulation, whole_jobs.regulation_by_time, whole_jobs.fcm, whole_jobs.ercot),
         *(package_jobs.tables, jobs.kernel, scaling_jobs.threads, jobs.growth, scaling_jobs.tenfold),
         *(jobs.check, jobs.small_run, jobs.verify),
     )

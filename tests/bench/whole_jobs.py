@@ -2,14 +2,16 @@
 
 from dataclasses import replace
 
+import ercot_data
 import fcm_data
 import jobs
 import market_data
 import regulation_data
 import workloads
 from agreement import agrees_with_reference, same_bytes
+from answers import read_text
 from job import Job, against_peers, memory, rows_in, size
-from race import Result
+from race import Result, run_once
 from report import Target, at_most, holds
 from setting import Setting
 from workloads import Workload
@@ -105,4 +107,31 @@ def fcm(setting: Setting) -> Job:
         return [memory(own, 1024), agrees_with_reference(setting, work, own, cut, apart_from=["incentive"])]
 
     contenders = [setting.reading(*work.files), work.contender(setting, "tariffc")]
+    return Job(f"{work.title} ({size(*work.files)})", contenders, judge)
+
+
+def ercot(setting: Setting) -> Job:
+    work = workloads.ercot(setting)
+    cut = replace(work, inputs=ercot_data.inputs(setting.data, ercot_data.RESOURCES_A_QSE))
+
+    def judge(_: Result, own: Result) -> list[Target]:
+        reference = cut.contender(setting, "reference", "--engine=reference")
+        run_once(reference)
+        # A QSE's shares of the market's costs are different in a cut.
+        lines = read_text(reference.output)
+        expected = lines.filter(lines["charge_type"].str.contains("^(DAE[SP]|DAMW|PC|RT|SPD)"))
+        return [
+            memory(own, 1024),
+            holds(
+                "The market balances, and nothing draws a warning",
+                not any("warning[" in run.stderr for run in own.runs),
+            ),
+            holds(
+                f"No answer apart from the engine; {expected.height} lines of one QSE agree with "
+                "`--engine reference`",
+                expected.height > 0 and set(expected.rows()) <= set(read_text(own.contender.output).rows()),
+            ),
+        ]
+
+    contenders = [setting.reading(*work.files), work.contender(setting, "tariffc, with `--memory 256MiB`")]
     return Job(f"{work.title} ({size(*work.files)})", contenders, judge)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import bcr_data
 import bcr_exact
+import ercot_data
 import fcm_data
 import market_data
 import market_exact
@@ -16,6 +17,7 @@ from race import Contender
 from setting import HERE, ROOT, Setting
 
 RESOURCES, PLANTS, UNITS, REGULATION_DAYS, DEMAND_RESOURCES = 600, 100, 24, 30, 200
+ERCOT_RESOURCES = 1000
 FCM_CUT = 2  # resources that the reference evaluator settles too
 
 
@@ -97,6 +99,16 @@ def fcm(setting: Setting) -> Workload:
         ROOT / "rules/isone-fcm",
         {"readings": inputs["readings"]} | inputs,
         ["--table=months", "--columns=cso,drv,non_drv,capacity_value,penalty,incentive"],
+    )
+
+
+def ercot(setting: Setting) -> Workload:
+    resources = max(ercot_data.RESOURCES_A_QSE, setting.scaled(ERCOT_RESOURCES))
+    return Workload(
+        f"A month of `ercot-nodal` for {resources:,} resources, from SCED intervals",
+        ROOT / "rules/ercot-nodal",
+        ercot_data.inputs(setting.data, resources),
+        ["--table=statement_lines", "--memory=256MiB"],
     )
 
 

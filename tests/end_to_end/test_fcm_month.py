@@ -19,6 +19,8 @@ from harness import RULES, Case, read_csv
 
 ZONE = ZoneInfo("America/New_York")
 DAY = timedelta(days=1)
+SUMMER = [date(2010, month, 1) for month in (6, 7, 8)]
+WINTER = [date(2011, 12, 1), date(2012, 1, 1)]
 HOLIDAYS = {date(2010, 7, 5), date(2011, 12, 26)}
 
 # Participant, type (none for a generator), capacity zone, and the sources of its obligation.
@@ -281,13 +283,14 @@ class Pool:
 class Settlement:
     """The slides' arithmetic. kW times $/kW-month is dollars. `reached` names the cases that the data met."""
 
-    def __init__(self, pool):
+    def __init__(self, pool, participant=None):
+        self.own = [resource for resource in RESOURCES if participant in (None, RESOURCES[resource][0])]
         self.pool, self.reached, self.lines, self.totals = pool, set(), {}, {}
         self.drv = {key: drv for key, (drv, _) in pool.stated.items()}
         self.adjustments = {asset: self.adjust(asset) for asset in ASSETS if ASSETS[asset][2] in ON_LOAD}
         for month in pool.months:
             self.settle(month)
-        self.lines = {key: line for key, line in self.lines.items() if any(line)}
+        self.lines = {key: line for key, line in self.lines.items() if any(line) and key[0] in self.own}
 
     def note(self, case, met=True):
         if met:
@@ -432,8 +435,12 @@ class Settlement:
                     earned[resource] = (variance, amount)
 
         full = sum(amount for _, amount in earned.values())
-        paid = min(full, penalties)
-        self.note("incentives cut" if paid < full else "incentives in full")
+        self.totals[month] = (penalties, full)
+        self.note("incentives cut" if penalties < full else "incentives in full")
+        funded = penalties / full if penalties < full else 1
+        earned = {resource: earned[resource] for resource in self.own if resource in earned}
+        full = sum(amount for _, amount in earned.values())
+        paid = rounded(full * funded)
         cents = {resource: amount * paid / full * 100 for resource, (_, amount) in earned.items()}
         odd = int(paid * 100 - sum(map(floor, cents.values())))
         lucky = sorted(cents, key=lambda resource: (-(cents[resource] % 1), resource))[:odd]
@@ -472,13 +479,47 @@ class WholeMonth(Case):
         arguments = ["--inputs", self.folder, "--table", table, "--strict"]
         return read_csv(self.tariffc("run", RULES / "isone-fcm", *arguments).stdout)
 
-    def compare(self, pool, *cases):
+    def test_november_and_the_july_before(self):
+        self.settle(Pool(1, SUMMER, SUMMER[1], date(2010, 11, 7)), "incentives cut")
+
+    def test_march_and_the_december_before(self):
+        self.settle(Pool(3, WINTER, WINTER[0], date(2012, 3, 11)), "incentives cut", "incentives in full")
+
+    def test_a_participant_with_its_own_rows_and_posted_totals(self):
+        pool = Pool(1, SUMMER, SUMMER[1], date(2010, 11, 7))
+        expected = Settlement(pool, "Cedar")
+        self.assertLessEqual({"dr_penalty", "dr_incentive"}, {line for _, line, _ in expected.lines})
+        others = {name for name in RESOURCES if name not in expected.own}
+        others |= {asset for asset in ASSETS if ASSETS[asset][0] in others}
+        files = {name: [row for row in rows if row[0] not in others] for name, rows in pool.files().items()}
+        files["posted_totals month penalties full_incentives"] = [
+            (month, *map(float, totals)) for month, totals in expected.totals.items()
+        ]
+        # Its PANELS share a facility with Birch's BOILER.
+        del files["billing_reads asset hour facility_load"]
+        files["billing_reads asset hour facility_load facility_output"] = [
+            (asset, stamp(hour), mw(kw), "")
+            if asset == "STANDBY"
+            else (
+                asset,
+                stamp(hour),
+                mw(max(kw, pool.billing["BOILER", hour])),
+                mw(pool.readings[asset][hour][1] + pool.readings["BOILER"][hour][1]),
+            )
+            for (asset, hour), kw in pool.billing.items()
+            if asset not in others
+        ]
+        self.compare(expected, files)
+
+    def settle(self, pool, *cases):
         expected = Settlement(pool)
         self.assertEqual(CASES.union(cases) - expected.reached, set())
         for month in pool.months:
             self.assertEqual({line for _, line, when in expected.lines if when == month}, set(LINES))
+        self.compare(expected, pool.files())
 
-        for heading, rows in pool.files().items():
+    def compare(self, expected, files):
+        for heading, rows in files.items():
             table, *columns = heading.split()
             with open(self.folder / f"{table}.csv", "w", newline="") as file:
                 csv.writer(file).writerows([columns, *rows])
@@ -506,11 +547,3 @@ class WholeMonth(Case):
                 for key, amounts in sums.items()
             ],
         )
-
-    def test_november_and_the_july_before(self):
-        summer = [date(2010, month, 1) for month in (6, 7, 8)]
-        self.compare(Pool(1, summer, summer[1], date(2010, 11, 7)), "incentives cut")
-
-    def test_march_and_the_december_before(self):
-        winter = [date(2011, 12, 1), date(2012, 1, 1)]
-        self.compare(Pool(3, winter, winter[0], date(2012, 3, 11)), "incentives cut", "incentives in full")

@@ -286,6 +286,7 @@ class Settlement:
     def __init__(self, pool, participant=None):
         self.own = [resource for resource in RESOURCES if participant in (None, RESOURCES[resource][0])]
         self.pool, self.reached, self.lines, self.totals = pool, set(), {}, {}
+        self.hours_used = defaultdict(set)
         self.drv = {key: drv for key, (drv, _) in pool.stated.items()}
         self.adjustments = {asset: self.adjust(asset) for asset in ASSETS if ASSETS[asset][2] in ON_LOAD}
         for month in pool.months:
@@ -313,6 +314,7 @@ class Settlement:
             first, symmetric = min(events[day])
             start = (first - 150) // 5 * 5
             period = range(start, start + 120, 5)
+            self.hours_used[resource] |= {at - at % 60 for at in period}
             usage = mean(self.usage(asset, at) for at in period)
             baseline = mean(self.pool.readings[asset][at][2] for at in period)
             low = usage <= baseline / 10
@@ -376,6 +378,7 @@ class Settlement:
                 self.pool.mpv if asset == WITH_MPV else mean(self.interrupted(asset, hour) for hour in hours)
                 for asset in assets
             )
+        self.hours_used[resource].update(hours)
         if month in self.pool.season:
             drv = self.drv[resource, month] = monthly
         else:
@@ -485,10 +488,17 @@ class WholeMonth(Case):
     def test_march_and_the_december_before(self):
         self.settle(Pool(3, WINTER, WINTER[0], date(2012, 3, 11)), "incentives cut", "incentives in full")
 
-    def test_a_participant_with_its_own_rows_and_posted_totals(self):
+    def test_a_participant_with_posted_totals_and_only_the_readings_that_count(self):
         pool = Pool(1, SUMMER, SUMMER[1], date(2010, 11, 7))
         expected = Settlement(pool, "Cedar")
         self.assertLessEqual({"dr_penalty", "dr_incentive"}, {line for _, line, _ in expected.lines})
+        for resource in expected.own:
+            for asset in assets_of(resource):
+                used, rows = expected.hours_used[resource], pool.readings[asset].items()
+                pool.readings[asset] = {at: row for at, row in rows if at - at % 60 in used}
+        pool.billing = {
+            (asset, hour): kw for (asset, hour), kw in pool.billing.items() if hour in pool.readings[asset]
+        }
         others = {name for name in RESOURCES if name not in expected.own}
         others |= {asset for asset in ASSETS if ASSETS[asset][0] in others}
         files = {name: [row for row in rows if row[0] not in others] for name, rows in pool.files().items()}

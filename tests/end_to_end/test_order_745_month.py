@@ -186,3 +186,21 @@ class Month(Case):
         parties = {party for party, _ in self.lines}
         self.write_inputs(in_composites(self.loads), in_composites(self.payments), parties)
         self.compare(parties)
+
+    def test_a_lost_party_shows_only_as_unbilled_load(self):
+        self.write_inputs(self.loads, self.payments, {party for party, _ in self.lines} - {"Valley Gas"})
+        (balance,) = self.output("balances")
+        lost = sum(load for (party, _, _), load in self.loads.items() if party == "Valley Gas")
+        self.assertEqual(Fraction(balance["unbilled_load"]), lost)
+
+
+class RepeatedHour(Case):
+    def test_hourly_loads_mark_its_second_passing(self):
+        hours = ["0:00", "1:00", "1:00*", "2:00"]
+        rows = "".join(f"11/6/2011,{hour},{load}\n" for load, hour in enumerate(hours, 1))
+        reads = self.write("M.csv", "Date,HB,Load\n" + rows)
+        rows = self.table(RULES / "nyiso-order-745", "hours", "--with", "proposal", "--strict", reads=reads)
+        self.assertEqual(
+            {row["hour"][11:]: row["load"] for row in rows},
+            {"00:00:00-04:00": "1", "01:00:00-04:00": "2", "01:00:00-05:00": "3", "02:00:00-05:00": "4"},
+        )

@@ -10,8 +10,10 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # With relative paths, checkouts in different folders share the cache.
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  # With relative paths, checkouts in different folders share the cache. The rest is what ccache asks for if it is
+  # to work with a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+    env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
 # Linking LLVM statically takes the default linker several seconds for each program.
@@ -39,9 +41,20 @@ if(TARIFFC_SANITIZER)
   target_link_options(tariffc_options INTERFACE ${sanitizer})
 endif()
 
+# Nearly every file has these headers, which take most of a small file's time. Further ones can follow the target.
+function(precompile_headers target)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <deque> <filesystem> <fstream> <functional>
+      <map> <memory> <mutex> <numeric> <optional> <set> <span> <sstream> <string> <unordered_map> <variant> <vector>
+      <fmt/format.h> <gmpxx.h> ${ARGN})
+    target_compile_options(${target} PRIVATE -fpch-preprocess)
+  endif()
+endfunction()
+
 # A library of every .cpp file under the current folder.
 function(tariffc_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC tariffc_options)
+  precompile_headers(${name})
 endfunction()

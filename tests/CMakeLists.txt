@@ -22,6 +22,7 @@ add_executable(tariffc_tests ${sources})
 target_link_libraries(tariffc_tests PRIVATE tariffc_tools tariffc_fuzz_targets GTest::gtest_main)
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
 target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+precompile_headers(tariffc_tests <gtest/gtest.h>)
 
 add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs*:Completeness*:Invariants* --gtest_brief=1)
 add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)
@@ -47,7 +48,6 @@ add_test(NAME formatted COMMAND tariffc fmt --check rules stdlib WORKING_DIRECTO
 file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
 foreach(script ${scripts})
   cmake_path(GET script STEM name)
-  add_test(NAME ${name}
-    COMMAND ${CMAKE_COMMAND} -E env TARIFFC=$<TARGET_FILE:tariffc> python3 -B -m unittest --verbose ${name}
-    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end)
+  add_test(NAME ${name} COMMAND python3 -B suite.py ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT TARIFFC=${PROJECT_BINARY_DIR}/tariffc SKIP_RETURN_CODE 77)
 endforeach()

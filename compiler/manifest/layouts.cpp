@@ -4,7 +4,9 @@
 #include <sstream>
 
 #include "runtime/input/files/bytes.h"
+#include "runtime/input/layouts/brackets.h"
 #include "runtime/messages/wording.h"
+#include "runtime/numbers/decimal.h"
 
 namespace tariffc {
 namespace {
@@ -17,6 +19,16 @@ std::optional<Grain> parse_grain(const std::string& text) {
     if (text == describe({seconds}) || (seconds == seconds_per_hour && text == "1 h")) return Grain{seconds};
   }
   return std::nullopt;
+}
+
+/// What `inspect` could not tell, it leaves as `"?"`. That can also be a value in a file.
+const toml::node* find_question(const toml::table& section) {
+  for (const auto& [key, node] : section) {
+    if (key == "skip" || key == "no_value" || key == "files") continue;
+    if (node.value_or(std::string()) == "?") return &node;
+    if (const toml::node* inner = node.is_table() ? find_question(*node.as_table()) : nullptr) return inner;
+  }
+  return nullptr;
 }
 
 class LayoutReader {
@@ -35,6 +47,7 @@ class LayoutReader {
     read_aids();
     for_each_column("columns", "Heading",
                     [&](ColumnId id, const toml::node& node) { add_headings(id, node); });
+    for_each_column("units", "kWh", [&](ColumnId id, const toml::node& node) { add_unit(id, node); });
     read_standbys();
     read_filters();
     read_sections();
@@ -59,14 +72,26 @@ class LayoutReader {
     if (const toml::node* node = section_.get("files")) layout_.files = settings_.texts(*node, "`files`");
     if (const toml::node* node = section_.get("headings"))
       layout_.absent_headings = settings_.texts(*node, "`headings`");
+    layout_.title_rows = settings_.get<int64_t>(section_, "title_rows", "a number").value_or(0);
+    if (section_.contains("title_rows") && (layout_.title_rows < 0 || !section_.contains("headings")))
+      refuse("title_rows", "`title_rows` counts the rows to pass over in a file that is given `headings`",
+             "a title above a file's own headings needs no setting");
+    layout_.footer = settings_.text(section_, "footer").value_or("");
+    if (const toml::node* node = section_.get("no_value"))
+      layout_.blanks = settings_.texts(*node, "`no_value`");
+    if (std::ranges::any_of(layout_.blanks,
+                            [](const std::string& it) { return parse_decimal(it).has_value(); }))
+      refuse("no_value", "a figure cannot stand for no value", "test for it in a rule, or `skip` its rows");
   }
 
   void read_time_settings() {
     layout_.date_order =
         static_cast<DateOrder>(settings_.choice(section_, "dates", {"month/day/year", "day/month/year"}) + 1);
     layout_.stamps_end = settings_.choice(section_, "stamps", {"starting", "ending"}) == 1;
-    layout_.repeated_hour = static_cast<RepeatedHour>(
-        settings_.choice(section_, "repeated_hour", {"by order", "hour 25", "counted"}) + 1);
+    const int passing =
+        settings_.choice(section_, "repeated_hour", {"marked", "by order", "hour 25", "counted"});
+    layout_.repeated_hour = static_cast<RepeatedHour>(std::max(passing, 0));
+    layout_.marks_stamps = passing == 0;
     layout_.zone = settings_.zone(section_, "time_zone");
     if (layout_.stamps_end && table_.timing != Timing::regular && table_.timing != Timing::spans)
       refuse("stamps", fmt::format("the rows of `{}` have no end", table_.name));
@@ -89,41 +114,58 @@ class LayoutReader {
   }
 
   void read_aids() {
-    const std::initializer_list<std::pair<const char*, FieldId>> aids{{"zone_column", aid::zone},
-                                                                      {"hour_ending", aid::hour},
-                                                                      {"hour_beginning", aid::hour},
-                                                                      {"interval_column", aid::interval},
-                                                                      {"repeated_hour_column", aid::repeated},
-                                                                      {"measure_column", aid::measure},
-                                                                      {"value_column", aid::value}};
+    const std::initializer_list<std::pair<const char*, FieldId>> aids{
+        {"zone_column", aid::zone},         {"hour_ending", aid::hour},
+        {"hour_beginning", aid::hour},      {"time_column", aid::hour},
+        {"interval_column", aid::interval}, {"repeated_hour_column", aid::repeated},
+        {"measure_column", aid::measure},   {"value_column", aid::value}};
     for (const auto& [key, id] : aids) {
       if (const toml::node* node = section_.get(key)) add_headings(id, *node);
     }
-    layout_.hours_end = layout_.hours_end || section_.contains("hour_ending");
+    layout_.hours_end =
+        section_.contains("hour_ending") || (section_.contains("time_column") && layout_.stamps_end);
     if (section_.contains("hour_ending") && section_.contains("hour_beginning"))
       refuse("hour_beginning", "set `hour_ending` or `hour_beginning`, not both");
+    if (section_.contains("time_column") &&
+        (section_.contains("hour_ending") || section_.contains("hour_beginning")))
+      refuse("time_column", "`time_column` takes the place of `hour_ending` or `hour_beginning`");
     if (section_.contains("measure_column") != section_.contains("value_column"))
       refuse(section_.contains("value_column") ? "value_column" : "measure_column",
              "`measure_column` and `value_column` go together");
   }
 
   void check_hours() {
-    const bool has_hours = layout_.headings.contains(aid::hour) || layout_.across == aid::hour;
+    const bool has_hours = layout_.has_hours();
     const auto refuse_layout = [&](std::string message) {
       settings_.report({section_.source().begin, section_.source().begin}, std::move(message));
     };
-    if (has_hours && (table_.timing != Timing::regular || !table_.grain.fits_in({seconds_per_hour})))
+    const bool has_moments = table_.timing == Timing::instants && !layout_.hours_end &&
+                             !layout_.headings.contains(aid::interval) && layout_.across != aid::interval;
+    if (has_hours && !has_moments &&
+        (table_.timing != Timing::regular || !table_.grain.fits_in({seconds_per_hour})))
       refuse_layout(fmt::format(
           "hours of the day need a table with a row every hour or less, which `{}` is not", table_.name));
     if (layout_.headings.contains(aid::hour) && layout_.across == aid::hour)
       refuse_layout("the hours are both in a column and across the columns");
-    if (has_hours && section_.contains("stamps"))
-      refuse("stamps", "`stamps` is not for a file with a date and an hour");
-    if (has_hours) return;
-    if (layout_.repeated_hour > RepeatedHour::by_order)
+    const bool has_clock = layout_.headings.contains(aid::hour) || layout_.across == aid::hour;
+    if (has_hours && section_.contains("stamps") && (!has_clock || layout_.stamps_end != layout_.hours_end))
+      refuse("stamps", "`stamps` does not agree with how the hours are given",
+             "leave it out, or name the hours as `time_column`");
+    if (has_hours) layout_.stamps_end = false;
+    if (!has_hours && layout_.repeated_hour > RepeatedHour::by_order)
       refuse("repeated_hour", "this choice needs `hour_ending` or `hour_beginning`");
-    if (section_.contains("interval_column"))
-      refuse("interval_column", "`interval_column` needs `hour_ending` or `hour_beginning`");
+  }
+
+  void add_unit(ColumnId id, const toml::node& node) {
+    const Column& column = program_.columns[id];
+    const auto unit = unit_for(program_, node.value_or(std::string()), column.type.unit);
+    if (unit && column.type.kind == Kind::number) {
+      layout_.units[id] = *unit;
+    } else {
+      settings_.report(
+          node.source(), fmt::format("this is not a unit that `{}` can be in", column.name),
+          column.type.unit.name.empty() ? "" : fmt::format("write one like \"{}\"", column.type.unit.name));
+    }
   }
 
   template <class Visit>
@@ -150,6 +192,15 @@ class LayoutReader {
   }
 
   void add_headings(FieldId id, const toml::node& node) {
+    if (const toml::table* chosen = node.as_table()) {
+      settings_.allow_only(*chosen, {"heading", "occurrence"});
+      const int64_t occurrence = (*chosen)["occurrence"].value_exact<int64_t>().value_or(0);
+      if (occurrence < 1 || !(*chosen)["heading"].is_string())
+        return settings_.report(node.source(), "this names no column",
+                                R"(write it like `{ heading = "Usage", occurrence = 2 }`)");
+      layout_.occurrences[id] = static_cast<size_t>(occurrence);
+      return add_headings(id, *chosen->get("heading"));
+    }
     std::vector<std::string> names = settings_.texts(node, "a heading");
     for (std::string& name : names) {
       const size_t open = name.find('{');
@@ -167,8 +218,10 @@ class LayoutReader {
     const std::vector<ColumnId> identity = program_.identity_of(layout_.table);
     std::vector<std::string> choices = program_.names_of(identity);
     const auto found = static_cast<size_t>(std::ranges::find(choices, name) - choices.begin());
-    const FieldId id = found < identity.size() ? identity[found] : aid::hour;
-    choices.insert(choices.end(), {"hour_ending", "hour_beginning"});
+    const FieldId id = found < identity.size() ? identity[found]
+                       : name == "interval"    ? aid::interval
+                                               : aid::hour;
+    choices.insert(choices.end(), {"hour_ending", "hour_beginning", "interval"});
     if (std::ranges::count(choices, name) == 0) {
       settings_.report(node.source(), fmt::format("`{}` cannot run across the columns", name),
                        suggest(name, choices, "choices"));
@@ -216,8 +269,9 @@ class LayoutReader {
   }
 
   void read_sections() {
-    layout_.has_record_types = settings_.choice(section_, "records", {"C/H/D/T"}) == 0;
-    if (layout_.has_record_types && section_.contains("headings"))
+    layout_.records =
+        static_cast<RecordTypes>(settings_.choice(section_, "records", {"C/H/D/T", "C/I/D"}) + 1);
+    if (layout_.records != RecordTypes::none && section_.contains("headings"))
       refuse("headings", "a report with record types has its own headings");
     const toml::node* node = section_.get("section");
     if (node == nullptr) return;
@@ -225,7 +279,8 @@ class LayoutReader {
     layout_.section_number = node->value_exact<int64_t>().value_or(0);
     if (layout_.section_name.empty() && layout_.section_number < 1)
       refuse("section", "a section is a number from 1, or a name in quotation marks");
-    if (!section_.contains("records")) refuse("section", R"(`section` needs `records = "C/H/D/T"`)");
+    if (!section_.contains("records"))
+      refuse("section", R"(`section` needs `records = "C/H/D/T"` or `"C/I/D"`)");
   }
 
   const Program& program_;
@@ -265,7 +320,17 @@ std::optional<Layout> read_layout(const Program& program, Settings& settings, co
                                 "section",
                                 "restart",
                                 "split",
-                                "longest"});
+                                "longest",
+                                "units",
+                                "title_rows",
+                                "footer",
+                                "no_value",
+                                "time_column"});
+  if (const toml::node* open = find_question(section)) {
+    settings.report(open->source(), "this question has not been answered",
+                    "put your answer in the place of the `?`");
+    return std::nullopt;
+  }
   const auto table = settings.text(section, "table", true);
   if (!table) return std::nullopt;
   Layout layout{prefix + std::string(name.str()), program.find_table(prefix + *table)};

@@ -17,12 +17,21 @@ constexpr std::ptrdiff_t most_dots = 1000;
 
 class Manifest::Reader {
  public:
-  Reader(Program& program, int32_t file, Diagnostics& diagnostics)
+  Reader(Program& program, int32_t file, Diagnostics& diagnostics, bool has_only_layouts)
       : program_(program),
         settings_(program.sources, file, diagnostics),
-        prefix_(program.contributor_of({file}).prefix) {
+        prefix_(program.contributor_of({file}).prefix),
+        has_only_layouts_(has_only_layouts) {
     if (!parse(program.sources[file], diagnostics)) return;
     is_readable = true;
+    if (has_only_layouts) {
+      settings_.allow_only(root_, {"layouts"});
+      if (root_.empty())
+        diagnostics.push_back(error(Code::bad_manifest, "the file has no layout")
+                                  .in({program.sources[file].path})
+                                  .note("each starts with `[layouts.NAME]`"));
+      return;
+    }
     settings_.allow_only(root_, {"name", "title", "time_zone", "document", "extends", "uses", "revisions",
                                  "layouts", "samples"});
     Contributor& own = program.contributors[program.sources[file].contributor];
@@ -52,6 +61,7 @@ class Manifest::Reader {
     for (const auto& [key, section] : settings_.sections(root_, "layouts")) {
       auto layout = read_layout(program_, settings_, *key, *section, prefix_);
       if (!layout) continue;
+      layout->is_given = has_only_layouts_;
       std::erase_if(program_.layouts, [&](const Layout& each) { return each.name == layout->name; });
       program_.layouts.push_back(std::move(*layout));
     }
@@ -179,11 +189,12 @@ class Manifest::Reader {
   Program& program_;
   Settings settings_;
   std::string prefix_;
+  bool has_only_layouts_;
   toml::table root_;
 };
 
-Manifest::Manifest(Program& program, int32_t file, Diagnostics& diagnostics)
-    : reader_(std::make_unique<Reader>(program, file, diagnostics)) {}
+Manifest::Manifest(Program& program, int32_t file, Diagnostics& diagnostics, bool has_only_layouts)
+    : reader_(std::make_unique<Reader>(program, file, diagnostics, has_only_layouts)) {}
 Manifest::~Manifest() = default;
 const std::vector<Manifest::Base>& Manifest::bases() const { return reader_->bases; }
 void Manifest::add_dates(bool& has_zone) const { reader_->add_dates(has_zone); }

@@ -17,7 +17,8 @@ class Manifest {
   };
 
   /// Gives the file's contributor its name and document, and `program` too if that is the pack itself.
-  Manifest(Program& program, int32_t file, Diagnostics& diagnostics);
+  /// A file that `--layout` gives has only layouts.
+  Manifest(Program& program, int32_t file, Diagnostics& diagnostics, bool has_only_layouts = false);
   ~Manifest();
 
   const std::vector<Base>& bases() const;

@@ -2,6 +2,8 @@
 // that a keyboard in another layout, or a word processor, puts into a Latin name.
 #include "runtime/completeness/likeness.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cctype>
@@ -88,8 +90,8 @@ std::string likeness_of(std::string_view text) {
       continue;
     }
     if (is_apart && follows_digit && is_digit(code)) likeness += ' ';  // `1-23` is not `12-3`.
-    likeness +=
-        letter < 0x80 ? std::string(1, static_cast<char>(letter)) : "&" + std::to_string(letter) + ";";
+    likeness += letter < 0x80 ? std::string(1, static_cast<char>(letter))
+                              : fmt::format("&{};", static_cast<uint32_t>(letter));
     follows_digit = is_digit(code);
     is_apart = false;
   }

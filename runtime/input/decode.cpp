@@ -43,7 +43,9 @@ class Decoder::Work {
         grid_(grid),
         batch_(batch),
         binding_(*batch.binding),
-        stamps_(program_.zone, binding_.layout) {}
+        dates_(program_.zone, binding_.layout) {}
+
+  std::vector<RowIndex> placeholders;  ///< Rows with no figures, for the hour that the clocks skip.
 
   /// Makes a start on the inputs that are figures, all together. `decode` finishes each.
   void start_figures(const std::vector<ColumnId>& inputs, std::vector<std::atomic<int>>& places) {
@@ -74,7 +76,7 @@ class Decoder::Work {
     texts_ = grid_.column(position_);
     if (decoder_.traces_) trace();
     if (id != target || column_->role == Role::start || column_->role == Role::end)
-      return binding_.fields.contains(aid::hour) ? decode_hours(target) : decode_stamps(target);
+      return binding_.layout.has_hours() ? decode_hours(target) : decode_stamps(target);
     const auto decode_by = [&](auto read) {
       decode_each_text_once([&](size_t row, std::string_view text) { return (this->*read)(row, text); });
     };
@@ -91,7 +93,9 @@ class Decoder::Work {
   /// Takes a column straight from a block, if it can. `places` are those of the figures so far.
   bool take_typed(ColumnId id, size_t position, Vector& cells, std::atomic<int>* places) {
     const Column& column = program_.columns[id];
-    if (!grid_.block || !read_typed(*grid_.block, position, column, unit_of(id), cells, places)) return false;
+    if (!grid_.block || binding_.clocks.contains(id) ||
+        !read_typed(*grid_.block, position, column, unit_of(id), cells, places))
+      return false;
     typed_.insert(id);
     return true;
   }
@@ -236,7 +240,7 @@ class Decoder::Work {
                              mark_shown_by(text) == DecimalMark::unknown;
     if (const auto value = read_figure(text, unit, mark); value && !is_doubtful)
       return numbers.store_value(row, *value);
-    if (says_no_value(text)) {
+    if (is_blank(text)) {
       if (column_->type.optional) return cells_->set_state(row, State::missing);
       return reject(row, Code::empty_cell, "has no value",
                     "a missing value is never read as zero: fill it in, or declare the input `optional`");
@@ -246,15 +250,23 @@ class Decoder::Work {
                     is_doubtful                    ? "could have a decimal point or a thousands point"
                     : mark == DecimalMark::unknown ? "could have a decimal comma or a thousands comma"
                                                    : "does not have the file's decimal mark",
-                    binding_.headings.is_sheet
-                        ? "the cell is text: make it a number"
-                        : R"(set `decimal_mark = ","` or `"."` in a layout in pack.toml)");
+                    binding_.headings.is_sheet ? "the cell is text: make it a number"
+                                               : R"(set `decimal_mark = ","` or `"."` in a layout)");
     }
     if (text.size() > max_decimal_digits || is_past_the_largest_exponent(text))
       return reject(row, Code::limit, "has more than 1000 digits, or an exponent past 1000");
+    for (const std::string& currency : program_.currencies) {
+      if (text.find(currency) != std::string_view::npos && !unit.dimension.contains(currency) &&
+          read_figure(text, {"", {{currency, 1}}}, mark))
+        return reject(row, Code::bad_value,
+                      fmt::format("is in {}, but the column is {}", currency,
+                                  unit.name.empty() ? "a plain number" : "in " + unit.name));
+    }
     reject(row, Code::bad_value, "is not a number",
-           fmt::format("write a plain decimal such as -1200.50{}",
-                       unit.name.empty() ? "" : ", in " + unit.name));
+           column_->type.optional && text.find_first_of("0123456789") == std::string_view::npos
+               ? fmt::format("if it stands for no figure, set `no_value = {}` in a layout", in_quotes(text))
+               : fmt::format("write a plain decimal such as -1200.50{}",
+                             unit.name.empty() ? "" : ", in " + unit.name));
   }
 
   std::optional<int64_t> whole_number(size_t row, std::string_view text) {
@@ -271,8 +283,8 @@ class Decoder::Work {
   }
 
   std::optional<int64_t> date(size_t row, std::string_view text) {
-    const auto value = stamps_.read_date(text);
-    if (!value) reject(row, Code::bad_time, stamps_.problem, stamps_.hint);
+    const auto value = dates_.read_date(text);
+    if (!value) reject(row, Code::bad_time, dates_.problem, dates_.hint);
     return value;
   }
 
@@ -294,19 +306,19 @@ class Decoder::Work {
     if (!is_utf8(text)) {
       const std::string& declared = binding_.layout.encoding;
       const std::string advice =
-          R"(if it is in another code page, set `encoding` in a layout in pack.toml, or save it as UTF-8)";
+          R"(if it is in another code page, set `encoding` in a layout, or save it as UTF-8)";
       const auto converted = to_utf8(text, declared.empty() ? "windows-1252" : declared);
       if (!converted) {
         reject(row, Code::bad_value,
                fmt::format("is neither UTF-8 nor {}", declared.empty() ? "Windows-1252" : declared), advice);
         return std::nullopt;
       }
-      if (declared.empty() && !batch_.guessed_encoding) {
-        batch_.guessed_encoding =
+      if (declared.empty() && std::ranges::count(batch_.notices, Code::encoding, &Diagnostic::code) == 0) {
+        batch_.notices.push_back(
             warning(Code::encoding,
                     "text that is not UTF-8 was read as Windows-1252, as in " + in_quotes(*converted))
                 .in(place_of(row, position_))
-                .note(advice);
+                .note(advice));
       }
       return number_of_text(row, *converted);
     }
@@ -333,60 +345,119 @@ class Decoder::Work {
     return flag.has_value();
   }
 
+  bool is_blank(std::string_view text) const {
+    return says_no_value(text) ||
+           std::ranges::count(binding_.layout.blanks, lower_case(text), lower_case) > 0;
+  }
+
+  /// Notes the row as a placeholder, if it has no figures.
+  bool takes_as_placeholder(size_t row) {
+    size_t blanks = 0;
+    for (const auto& [id, field] : binding_.fields) {
+      if (id < 0 || program_.columns[id].role != Role::input ||
+          program_.columns[id].type.kind != Kind::number)
+        continue;
+      const std::string_view text = trim(grid_.at(row, *binding_.position_of(id)));
+      if (!text.empty() && text != "-" && !is_blank(text)) return false;
+      ++blanks;
+    }
+    if (blanks == 0 || grid_.block) return false;
+    placeholders.push_back(static_cast<RowIndex>(row));
+    return true;
+  }
+
   void decode_hours(ColumnId time) {
-    HourCells hours(program_.zone, binding_.layout, program_.tables[decoder_.table_].grain);
+    const Table& table = program_.tables[decoder_.table_];
+    HourCells hours(program_.zone, binding_.layout_for(id_),
+                    table.timing == Timing::regular ? table.grain : Grain{});
     for (size_t row = 0; row < grid_.rows(); ++row) {
       HourCells::Texts texts{trim(texts_[row]), aid_text(aid::hour, row), aid_text(aid::interval, row),
                              aid_text(aid::zone, row)};
       if (!read_repeat_flag(row, texts.is_repeat)) continue;
       const Readings readings = hours.read(texts);
+      if (hours.may_be_skipped && takes_as_placeholder(row)) continue;
       cells_->values[row] = readings.first;
       if (readings.count == 0) reject(row, Code::bad_time, hours.problem, hours.hint, hours.culprit);
       if (readings.count == 2) batch_.ambiguities.push_back({row, time, readings.last});
     }
   }
 
+  /// How the other stamps of the column are marked, which says how to read one that is not.
+  Mark mark_of_column() {
+    if (!column_mark_) {
+      column_mark_ = binding_.layout.marks_stamps ? Mark::second : Mark::none;
+      for (size_t row = 0; row < grid_.rows(); ++row) {
+        std::string_view text = trim(texts_[row]);
+        column_mark_ = std::max(*column_mark_,
+                                text.find("A:") != std::string_view::npos ? Mark::either : take_mark(text));
+      }
+    }
+    return *column_mark_;
+  }
+
   /// `time` is the table's start or end, or `none` for an ordinary column.
   void decode_stamps(ColumnId time) {
-    const Layout& layout = binding_.layout;
-    const bool ends = time != none && (layout.stamps_end || program_.columns[time].role == Role::end);
-    // A zone or a flag is that of the row's own stamp. For its other times it only settles a doubt.
-    const bool is_own = time != none && (layout.stamps_end || !ends);
-    const bool by_date = column_->type.kind == Kind::date;
-    const bool stands_alone =
-        !by_date && !binding_.fields.contains(aid::zone) && !binding_.fields.contains(aid::repeated);
+    const Layout& layout = binding_.layout_for(id_);
+    const Table& table = program_.tables[decoder_.table_];
+    StampCells stamps(
+        program_.zone, layout,
+        time != none && table.timing == Timing::regular ? std::optional(table.grain) : std::nullopt);
+    const bool stands_alone = column_->type.kind != Kind::date && !binding_.fields.contains(aid::zone) &&
+                              !binding_.fields.contains(aid::repeated) && !layout.has_ranges;
     std::unique_ptr<KnownDays>& known = decoder_.known_in(id_, batch_.binding).days;
     if (!known) known = std::make_unique<KnownDays>();
     KnownDays& days = *known;
-    for_each_cell(
-        [&](std::string_view text, int64_t& value) { return days.find(text, value); },
-        [&](size_t row, std::string_view text) {
-          std::optional<bool> is_repeat;
-          if (time != none && !read_repeat_flag(row, is_repeat)) return;
-          Readings readings = stamps_.read(text, is_own ? aid_text(aid::zone, row) : "",
-                                           is_own ? is_repeat : std::nullopt, ends);
-          if (readings.count == 2 && !is_own)
-            readings = stamps_.read(text, aid_text(aid::zone, row), is_repeat, ends);
-          if (readings.count == 0) return reject(row, Code::bad_time, stamps_.problem, stamps_.hint);
-          cells_->values[row] = readings.first;
-          if (stands_alone) days.add(text, readings.first, layout.zone ? *layout.zone : program_.zone);
-          if (by_date && program_.zone.midnight(program_.zone.date_at(readings.first)) != readings.first) {
-            return reject(row, Code::bad_time,
-                          fmt::format("is not the start of a day in {}", program_.zone.name()));
-          }
-          if (readings.count == 1 || by_date) return;
-          if (time != none && layout.repeated_hour == RepeatedHour::by_order) {
-            batch_.ambiguities.push_back({row, time, readings.last});
-            return;
-          }
-          reject(
-              row, Code::bad_time,
-              fmt::format("happened twice in {}: the clocks went back",
-                          layout.zone ? layout.zone->name() : program_.zone.name()),
-              time == none
-                  ? "give the time its offset"
-                  : R"(give the time its offset, or set `repeated_hour = "by order"` in a layout in pack.toml)");
-        });
+    column_mark_.reset();
+    for_each_cell([&](std::string_view text, int64_t& value) { return days.find(text, value); },
+                  [&](size_t row, std::string_view text) {
+                    if (decode_stamp(stamps, time, row, text) && stands_alone && !stamps.is_range())
+                      days.add(text, cells_->values[row], layout.zone ? *layout.zone : program_.zone);
+                  });
+  }
+
+  /// False unless the text has just one meaning.
+  bool decode_stamp(StampCells& stamps, ColumnId time, size_t row, std::string_view text) {
+    const Layout& layout = binding_.layout_for(id_);
+    const bool ends = time != none && (layout.stamps_end || program_.columns[time].role == Role::end);
+    // A zone or a flag is that of the row's own stamp. For its other times it only settles a doubt.
+    const bool is_own = time != none && (layout.stamps_end || !ends);
+    std::optional<bool> is_repeat;
+    if (time != none && !read_repeat_flag(row, is_repeat)) return false;
+    const std::string_view zone = aid_text(aid::zone, row);
+    Readings readings = stamps.read(text, is_own ? zone : "", is_own ? is_repeat : std::nullopt, ends);
+    if (is_own && stamps.may_be_skipped(ends) && takes_as_placeholder(row)) return false;
+    if (readings.count == 2 && !is_own) readings = stamps.read(text, zone, is_repeat, ends);
+    const bool is_told = is_repeat || !zone.empty() || stamps.mark() == Mark::second;
+    const auto first_end =
+        readings.count == 1 && ends && !is_told && program_.tables[decoder_.table_].timing == Timing::regular
+            ? stamps.end_of_first_passing()
+            : std::nullopt;
+    const bool is_doubtful = readings.count == 2 || first_end;
+    const bool by_order =
+        is_doubtful && time != none &&
+        (layout.repeated_hour == RepeatedHour::by_order || mark_of_column() == Mark::either);
+    if (is_doubtful && !by_order && mark_of_column() == Mark::second)
+      readings = stamps.read(text, "", false, ends);
+    if (readings.count == 0) return reject(row, Code::bad_time, stamps.problem, stamps.hint), false;
+    cells_->values[row] = by_order ? first_end.value_or(readings.first) : readings.first;
+    if (column_->type.kind == Kind::date) {
+      if (program_.zone.midnight(program_.zone.date_at(readings.first)) != readings.first)
+        reject(row, Code::bad_time, fmt::format("is not the start of a day in {}", program_.zone.name()),
+               binding_.clocks.contains(id_)
+                   ? "its heading says UTC; to take the dates as they are, set `time_zone` in a layout"
+                   : "");
+    } else if (by_order) {
+      batch_.ambiguities.push_back({row, time, readings.last, first_end.has_value()});
+    } else if (readings.count == 2) {
+      reject(row, Code::bad_time,
+             fmt::format("happened twice in {}: the clocks went back",
+                         layout.zone ? layout.zone->name() : program_.zone.name()),
+             time == none ? "give the time its offset"
+                          : R"(give the time its offset, or set `repeated_hour = "by order"` in a layout)");
+    } else if (stamps.mark() == Mark::either && !is_doubtful) {
+      reject(row, Code::bad_time, "has a mark for the repeated hour, but happened once");
+    }
+    return !is_doubtful;
   }
 
   Decoder& decoder_;
@@ -395,7 +466,7 @@ class Decoder::Work {
   const Grid& grid_;
   Batch& batch_;
   const Binding& binding_;
-  StampCells stamps_;
+  StampCells dates_;
   std::vector<FigureColumn> figures_;
   size_t finished_figures_ = 0;
   std::set<ColumnId> typed_;
@@ -407,6 +478,7 @@ class Decoder::Work {
   size_t position_ = 0;
   Cells texts_{};
   size_t complaints_ = 0;
+  std::optional<Mark> column_mark_;
 };
 
 Decoder::Decoder(Context& context, const Needs& needs, TableId table, bool keep_going, bool traces)
@@ -430,12 +502,20 @@ Decoder::Known& Decoder::known_in(ColumnId column, const std::shared_ptr<const B
 Batch Decoder::decode(Grid grid, std::shared_ptr<const Binding> binding) {
   const Table& table = context_.program.tables[table_];
   Batch batch{std::move(binding), {table_}};
-  batch.errors = std::move(grid.errors);
+  batch.errors = grid.errors;
+  batch.notices = grid.notices;
 
   Work work(*this, grid, batch);
   for (const ColumnId key : table.keys) work.decode(key, key);
   if (table.has_time()) work.decode(table.times[0], table.start);
   if (table.has_time()) work.decode(table.timing == Timing::spans ? table.times[1] : table.end, table.end);
+  if (!work.placeholders.empty()) {
+    grid.notices.push_back(
+        remark(Code::passed_over, "a row with no figures, for the hour that the clocks skip, is passed over")
+            .in(context_.place_of(table_, grid.origins[work.placeholders[0]])));
+    grid.leave_out(work.placeholders);
+    return decode(std::move(grid), batch.binding);
+  }
   work.start_figures(inputs_, places_);
   for (size_t i = 0; i < inputs_.size(); ++i) work.decode(inputs_[i], inputs_[i], &places_[i]);
   batch.frame.origins = std::move(grid.origins);

@@ -19,6 +19,7 @@ struct Batch {
     size_t row;
     ColumnId column;
     Instant later;
+    bool ends_the_hour = false;  ///< As 02:00 ends the repeated 01:00. It means the later unless it must not.
   };
 
   /// An input cell that could not be read.
@@ -43,7 +44,7 @@ struct Batch {
   bool is_timed = false;               ///< The rows have their periods already.
   Runs runs;                           ///< If they are timed.
   Diagnostics errors;
-  std::optional<Diagnostic> guessed_encoding;
+  Diagnostics notices;
 };
 
 class Decoder {

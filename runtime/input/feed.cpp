@@ -64,6 +64,7 @@ std::optional<Feed::Part> Feed::read() {
     }
     if (!is_open) return std::nullopt;
     auto chunk = source_->next();
+    std::ranges::move(std::exchange(source_->notices, {}), std::back_inserter(notices_));
     if (const Input& input = inputs_[next_input_ - 1]; !chunk && input.next_block) {
       if (auto block = input.next_block()) return Part{source_->binding, std::move(block)};
     }
@@ -75,7 +76,9 @@ std::optional<Feed::Part> Feed::read() {
     bytes_before_ = source_->bytes_read();
     if (!part.binding->fields.contains(aid::measure)) return part;
     if (!measures_) measures_ = std::make_unique<Measures>(program_, part.binding);
-    measures_->add(grid_of(part), *part.binding);
+    const Grid grid = grid_of(part);
+    notices_.insert(notices_.end(), grid.notices.begin(), grid.notices.end());
+    measures_->add(grid, *part.binding);
   }
 }
 

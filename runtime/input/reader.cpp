@@ -41,7 +41,7 @@ Diagnostics Reader::pass(TableId table, Sequence& sequence, const Consumer& cons
     enough = errors.size() >= listed_errors;
     if (!errors.empty() || !consume) return false;
     for (const Diagnostic& each : part.notices) add_once(notices, each);
-    if (batch.guessed_encoding) add_once(notices, *batch.guessed_encoding);
+    for (const Diagnostic& each : batch.notices) add_once(notices, each);
     if (batch.binding && !batch.binding->filters.empty()) filtered = batch.binding;
     rows_read += batch.frame.size();
     if (settings_.progress) settings_.progress(bytes += part.bytes);
@@ -86,6 +86,14 @@ void Reader::stream(TableId table, const Consumer& consume) {
   }
   if (errors.size() == listed_errors)
     errors.back().notes.emplace_back("reading stopped here; there may be more");
+  const auto asks_for_layout = [](const std::string& note) {
+    return note.find(" a layout") != std::string::npos;
+  };
+  const auto last = std::find_if(errors.rbegin(), errors.rend(), [&](const Diagnostic& it) {
+    return std::ranges::any_of(it.notes, asks_for_layout);
+  });
+  if (last != errors.rend() && std::ranges::count(last->notes, layout_advice) == 0)
+    last->notes.emplace_back(layout_advice);
   if (!errors.empty()) throw Refusal(std::move(errors));
   std::ranges::move(sequence.warnings(), std::back_inserter(warnings[table]));
   bad_cells.insert(bad_cells.end(), sequence.bad_cells.begin(), sequence.bad_cells.end());

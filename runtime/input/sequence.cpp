@@ -26,8 +26,14 @@ void Sequence::settle(Batch& batch) {
   TupleReader keys(frame, table_.keys);
   int64_t* starts = table_.has_time() ? frame.columns[table_.start].values.data() : nullptr;
   int64_t* ends = table_.has_time() ? frame.columns[table_.end].values.data() : nullptr;
-  const bool stamps_end = batch.binding->layout.stamps_end;
-  auto ambiguity = batch.ambiguities.begin();
+  if (std::exchange(last_file_, batch.binding) != batch.binding) refuse_if_all_are_long(batch);
+  to_come_.clear();
+  for (const Batch::Ambiguity& each : batch.ambiguities) {
+    if (each.column != table_.start || (!batch.unusable.empty() && batch.unusable[each.row])) continue;
+    keys.read(each.row);
+    ++to_come_[{coverage.series_of(keys.tuple), starts[each.row]}];
+  }
+  size_t ambiguity = 0;
 
   for (size_t row = batch.is_timed && watched_.empty() ? cover_runs(batch) : 0; row < frame.size(); ++row) {
     if (!batch.unusable.empty() && batch.unusable[row]) continue;
@@ -35,21 +41,8 @@ void Sequence::settle(Batch& batch) {
     const uint32_t series = coverage.series_of(keys.tuple);
     Period period{0, 1};
     if (starts != nullptr) {
-      // A time in the repeated hour means its first passing, unless the series is past that already.
-      for (; ambiguity != batch.ambiguities.end() && ambiguity->row <= row; ++ambiguity) {
-        if (ambiguity->row < row) continue;
-        const bool is_end = ambiguity->column == table_.end;
-        int64_t& stamp = is_end ? ends[row] : starts[row];
-        const Instant reached = is_end && !stamps_end ? starts[row] : coverage.last_end(series);
-        const bool passed = stamp < reached || (stamp == reached && (is_end || stamps_end));
-        if (passed) stamp = ambiguity->later;
-        if (reached > ambiguity->later) {
-          report(batch, row,
-                 error(Code::bad_time, "the row is in the repeated hour, but comes after a later one")
-                     .note(fmt::format(
-                         "layout `{}` tells that hour by order, so its rows must come oldest first",
-                         batch.binding->layout.name)));
-        }
+      for (; ambiguity < batch.ambiguities.size() && batch.ambiguities[ambiguity].row <= row; ++ambiguity) {
+        if (batch.ambiguities[ambiguity].row == row) settle_ambiguity(batch, ambiguity, series);
       }
       const auto found = batch.is_timed ? Period{starts[row], ends[row]}
                                         : period_of(batch, row, series, {starts[row], ends[row]});
@@ -72,6 +65,53 @@ void Sequence::settle(Batch& batch) {
     if (is_listed) bad_cells.push_back(failure);
   }
   if (const auto grain = batch.binding->layout.split; grain && batch.errors.empty()) split(batch, *grain);
+}
+
+// A time in the repeated hour means its first passing, unless the series is past that already. But where each
+// time comes twice in a row, its first sighting is the first passing.
+void Sequence::settle_ambiguity(Batch& batch, size_t number, uint32_t series) {
+  const auto [row, column, later, ends_the_hour] = batch.ambiguities[number];
+  const bool stamps_end = batch.binding->layout.stamps_end;
+  const bool is_end = column == table_.end;
+  int64_t& stamp = batch.frame.columns[column].values[row];
+  const Instant reached =
+      is_end && !stamps_end ? batch.frame.integers(table_.start)[row] : coverage.last_end(series);
+  bool passed = ends_the_hour ? reached + table_.grain.seconds != stamp
+                              : stamp < reached || (stamp == reached && (is_end || stamps_end));
+  if (!is_end && table_.timing != Timing::spans) {
+    auto& [last, before] = last_sighted_[series];
+    const bool goes_on_in_next_batch =
+        batch.ambiguities.back().row + 1 == batch.frame.size() && last == before && last != 0;
+    const bool comes_again = --to_come_[{series, stamp}] > 0 || goes_on_in_next_batch;
+    if (sightings_[{series, stamp}]++ == 0 && comes_again) passed = false;
+    before = std::exchange(last, stamp);
+  }
+  if (passed) stamp = later;
+  if (reached <= later || ends_the_hour) return;
+  report(
+      batch, row,
+      error(Code::bad_time, "the row is in the repeated hour, but comes after a later one")
+          .note(batch.binding->layout.repeated_hour == RepeatedHour::by_order
+                    ? fmt::format("layout `{}` tells that hour by order, so its rows must come oldest first",
+                                  batch.binding->layout.name)
+                    : "`A` and `DST` can mark either passing, so the rows must come oldest first"));
+}
+
+// A file of hourly figures can have the very headings of a file of intervals.
+void Sequence::refuse_if_all_are_long(Batch& batch) {
+  const std::optional<Grain>& longest = batch.binding->layout.longest;
+  if (!longest || longest->seconds >= seconds_per_hour || !batch.unusable.empty() || batch.frame.size() == 0)
+    return;
+  const std::span ends(batch.frame.integers(table_.end), batch.frame.size());
+  const auto is_on_the_hour = [&](Instant end) {
+    return clock_.period_at(end, {seconds_per_hour}).start == end;
+  };
+  if (std::ranges::min(ends) == std::ranges::max(ends) || !std::ranges::all_of(ends, is_on_the_hour)) return;
+  report(batch, 0,
+         error(Code::bad_file, fmt::format("this is an hourly file, but `{}` has intervals of {} or less",
+                                           table_.name, describe(*longest)))
+             .note("every time in it is on the hour; to compare it with a table of hours, use `reconcile "
+                   "--against`"));
 }
 
 void Sequence::time_rows(Batch& batch) const {
@@ -198,7 +238,8 @@ std::optional<Period> Sequence::infer_span(Batch& batch, size_t row, uint32_t se
         warning(Code::long_interval,
                 fmt::format("longer than {} min", format_decimal(fraction(layout.longest->seconds, 60))))
             .in(context_.place_of(batch.frame.table, batch.frame.origins[row]))
-            .note(fmt::format("the first runs from {} to {}; if rows were lost, it stands in for them",
+            .note(fmt::format("the first runs from {} to {}; it may stand in for lost rows, or look ahead in "
+                              "a file that was taken during the day",
                               format_instant(period.start, context_.program.zone),
                               format_instant(period.end, context_.program.zone)));
   }
@@ -234,8 +275,8 @@ void Sequence::report_clash(Batch& batch, size_t row, uint32_t series, Period pe
                             describe(context_.place_of(batch.frame.table, *earlier)));
     }
   }
-  if (const Zone& zone = context_.program.zone; batch.binding->fields.contains(aid::hour) &&
-                                                batch.binding->layout.repeated_hour == RepeatedHour::marked) {
+  if (const Zone& zone = context_.program.zone;
+      batch.binding->layout.has_hours() && batch.binding->layout.repeated_hour == RepeatedHour::marked) {
     if (const Period day = zone.period_at(period.start, {seconds_per_day});
         day.end - day.start != seconds_per_day)
       clash.notes.emplace_back(
@@ -243,6 +284,10 @@ void Sequence::report_clash(Batch& batch, size_t row, uint32_t series, Period pe
               ? "the clocks went back that day: set `repeated_hour` or `repeated_hour_column` in the layout"
               : R"(the clocks went forward that day: leave the skipped hour out, or set `repeated_hour = "counted"` or `time_zone` in the layout)");
   }
+  if (const Layout& layout = batch.binding->layout;
+      layout.stamps_end && layout.repeated_hour == RepeatedHour::marked &&
+      context_.program.zone.readings(context_.program.zone.wall_time(period.start)).count == 2)
+    clash.notes.emplace_back(R"(the clocks went back then: set `repeated_hour = "by order"` in a layout)");
   clashes.push_back({series, period});
   report(batch, row, std::move(clash));
 }

@@ -37,6 +37,8 @@ class Sequence {
 
   /// Covers timed rows, many at a time, and gives the first that needs a closer look.
   size_t cover_runs(const Batch& batch);
+  void settle_ambiguity(Batch& batch, size_t number, uint32_t series);
+  void refuse_if_all_are_long(Batch& batch);
   std::optional<Period> period_of(Batch& batch, size_t row, uint32_t series, Period stamps);
   std::optional<Period> infer_span(Batch& batch, size_t row, uint32_t series, Instant end);
   void report_clash(Batch& batch, size_t row, uint32_t series, Period period);
@@ -49,6 +51,10 @@ class Sequence {
   Clock clock_;
   Instant earliest_ = dawn_of_time;
   std::vector<Clash> watched_;
+  std::map<std::pair<uint32_t, Instant>, size_t> sightings_;  ///< Of each series' times in repeated hours.
+  std::map<std::pair<uint32_t, Instant>, size_t> to_come_;    ///< The same, in the rest of the batch in hand.
+  std::map<uint32_t, std::array<Instant, 2>> last_sighted_;
+  std::shared_ptr<const Binding> last_file_;
   size_t long_spans_ = 0;
   Diagnostic first_long_span_;
 };

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "runtime/input/layouts/binding.h"
+#include "runtime/input/layouts/sections.h"
 
 namespace tariffc {
 
@@ -16,6 +17,8 @@ class Source {
   std::shared_ptr<Binding> binding;
 
   std::optional<Chunk> next();
+
+  Diagnostics notices;  ///< Of what the chunks so far have shown.
   uint64_t bytes_read() const { return chunks_.bytes_read(); }
 
  private:
@@ -32,8 +35,12 @@ class Source {
   bool is_claimed() const;
   Choice choose_layout(const Candidate& candidate) const;
   Choice choose_headings() const;
-  Choice choose_report_section(Diagnostics& notices);
-  bool is_report() const;
+  Choice choose_report_section(RecordTypes types);
+  Choice choose_section_in(const Report& report, RecordTypes types) const;
+  RecordTypes record_types() const;
+  bool read_ahead();
+  void mention_other_layouts(const Choice& choice);
+  void study_dates();
   DecimalMark find_decimal_mark() const;
 
   const Program& program_;

@@ -66,6 +66,9 @@ const Pack& pack_of_layouts() {
     layouts.wide = { table = "t", measure_column = "Kind", value_column = "HE {hour_ending}", title.start = "{}" }
     layouts.nodes = { table = "t", columns.start = "At", columns.a = "{node} load", zone_column = "Zone" }
     layouts.report = { table = "t", records = "C/H/D/T", hour_ending = "HE", title.start = "Date: {}", constants.node = "n" }
+    layouts.tables = { table = "t", records = "C/I/D", stamps = "ending", columns.start = "SETTLEMENTDATE" }
+    layouts.clock = { table = "t", time_column = "Time", columns.start = "Day [CET]", footer = "Source", no_value = "-" }
+    layouts.periods = { table = "t", interval_column = "Period", repeated_hour = "counted", columns.start = "Day", columns.a = { heading = "Use", occurrence = 2 } }
     layouts.bare = { table = "t", headings = ["node", "start", "a"] })");
   require(!has_errors(pack.diagnostics), "the pack compiles");
   return pack;
@@ -120,11 +123,13 @@ void workbook(std::string_view data) {
   }
   try {
     const Archive archive = Archive::in_memory(std::move(bytes), "t.xlsx");
-    for (const std::string& sheet :
-         is_workbook(archive) ? sheet_names(archive) : std::vector<std::string>{}) {
-      read_table({.name = "t.xlsx",
-                  .open_member = [&](uint64_t& consumed) { return read_sheet(archive, sheet, consumed); },
-                  .is_sheet = true});
+    const auto book = is_workbook(archive) ? open_book(archive) : nullptr;
+    const auto hidden = std::make_shared<std::vector<uint64_t>>();
+    for (const std::string& sheet : book ? sheet_names(*book) : std::vector<std::string>{}) {
+      read_table(
+          {.name = "t.xlsx",
+           .open_member = [&](uint64_t& consumed) { return read_sheet(book, sheet, consumed, hidden); },
+           .is_sheet = true});
     }
   } catch (const Refusal& refusal) {
     require(!refusal.diagnostics.empty(), "a refusal says why");

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "tools/lsp/client.h"
 #include "tools/lsp/requests.h"
 
 namespace tariffc::lsp {
@@ -82,8 +83,7 @@ class Server {
     if (is_shut_down_) return fail(id, Fault::bad_request, "the server has been shut down");
     std::optional<Json> result;
     if (method == "initialize") {
-      const Json::json_pointer watching("/capabilities/workspace/didChangeWatchedFiles/dynamicRegistration");
-      can_watch_ = parameters.contains(watching) && parameters[watching] == true;
+      if (parameters.contains("capabilities")) client_ = Client(parameters["capabilities"]);
       is_initialized_ = true;
       result = Json{{"capabilities", capabilities()},
                     {"serverInfo", {{"name", "tariffc"}, {"version", version_}}}};
@@ -96,13 +96,14 @@ class Server {
       result = answer(workspace_, method, parameters);
     }
     if (!result) return fail(id, Fault::no_method, "there is no method " + method);
-    send({{"id", id}, {"result", *result}});
+    send({{"id", id}, {"result", client_.adapted(method, *result)}});
   }
 
   void take_notice(const std::string& method, const Json& parameters) {
     if (method == "exit") has_left_ = true;
     if (!is_initialized_) return;
-    if (method == "initialized" && can_watch_) return ask_to_watch();
+    if (method == "initialized" && client_.can("/workspace/didChangeWatchedFiles/dynamicRegistration"))
+      return ask_to_watch();
     if (method == "textDocument/didOpen") {
       const Json& file = parameters.at("textDocument");
       workspace_.open(path_of_uri(file.at("uri")), {file.at("uri"), file.at("text"), file.at("version")});
@@ -174,7 +175,8 @@ class Server {
       const auto buffer = workspace_.buffers().find(path);
       if (buffer != workspace_.buffers().end()) parameters["version"] = buffer->second.version;
       if (std::exchange(published_[path], parameters) != parameters)
-        send({{"method", "textDocument/publishDiagnostics"}, {"params", parameters}});
+        send({{"method", "textDocument/publishDiagnostics"},
+              {"params", client_.adapted("textDocument/publishDiagnostics", parameters)}});
     }
   }
 
@@ -182,7 +184,7 @@ class Server {
   std::string version_;
   Workspace workspace_;
   std::map<std::string, Json> published_;
-  bool can_watch_ = false;
+  Client client_;
   bool is_initialized_ = false;
   bool is_stale_ = false;  ///< What has been published may be out of date.
   bool is_shut_down_ = false;

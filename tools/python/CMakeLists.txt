@@ -1,10 +1,14 @@
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 find_package(nanobind CONFIG REQUIRED)
 
 # The engine is linked in, so the package needs no libtariffc. Other modules can have an LLVM of their own.
-nanobind_add_module(tariffc_python NB_SUPPRESS_WARNINGS module.cpp parts.cpp)
+# A wheel is for the stable ABI. Before Python 3.12, that needs nanobind's other half, from nanobind-backend.
+if(SKBUILD_SABI_VERSION)
+  set(backend BACKEND_MODULE nanobind_backend)
+endif()
+nanobind_add_module(tariffc_python NB_SUPPRESS_WARNINGS ${backend} module.cpp parts.cpp)
 target_link_libraries(tariffc_python PRIVATE tariffc_operations)
 target_link_options(tariffc_python PRIVATE LINKER:--exclude-libs,ALL)
 

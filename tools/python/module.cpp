@@ -178,7 +178,6 @@ nb::capsule part_numbers(const LoadedPack& pack, const Source& source, const Nam
   return numbers.second;
 }
 
-using embedding::Snapshot;
 using Pickle = std::tuple<Snapshot::Listing, decltype(Snapshot::bases), Names, decltype(Snapshot::texts)>;
 
 void bind_pack(nb::module_& module) {
@@ -187,13 +186,13 @@ void bind_pack(nb::module_& module) {
            [](LoadedPack* self, const fs::path& name) { without_gil([&] { new (self) LoadedPack(name); }); })
       .def("__getstate__",
            [](const LoadedPack& pack) {
-             const Snapshot& it = pack.snapshot();
+             const Snapshot it = pack.snapshot();
              return Pickle{it.own, it.bases, it.settings, it.texts};
            })
       .def("__setstate__",
            [](LoadedPack& self, const Pickle& state) {
              const auto& [own, bases, settings, texts] = state;
-             Snapshot snapshot{own, bases, settings, texts};
+             Snapshot snapshot{{own, bases}, settings, texts};
              without_gil([&] { new (&self) LoadedPack(std::move(snapshot)); });
            })
       .def("with_settings",
@@ -229,7 +228,8 @@ void bind(nb::module_& module) {
   });
   nb::class_<api::Options>(module, "Options")
       .def(nb::init<std::string, Names, std::string, int, std::string, bool>())
-      .def_rw("memory", &api::Options::memory);
+      .def_rw("memory", &api::Options::memory)
+      .def_rw("dates", &api::Options::dates);
   nb::class_<NamedSplit>(module, "Split")
       .def(nb::init<Names, std::optional<std::string>>(), nb::arg("keys"), nb::arg("period").none());
   const nb::class_<Part> part(module, "Part");

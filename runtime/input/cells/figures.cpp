@@ -38,23 +38,41 @@ Undressed undress(std::string_view text) {
     if (figure.currency.empty() && sign.size() == length && take("", sign)) figure.currency = sign;
   }
   if (!figure.currency.empty() && text.ends_with("\u00A0")) text.remove_suffix(2);
+  if (!text.empty() && std::isdigit(static_cast<unsigned char>(text[0])) != 0 && take("", "-"))
+    ++figure.minus_signs;
   figure.is_percent = take("", "%");
   figure.digits = text;
   return figure;
 }
 
-/// Thousands must be grouped in threes, all the way, and not start with a zero.
-std::optional<Decimal> read_digits(std::string_view text, char point, char separator) {
-  const size_t end = std::min(text.find(point), text.size());
+/// With a space for each kind of space or apostrophe.
+std::string with_plain_spaces(std::string_view text) {
   std::string plain(text);
-  if (const size_t first = text.find(separator); first != std::string_view::npos) {
-    if (first == 0 || first > 3 || first > end || text[0] == '0' || (end - first) % 4 != 0)
+  for (const std::string_view other : {"'", "\u2019", "\u00A0", "\u2009", "\u202F"}) {
+    for (size_t at = 0; (at = plain.find(other, at)) != std::string::npos;)
+      plain.replace(at, other.size(), 1, ' ');
+  }
+  return plain;
+}
+
+/// Digits must be grouped all the way, and not start with a zero: in threes, or in twos before the last three
+/// as in India. Spaces can take the place of the separator.
+std::optional<Decimal> read_digits(std::string_view text, char point, char separator) {
+  std::string plain = with_plain_spaces(text);
+  if (plain.find(' ') != std::string::npos) separator = ' ';
+  const size_t end = std::min(plain.find(point), plain.size());
+  if (const size_t first = plain.find(separator); first != std::string::npos) {
+    const auto is_grouped_by = [&](size_t size) {
+      for (size_t at = 0; at < plain.size(); ++at) {
+        if ((plain[at] == separator) != (at + 4 <= end && (end - at - 4) % (size + 1) == 0)) return false;
+      }
+      return true;
+    };
+    if (first == 0 || plain[0] == '0' || !(is_grouped_by(3) || (separator == ',' && is_grouped_by(2))))
       return std::nullopt;
-    for (size_t at = first; at < text.size(); ++at) {
-      if ((text[at] == separator) != (at < end && (at - first) % 4 == 0)) return std::nullopt;
-    }
     std::erase(plain, separator);
   }
+  if (point != '.' && plain.find('.') != std::string::npos) return std::nullopt;
   std::ranges::replace(plain, point, '.');
   return plain.starts_with('-') ? std::nullopt : parse_decimal(plain);
 }
@@ -73,6 +91,8 @@ std::optional<Rational> read_figure(std::string_view text, const Unit& unit, Dec
   if (!figure.currency.empty() && !unit.dimension.contains(std::string(figure.currency))) return std::nullopt;
   if (!figure.currency.empty() && figure.digits == "-") return 0;  // As accountants write it.
   if (figure.minus_signs > 1 || (figure.is_percent && !unit.dimension.empty())) return std::nullopt;
+  if (mark == DecimalMark::unknown && with_plain_spaces(figure.digits).find(' ') != std::string::npos)
+    mark = mark_shown_by(text);
   if (mark == DecimalMark::unknown && text.find(',') != std::string_view::npos &&
       mark_shown_by(text) != DecimalMark::point)
     return std::nullopt;

@@ -5,6 +5,13 @@
 
 namespace tariffc {
 
+struct Hour : ClockTime {
+  std::optional<int64_t> end;  ///< If it is a range.
+};
+
+/// Reads `2`, `02`, `2.0`, `HE 2`, `02:00`, `2:00 PM`, `02:00-02:15`, `02X` and `2*`.
+std::optional<Hour> parse_hour(std::string_view text);
+
 class HourCells {
  public:
   struct Texts {
@@ -15,7 +22,7 @@ class HourCells {
     std::optional<bool> is_repeat;
   };
 
-  /// Rows are one `grain` long.
+  /// Rows are one `grain` long, which is nothing in a table of moments.
   HourCells(const Zone& zone, const Layout& layout, Grain grain)
       : zone_(layout.zone ? *layout.zone : zone),
         dates_(zone, layout),
@@ -26,20 +33,26 @@ class HourCells {
   /// When the row starts. If there is no such time, the rest says why.
   Readings read(const Texts& texts);
 
+  bool may_be_skipped = false;  ///< The row last read may stand for the hour that the clocks skip.
+
   FieldId culprit = aid::hour;  ///< Or `aid::interval`, or `none` for the date.
   std::string problem;
   std::string hint;
 
  private:
   Readings refuse(FieldId field, std::string what, std::string advice = {});
-  Readings by_the_clock(Date date, int64_t start, int64_t into, const Texts& texts,
-                        std::optional<bool> is_repeat);
+  std::optional<int64_t> number_of(std::string_view text, int64_t most);
+  Readings by_number(Date date, const Texts& texts);
+  std::optional<int64_t> start_of(Date& date, const Hour& hour);
+  Readings by_the_clock(Date date, int64_t start, int64_t into, const Texts& texts, Mark mark);
 
   const Zone& zone_;
   StampCells dates_;
   Clock clock_;
   const Layout& layout_;
   int64_t length_;
+  std::optional<Date>
+      last_evening_;  ///< The date of the row before, if that was the last but one of its day.
 };
 
 }  // namespace tariffc

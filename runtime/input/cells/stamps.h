@@ -9,10 +9,18 @@
 
 namespace tariffc {
 
+/// For a heading that leaves the zone in doubt.
+std::string zone_advice(const Zone& zone);
+
 class StampCells {
  public:
-  StampCells(const Zone& zone, const Layout& layout)
-      : pack_zone_(zone), zone_(layout.zone ? *layout.zone : zone), clock_(zone_), layout_(layout) {}
+  /// A range must be one `grain` long, if there is one.
+  StampCells(const Zone& zone, const Layout& layout, std::optional<Grain> grain = {})
+      : pack_zone_(zone),
+        zone_(layout.zone ? *layout.zone : zone),
+        clock_(zone_),
+        layout_(layout),
+        grain_(grain) {}
 
   /// The instants that `text` could mean. If there are none, `problem` and `hint` say why.
   /// A stamp that `ends` an interval may be the moment at which the clocks go forward.
@@ -21,19 +29,35 @@ class StampCells {
   /// A date, which may be written as its midnight.
   std::optional<Date> read_date(std::string_view text);
 
+  // Of the text that was last read.
+  Mark mark() const { return last_.mark; }
+  bool is_range() const { return last_end_.has_value(); }
+
+  /// Whether the interval that it starts or ends may be in the hour that the clocks skip.
+  bool may_be_skipped(bool ends);
+
+  /// If it ends an interval with the repeated hour, the instant at which the first passing ends.
+  std::optional<Instant> end_of_first_passing();
+
   std::string problem;
   std::string hint;
 
  private:
   bool parse(std::string_view text);
+  bool parse_range(std::string_view text);
+  bool has_right_length();
+  void explain_refusal(std::string_view text);
+  const Stamp& stamp_for(bool ends) const { return ends && last_end_ ? *last_end_ : last_; }
   Readings refuse(std::string what, std::string advice = {});
 
   const Zone& pack_zone_;
   const Zone& zone_;
   Clock clock_;
   const Layout& layout_;
+  std::optional<Grain> grain_;
   std::string_view last_text_;
   Stamp last_;
+  std::optional<Stamp> last_end_;
 };
 
 /// Remembers the days of stamps that have ten bytes of date, then `hh:mm` or `hh:mm:ss`, then perhaps an

@@ -12,6 +12,12 @@ namespace tariffc {
 
 inline constexpr std::string_view zip_mark = "PK\x03\x04";
 
+/// One can also start as an empty archive, or as one that was to be split but needed no second part.
+inline bool starts_archive(std::string_view bytes) {
+  return bytes.starts_with(zip_mark) || bytes.starts_with("PK\x05\x06") || bytes.starts_with("PK\x07\x08") ||
+         bytes.starts_with("PK00PK");
+}
+
 /// Everything here throws a `Refusal` if the archive is damaged, or unpacks to too much.
 class Archive {
  public:

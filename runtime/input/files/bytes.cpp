@@ -27,7 +27,7 @@ ReadBytes read_plain(const Input& input, uint64_t& consumed) {
       return count;
     };
   }
-  FILE* opened = input.name == "-" ? stdin : std::fopen(input.name.c_str(), "rb");
+  FILE* opened = input.name == "-" ? stdin : std::fopen(input.path().c_str(), "rb");
   if (opened == nullptr)
     refuse_file(input.name, fmt::format("cannot open the file: {}", std::strerror(errno)));
   const std::shared_ptr<FILE> file(opened, [](FILE* it) { return it == stdin ? 0 : std::fclose(it); });
@@ -43,7 +43,7 @@ ReadBytes read_plain(const Input& input, uint64_t& consumed) {
 
 /// Gives the first bytes, and leaves `read` to give them again.
 std::string peek(ReadBytes& read) {
-  std::string start(4, '\0');
+  std::string start(6, '\0');
   start.resize(read(start.data(), start.size()));
   read = [rest = start, more = std::move(read)](char* buffer, size_t capacity) mutable {
     const size_t count = rest.copy(buffer, capacity);
@@ -68,7 +68,12 @@ ReadBytes gunzip(ReadBytes read, const std::string& file) {
       totals[0] += stream->avail_in = static_cast<uInt>(read(packed->data(), packed->size()));
       if (stream->avail_in == 0 && status == Z_STREAM_END) return false;
     }
-    if (status == Z_STREAM_END) inflateReset(stream.get());  // Files can be joined end to end.
+    if (status == Z_STREAM_END) {
+      // Files can be joined end to end, and padded with zeros to the end of a block.
+      for (; stream->avail_in > 0 && *stream->next_in == 0; --stream->avail_in) ++stream->next_in;
+      if (stream->avail_in == 0) return true;
+      inflateReset(stream.get());
+    }
     piece.resize(piece_bytes);
     stream->next_out = reinterpret_cast<Bytef*>(piece.data());
     stream->avail_out = piece_bytes;
@@ -134,12 +139,25 @@ ReadBytes open_bytes(const Input& input, uint64_t& consumed) {
     read = gunzip(std::move(read), input.shown());
     start = peek(read);
   }
-  if (start == zip_mark)
+  if (starts_archive(start))
     refuse_file(input.shown(), "a workbook or zip archive cannot be read from a pipe or through gzip",
                 "give it as a file");
-  if (start == "\xD0\xCF\x11\xE0")
+  if (start.starts_with("\xD0\xCF\x11\xE0"))
     refuse_file(input.shown(), "this is an old .xls workbook, or one with a password",
                 "save it as .xlsx, with no password");
+  const bool is_parquet = start.starts_with("PAR1") && start.size() > 4 && start[4] < ' ' &&
+                          start[4] != '\n' && start[4] != '\r' && start[4] != '\t';
+  if (is_parquet || start == "ARROW1")
+    refuse_file(
+        input.shown(),
+        fmt::format("this is {} file, which the command does not read",
+                    is_parquet ? "a Parquet" : "an Arrow"),
+        fmt::format(
+            "give it to the Python package: `tariffc.Pack(PACK).run({{TABLE: pyarrow.{}.read_table(FILE)}})`",
+            is_parquet ? "parquet" : "feather"));
+  if (start.starts_with(std::string_view("\xFF\xFE\0\0", 4)) ||
+      start.starts_with(std::string_view("\0\0\xFE\xFF", 4)))
+    refuse_file(input.shown(), "the file is UTF-32 text", "save it as UTF-8");
   const auto encoding = wide_encoding_of(start);
   return encoding ? from_utf16(std::move(read), *encoding, input.shown()) : read;
 }
@@ -155,12 +173,16 @@ std::optional<std::string> to_utf8(std::string_view text, const std::string& enc
   iconv_t converter = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
   std::string source(text);
-  std::string result(4 * text.size(), '\0');
+  constexpr size_t most_growth = 12;  // One byte of TSCII can be four letters.
+  std::string result(most_growth * text.size(), '\0');
   char* in = source.data();
   char* out = result.data();
   size_t unread = source.size();
   size_t room = result.size();
-  const bool converted = iconv(converter, &in, &unread, &out, &room) != static_cast<size_t>(-1);
+  // Some code pages hold a letter back in case an accent follows, until they are told that the text has
+  // ended.
+  const bool converted = iconv(converter, &in, &unread, &out, &room) != static_cast<size_t>(-1) &&
+                         iconv(converter, nullptr, nullptr, &out, &room) != static_cast<size_t>(-1);
   iconv_close(converter);
   result.resize(result.size() - room);
   return converted ? std::optional(std::move(result)) : std::nullopt;

@@ -28,7 +28,7 @@ std::string spell_number(double value, int shift) {
   } else if (whole >= size) {
     digits.append(static_cast<size_t>(whole - size), '0');
   } else if (whole > 0) {
-    digits.insert(static_cast<size_t>(whole), ".");
+    digits.insert(static_cast<size_t>(whole), 1, '.');
   } else {
     digits.insert(0, "0." + std::string(static_cast<size_t>(-whole), '0'));
   }
@@ -43,10 +43,11 @@ std::string spell_clock(int64_t seconds) {
 
 CellFormat CellFormat::built_in(uint64_t number) {
   const auto within = [&](uint64_t first, uint64_t last) { return number >= first && number <= last; };
-  if (within(9, 10)) return {percent};
-  if (within(18, 21) || within(32, 35) || within(45, 47)) return {time};
-  if (within(14, 17) || within(27, 36) || within(50, 58)) return {date};
-  return {number == 22 ? date_and_time : Shows::number};
+  // From 59 they are Thai.
+  if (within(9, 10) || within(67, 68)) return {percent};
+  if (within(18, 21) || within(32, 35) || within(45, 47) || within(75, 76) || within(78, 80)) return {time};
+  if (within(14, 17) || within(27, 36) || within(50, 58) || within(71, 74) || number == 81) return {date};
+  return {number == 22 || number == 77 ? date_and_time : Shows::number};
 }
 
 CellFormat CellFormat::of(std::string_view code) {

@@ -23,21 +23,44 @@ bool is_archive_name(const fs::path& path) {
   return std::ranges::count(std::array{".zip", ".xlsx", ".xlsm"}, lower_case(path.extension().string())) > 0;
 }
 
+/// Holds the one thing of its kind that was last opened. Then a folder of archives needs neither memory nor
+/// descriptors, and an archive is not opened again for each of its members.
+template <class Opened>
+using Slot = std::shared_ptr<std::optional<std::pair<std::shared_ptr<void>, Opened>>>;
+
+template <class Opened>
+std::function<Opened()> remembered(Slot<Opened>& slot, std::function<Opened()> open) {
+  if (!slot) slot = std::make_shared<typename Slot<Opened>::element_type>();
+  return [slot, open = std::move(open), identity = std::make_shared<char>()] {
+    if (!*slot || (*slot)->first != identity) slot->emplace(identity, open());
+    return (*slot)->second;
+  };
+}
+
 class Expander {
  public:
   Expander(TableId table, const std::string& table_name) : table_(table), table_name_(table_name) {}
 
   void add_file(const std::string& path, const std::string& part) {
     Input input{.table = table_, .name = path, .chosen_part = part};
-    std::array<char, zip_mark.size()> mark{};
+    std::array<char, 8> mark{};
     if (input.can_be_read_twice()) std::ifstream(path, std::ios::binary).read(mark.data(), mark.size());
-    if (std::string_view(mark.data(), mark.size()) != zip_mark) {
+    if (!starts_archive({mark.data(), mark.size()})) {
       if (!part.empty()) refuse_file(path, "the file has no sheets or members to choose from");
       return add(std::move(input));
     }
     const size_t first = inputs.size();
-    add_archive(input, [path] { return Archive::on_disk(path); }, 1);
+    add_archive(input, remembered<Archive>(archives_[0], [path] { return Archive::on_disk(path); }), 1);
     for (size_t i = first + 1; i < inputs.size(); ++i) inputs[i].is_first_part = false;
+  }
+
+  /// Closes what it has opened, so that what is read is the file as it is then.
+  std::vector<Input> finish() {
+    for (const Slot<Archive>& slot : archives_) {
+      if (slot) slot->reset();
+    }
+    if (book_) book_->reset();
+    return std::move(inputs);
   }
 
   std::vector<Input> inputs;
@@ -66,10 +89,11 @@ class Expander {
     names = {whole.chosen_part};
   }
 
-  // Archives are opened again for reading, so that a folder of them needs neither memory nor descriptors.
   void add_archive(const Input& whole, const std::function<Archive()>& open, int depth) {
     const Archive archive = open();
-    if (is_workbook(archive)) return add_sheets(whole, open, sheet_names(archive));
+    if (is_workbook(archive))
+      return add_sheets(whole,
+                        remembered<std::shared_ptr<Book>>(book_, [open] { return open_book(open()); }));
     std::vector<std::string> members = archive.members();
     if (whole.chosen_part.empty() || depth > 1) std::erase_if(members, std::not_fn(is_data_file));
     choose(whole, members, "members");
@@ -83,33 +107,43 @@ class Expander {
         part.open_member = [open, member](uint64_t& consumed) { return open().read(member, consumed); };
         add(std::move(part));
       } else if (depth < deepest_archive) {
-        add_archive(part, [open, member] { return open().nested(member); }, depth + 1);
+        add_archive(part,
+                    remembered<Archive>(archives_[depth], [open, member] { return open().nested(member); }),
+                    depth + 1);
       } else {
         throw Refusal(error(Code::limit, "archives are nested more than 3 deep").in({part.shown()}));
       }
     }
   }
 
-  void add_sheets(const Input& whole, const std::function<Archive()>& open, std::vector<std::string> sheets) {
+  void add_sheets(const Input& whole, const std::function<std::shared_ptr<Book>()>& open) {
+    std::vector<std::string> sheets = sheet_names(*open());
     choose(whole, sheets, "sheets");
-    const auto namesake = std::ranges::find(sheets, normalize_heading(table_name_), normalize_heading);
+    const auto namesake =
+        std::ranges::find(sheets, normalize_heading(sheet_name_for(table_name_, 1)), normalize_heading);
     if (namesake != sheets.end() && !table_name_.empty()) {
-      // A table that was written out goes on in `NAME, part 2` when a sheet is full.
-      std::erase_if(sheets, [name = *namesake](const std::string& sheet) {
-        return sheet != name && !sheet.starts_with(name + ", part ");
-      });
+      std::vector<std::string> parts{*namesake};
+      while (std::ranges::count(sheets, sheet_name_for(*namesake == "history_" ? table_name_ : *namesake,
+                                                       parts.size() + 1)) > 0)
+        parts.push_back(sheet_name_for(*namesake == "history_" ? table_name_ : *namesake, parts.size() + 1));
+      sheets = std::move(parts);
     }
     for (const std::string& sheet : sheets) {
       Input part = part_of(whole, sheet);
       part.is_sheet = true;
       part.may_be_unrelated = sheets.size() > 1;
-      part.open_member = [open, sheet](uint64_t& consumed) { return read_sheet(open(), sheet, consumed); };
+      part.hidden_rows = std::make_shared<std::vector<uint64_t>>();
+      part.open_member = [open, sheet, hidden = part.hidden_rows](uint64_t& consumed) {
+        return read_sheet(open(), sheet, consumed, hidden);
+      };
       add(std::move(part));
     }
   }
 
   TableId table_;
   const std::string& table_name_;
+  std::array<Slot<Archive>, deepest_archive> archives_;
+  Slot<std::shared_ptr<Book>> book_;
 };
 
 std::vector<std::string> files_at(const std::string& path) {
@@ -139,7 +173,7 @@ bool is_data_file(const fs::path& path) {
 
 bool Input::can_be_read_twice() const {
   std::error_code ignored;
-  return text || (!stream && name != "-" && fs::is_regular_file(name, ignored));
+  return text || (!stream && name != "-" && fs::is_regular_file(path(), ignored));
 }
 
 uint64_t Input::expected_bytes() const {
@@ -149,7 +183,7 @@ uint64_t Input::expected_bytes() const {
   if (text) return text->size();
   if (!can_be_read_twice()) return usual_pipe;
   std::error_code problem;
-  const uint64_t bytes = fs::file_size(name, problem);
+  const uint64_t bytes = fs::file_size(path(), problem);
   if (problem || !is_first_part) return 0;
   return open_member || lower_case(name).ends_with(".gz") ? bytes * usual_compression : bytes;
 }
@@ -172,7 +206,7 @@ std::vector<Input> expand(TableId table, const std::string& path, const std::str
   }
   Expander expander(table, table_name);
   for (const std::string& file : files) expander.add_file(file, part);
-  return std::move(expander.inputs);
+  return expander.finish();
 }
 
 }  // namespace tariffc

@@ -61,7 +61,13 @@ struct Input {
   bool is_sheet = false;
   bool may_be_unrelated = false;  ///< A sheet that was not asked for by name.
   bool is_first_part = true;
+  std::shared_ptr<std::vector<uint64_t>> hidden_rows;  ///< Of a sheet, once it has been read.
 
+  DateOrder date_order = DateOrder::year_first;  ///< For a file whose layout does not say.
+
+  std::string location;  ///< Where the file is, if that is no longer at `name`.
+
+  const std::string& path() const { return location.empty() ? name : location; }
   bool can_be_read_twice() const;
 
   /// About how long it is as text. All of an archive is put down to its first part.

@@ -39,7 +39,7 @@ class Binder {
     for (const auto& [id, names] : layout.headings) {
       if (id < 0) wanted_.push_back(id);
     }
-    if (layout.across == aid::hour) wanted_.push_back(aid::hour);
+    if (layout.across && *layout.across < 0) wanted_.push_back(*layout.across);
     locate();
   }
 
@@ -50,6 +50,7 @@ class Binder {
       if (field == fields_.end()) fit.tells_rows_apart = fit.tells_rows_apart && is_input(id);
       if (field != fields_.end() && !field->second.positions.empty()) {
         ++fit.columns;
+        fit.renamed += id < 0 || index_.find({program_.columns[id].name}) != field->second.positions ? 1 : 0;
         fit.inputs += is_input(id) || id == aid::value ? 1 : 0;
       }
     }
@@ -73,6 +74,13 @@ class Binder {
         if (id != layout_.across) errors_.push_back(missing(id));
       }
     }
+    for (const auto& [id, field] : binding.fields) {
+      const bool is_read = !is_input(id) || needs.needs(id);
+      for (const size_t position : is_read ? field.positions : std::vector<size_t>{}) {
+        if (position != Field::absent)
+          binding.headings.cells_read = std::max(binding.headings.cells_read, position + 1);
+      }
+    }
     std::vector<ColumnId> absent;
     for (const FieldId id : wanted_) {
       if (!is_input(id) || !can_be_absent(id) || fields_.contains(id)) continue;
@@ -85,11 +93,16 @@ class Binder {
       if (found.size() > 1) errors_.push_back(twice(filter.heading, found));
       for (size_t i = 0; i < filter.values.size() && !filter.keeps && found == std::vector<size_t>{0}; ++i)
         binding.headings.footers.push_back(lower_case(filter.values[i]));
-      binding.filters.push_back(found.empty() ? 0 : found[0]);
+      binding.headings.cells_read = std::max(binding.headings.cells_read,
+                                             binding.filters.emplace_back(found.empty() ? 0 : found[0]) + 1);
     }
     if (layout_.across && labels_.empty() && errors_.empty()) errors_.push_back(missing(patterns_));
     if (labels_.size() > Origin::most_parts)
       errors_.push_back(error(Code::limit, "a row can be spread over 4,096 columns").in(here()));
+    const auto last =
+        std::ranges::find(errors_.rbegin(), errors_.rend(), Code::missing_column, &Diagnostic::code);
+    if (last != errors_.rend() && !input_.is_plain_csv && !input_.next_block)
+      last->notes.emplace_back(layout_advice);
     if (!errors_.empty()) throw Refusal(std::move(errors_));
     binding.spreads = std::max<size_t>(labels_.size(), 1);
     binding.reshapes =
@@ -111,6 +124,12 @@ class Binder {
     return id < 0 ? std::vector<std::string>{} : std::vector{program_.columns[id].name};
   }
 
+  std::vector<size_t> chosen(FieldId id, const std::vector<size_t>& found) const {
+    if (!layout_.occurrences.contains(id)) return found;
+    const size_t occurrence = layout_.occurrences.at(id);
+    return occurrence > found.size() ? std::vector<size_t>{} : std::vector{found[occurrence - 1]};
+  }
+
   void locate() {
     for (const Layout::Filter& filter : layout_.filters) {
       for (const size_t position : index_.find({filter.heading})) taken_.insert(position);
@@ -121,7 +140,7 @@ class Binder {
       const std::vector<std::string> names = names_of(id);
       if (std::ranges::any_of(names, is_pattern)) {
         spread.push_back(id);
-      } else if (const std::vector<size_t> found = index_.find(names); !found.empty()) {
+      } else if (const std::vector<size_t> found = chosen(id, index_.find(names)); !found.empty()) {
         fields_[id].positions = found;
         taken_.insert(found.begin(), found.end());
       } else if (const auto standby = layout_.standbys.find(id); standby != layout_.standbys.end()) {
@@ -194,7 +213,10 @@ class Binder {
               .note(fmt::format("give `title.{}` in layout `{}` the words that stand before the right one",
                                 name, layout_.name)));
     }
+    if (!field.positions.empty() && field.positions[0] != Field::absent)
+      take_zone(binding, id, field.positions[0]);
     if (!is_input(id) || program_.columns[id].type.kind != Kind::number) return;
+    if (layout_.units.contains(id)) return void(binding.units[id] = layout_.units.at(id));
     const auto value = fields_.find(aid::value);
     for (const size_t position :
          field.measures.empty() || value == fields_.end() ? field.positions : value->second.positions) {
@@ -202,31 +224,49 @@ class Binder {
     }
   }
 
-  /// A layout that lists a heading with its unit has said that it fits, whatever that unit seems to be.
+  /// A zone in the heading of hours, or of figures that run across them, is that of the table's time.
+  void take_zone(Binding& binding, FieldId id, size_t position) const {
+    const std::string& name = index_.entries[position].zone;
+    const bool is_of_hours =
+        id == aid::hour || id == aid::interval || (layout_.has_hours() && fields_.at(id).is_spread);
+    if (name.empty() || (id < 0 && !is_of_hours)) return;
+    const ColumnId column = is_of_hours ? table_.times[0] : id;
+    const Kind kind = program_.columns[column].type.kind;
+    if (kind != Kind::timestamp &&
+        (kind != Kind::date || program_.columns[column].role == Role::input || name != "UTC" || layout_.zone))
+      return;
+    Layout& own = binding.clocks[column] = layout_;
+    std::tie(own.zone, own.zone_doubt) = zone_named(name, program_.zone, layout_.zone);
+  }
+
   void take_unit(Binding& binding, ColumnId id, size_t position) {
     const Column& column = program_.columns[id];
-    const std::optional<Unit>& unit = index_.entries[position].unit;
-    const bool fits = unit && unit->dimension == column.type.unit.dimension;
-    const Unit& taken = fits ? *unit : column.type.unit;
-    if (binding.units.emplace(id, taken).first->second.factor != taken.factor) {
+    const Brackets& said = index_.entries[position];
+    const auto states_unit = [](const std::string& name) {
+      return name.find_first_of(")]%") != std::string::npos;
+    };
+    const bool is_listed =
+        std::ranges::any_of(names_of(fields_[id].measures.empty() ? id : aid::value), states_unit);
+    const bool is_hourly = table_.timing == Timing::regular && table_.grain.seconds == seconds_per_hour;
+    if (const auto taken = said.fit(program_, column.type.unit, is_listed, is_hourly)) {
+      if (binding.units.emplace(id, *taken).first->second.factor == taken->factor) return;
       errors_.push_back(
           error(Code::unit_mismatch, fmt::format("the headings for `{}` are in different units", column.name))
               .in(here(position + 1)));
-    }
-    const auto states_unit = [](const std::string& name) {
-      return name.ends_with(')') || name.ends_with(']') || name.ends_with('%');
-    };
-    if (!unit || fits ||
-        std::ranges::any_of(names_of(fields_[id].measures.empty() ? id : aid::value), states_unit))
       return;
+    }
+    const std::string& own = column.type.unit.name;
     errors_.push_back(
         error(Code::unit_mismatch,
-              fmt::format("the heading {} is in {}, but `{}` is {}", in_quotes(names_[position]), unit->name,
-                          column.name,
-                          column.type.unit.name.empty() ? "a plain number" : "in " + column.type.unit.name))
+              said.obscure.empty()
+                  ? fmt::format("the heading {} is in {}, but `{}` is {}", in_quotes(names_[position]),
+                                said.unit->name, column.name, own.empty() ? "a plain number" : "in " + own)
+                  : fmt::format("{} in the heading {} seems to be a unit or a scale, but is not understood",
+                                in_quotes(said.obscure), in_quotes(names_[position])))
             .in(here(position + 1))
-            .note("if the figures are right as they are, list the heading with its unit in a layout in "
-                  "pack.toml"));
+            .note(fmt::format(
+                "say what the figures are in with `units.{}` in a layout: \"{}\" takes them as they are",
+                column.name, own.empty() ? "number" : own)));
   }
 
   bool note_near_miss(ColumnId id, Binding& binding) const {
@@ -243,7 +283,7 @@ class Binder {
           warning(Code::missing_column, fmt::format("the file has no column `{}`, but has one headed {}",
                                                     program_.columns[id].name, in_quotes(names_[position])))
               .in(here(position + 1))
-              .note("if that is the one meant, rename it, or list the heading in a layout in pack.toml"));
+              .note("if that is the one meant, rename it, or list the heading in a layout"));
     }
     return binding.near_misses.size() > known;
   }
@@ -273,7 +313,7 @@ class Binder {
                                                   unread.size() == 1 ? "is" : "are"))
             .in(here())
             .note("in every row, " + list_words(fallbacks))
-            .note("if it is there under another heading, rename that or list it in a layout in pack.toml; if "
+            .note("if it is there under another heading, rename that or list it in a layout; if "
                   "not, add the column"));
   }
 
@@ -281,7 +321,9 @@ class Binder {
     return error(Code::bad_file,
                  fmt::format("columns {} and {} could both be `{}`", found[0] + 1, found[1] + 1, name))
         .in(here())
-        .note(fmt::format("they are headed {} and {}; rename or remove one", in_quotes(names_[found[0]]),
+        .note(fmt::format("they are headed {} and {}", in_quotes(names_[found[0]]),
+                          in_quotes(names_[found[1]])))
+        .note(fmt::format("in a layout, `{{ heading = {}, occurrence = 2 }}` names the second",
                           in_quotes(names_[found[1]])));
   }
 
@@ -304,12 +346,9 @@ class Binder {
     return error(Code::missing_column, fmt::format("the file has no column {}, which table `{}` needs",
                                                    list_names(names, "or"), table_.name))
         .in(here())
-        .note(
-            guess
-                ? fmt::format(
-                      "is it the column headed {}? Rename that, or list the heading in a layout in pack.toml",
-                      in_quotes(*guess))
-                : "its headings are " + list_names(names_))
+        .note(guess ? fmt::format("is it the column headed {}? Rename that, or list the heading in a layout",
+                                  in_quotes(*guess))
+                    : "its headings are " + list_names(names_))
         .note(layout_.name.empty() ? "" : fmt::format("the file was read in layout `{}`", layout_.name))
         .note(input_.may_be_unrelated ? "to read one sheet only, write `FILE:SHEET`" : "");
   }

@@ -8,6 +8,10 @@
 
 namespace tariffc {
 
+inline constexpr std::string_view layout_advice =
+    "`tariffc inspect FILE PACK` drafts a layout for a file, and `--layout FILE` uses it with no edit to the "
+    "pack";
+
 /// Where a file keeps one field. If a row of the file is spread into several, there can be a position or a
 /// text for each of them.
 struct Field {
@@ -27,12 +31,14 @@ struct Binding {
   std::map<FieldId, Field> fields;  ///< Those that the file has.
   std::vector<size_t> filters;      ///< The position of each of the layout's.
   size_t spreads = 1;
-  std::map<ColumnId, Unit> units;  ///< Where a heading names one.
+  std::map<ColumnId, Unit> units;     ///< Where a heading names one.
+  std::map<ColumnId, Layout> clocks;  ///< For a column of times whose heading names a zone.
   Diagnostics near_misses;  ///< Warnings for inputs that are absent, but have a spare heading much like them.
   Diagnostics notices;
 
   /// Whether rows must be reshaped. A grid then has a column for each of `fields`, in order.
   bool reshapes = false;
+  const Layout& layout_for(ColumnId id) const { return clocks.contains(id) ? clocks.at(id) : layout; }
   std::optional<size_t> position_of(FieldId id) const;
 };
 
@@ -48,8 +54,14 @@ struct Fit {
   size_t columns = 0;
   size_t inputs = 0;  ///< Among those.
 
+  size_t renamed = 0;  ///< Those that were found under another name than their own. It decides nothing.
+
   bool is_good() const { return tells_rows_apart && columns > 0; }
-  auto operator<=>(const Fit&) const = default;
+  auto operator<=>(const Fit& other) const {
+    return std::tie(tells_rows_apart, columns, inputs) <=>
+           std::tie(other.tells_rows_apart, other.columns, other.inputs);
+  }
+  bool operator==(const Fit& other) const { return (*this <=> other) == 0; }
 };
 
 Fit fit_of(const Program& program, const Input& input, const Layout& layout, const Candidate& candidate);

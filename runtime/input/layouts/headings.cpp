@@ -4,37 +4,8 @@
 
 #include "runtime/input/files/bytes.h"
 #include "runtime/messages/wording.h"
-#include "runtime/program/currencies.h"
 
 namespace tariffc {
-
-std::optional<Unit> unit_named(const Program& program, std::string_view name) {
-  constexpr size_t longest_name = 100;
-  if (name.size() > longest_name) return std::nullopt;
-  Unit unit{std::string(name)};
-  int sign = 1;
-  for (size_t at = 0; at <= name.size();) {
-    const size_t end = std::min(name.find_first_of("/*-", at), name.size());
-    const std::string part(trim(name.substr(at, end - at)));
-    // Publishers write `KW` and `MWHR`, but `mW` is not `MW`.
-    auto known = program.units.find(part);
-    if (known == program.units.end() || part == "USD")
-      known = program.units.find(std::string(sign_of_code(part)));
-    if (std::string lower = lower_case(part);
-        known == program.units.end() && lower.size() > 1 && !part.starts_with("mW")) {
-      if (lower.ends_with("whr")) lower.pop_back();
-      known =
-          std::ranges::find(program.units, lower, [](const auto& each) { return lower_case(each.first); });
-    }
-    if (known == program.units.end()) return std::nullopt;
-    unit.factor *= power(known->second.factor, sign);
-    for (const auto& [base, exponent] : known->second.dimension) unit.dimension[base] += sign * exponent;
-    if (unit.name[end] == '/') sign = -1;
-    at = end + 1;
-  }
-  std::erase_if(unit.dimension, [](const auto& base) { return base.second == 0; });
-  return unit;
-}
 
 std::optional<std::string_view> fill_of(std::string_view pattern, std::string_view text) {
   const size_t slot = pattern.find(pattern_slot);
@@ -56,14 +27,7 @@ std::string decoded(std::string_view text, const Layout& layout) {
 HeadingIndex::HeadingIndex(const Program& program, const std::vector<std::string>& names,
                            const std::vector<std::string>& stated_units) {
   for (std::string_view name : names) {
-    Entry entry{std::string(name)};
-    const size_t open = name.find_last_of("([");
-    if (open != std::string_view::npos && (name.ends_with(')') || name.ends_with(']'))) {
-      entry.unit = unit_named(program, name.substr(open + 1, name.size() - open - 2));
-      if (entry.unit) entry.bare = trim(name.substr(0, open));
-    } else if (name.ends_with('%')) {
-      entry.unit = unit_named(program, "%");
-    }
+    Entry entry{{program, name}};
     std::string whole(name);
     if (!entry.unit && entries.size() < stated_units.size()) {
       entry.unit = unit_named(program, stated_units[entries.size()]);

@@ -3,12 +3,10 @@
 
 #include <array>
 
+#include "runtime/input/layouts/brackets.h"
 #include "runtime/program/program.h"
 
 namespace tariffc {
-
-/// The unit that a text such as `$/MWHr` names.
-std::optional<Unit> unit_named(const Program& program, std::string_view name);
 
 /// What `text` has in the slot of `pattern`, ignoring case. Nothing if it does not fit.
 std::optional<std::string_view> fill_of(std::string_view pattern, std::string_view text);
@@ -25,9 +23,7 @@ class HeadingIndex {
   /// The positions of the headings that are one of `names`, with their units or else without.
   std::vector<size_t> find(const std::vector<std::string>& names) const;
 
-  struct Entry {
-    std::string bare;  ///< Without its unit.
-    std::optional<Unit> unit;
+  struct Entry : Brackets {
     std::array<std::string, 2> normalized;  ///< With the unit, and without.
   };
   std::vector<Entry> entries;

@@ -16,7 +16,8 @@ class Reshaper {
       : table_(program.tables[table]),
         binding_(binding),
         from_(std::move(grid)),
-        hours_(program.zone, binding.layout, table_.grain) {
+        hours_(program.zone, table_.has_time() ? binding.layout_for(table_.times[0]) : binding.layout,
+               table_.grain) {
     for (const auto& [id, field] : binding.fields) {
       std::vector<Cell>& cells = constants_[id];
       for (const std::string& text : field.texts) {
@@ -28,7 +29,9 @@ class Reshaper {
   }
 
   Grid run() {
-    Grid to{.width = binding_.fields.size(), .errors = std::move(from_.errors)};
+    Grid to{.width = binding_.fields.size(),
+            .errors = std::move(from_.errors),
+            .notices = std::move(from_.notices)};
     for (size_t row = 0; row < from_.rows(); ++row) {
       if (!passes_filters(row)) continue;
       const Origin origin = from_.origins[row];
@@ -87,11 +90,11 @@ class Reshaper {
       });
       (is_filled ? kept : blank).push_back(spread);
     }
-    if (blank.empty() || (binding_.layout.across != aid::hour &&
-                          !(table_.has_time() && binding_.layout.across == table_.times[0])))
+    if (blank.empty() ||
+        (binding_.layout.across >= 0 && !(table_.has_time() && binding_.layout.across == table_.times[0])))
       return kept;
     const auto start_of = [&](size_t spread) -> std::optional<Instant> {
-      if (binding_.layout.across != aid::hour) return static_cast<Instant>(spread);
+      if (binding_.layout.across >= 0) return static_cast<Instant>(spread);
       const Readings readings =
           hours_.read({text_of(table_.times[0], row, spread), text_of(aid::hour, row, spread),
                        text_of(aid::interval, row, spread)});

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <set>
 
 #include "runtime/input/layouts/headings.h"
 #include "runtime/messages/wording.h"
@@ -25,6 +26,9 @@ class Surveyor {
     if (last_type_ == "T")
       refuse(record, "the report goes on after its trailer", "give each report as a file of its own");
     if (last_type_.empty() && type != "C" && type != "H") return;
+    if (type.size() == 1 && std::isupper(static_cast<unsigned char>(type[0])) != 0 &&
+        std::string_view("CHDT").find(type) == std::string_view::npos)
+      return pass_over(record);
     if (type == "C") {
       take_comment(record);
     } else if (type == "H") {
@@ -50,6 +54,14 @@ class Surveyor {
   }
 
  private:
+  /// Above the headings, such rows are a list of who may read the report.
+  void pass_over(const Records& record) {
+    if (report_.sections.empty() || !other_types_.emplace(record[0]).second) return;
+    report_.notices.push_back(
+        warning(Code::passed_over, fmt::format("rows of type {} are passed over", in_quotes(record[0])))
+            .in({input_.shown(), record.line}));
+  }
+
   void take_comment(const Records& record) {
     for (std::string& text : record.texts(1)) {
       title_bytes_ += text.size() + 1;
@@ -105,13 +117,79 @@ class Surveyor {
   size_t title_bytes_ = 0;
   std::string comment_;
   std::string last_type_;
+  std::set<std::string> other_types_;
   uint64_t rows_ = 0;
 };
 
+/// A table's rows can come in several places, each with its headings.
+Report survey_tables(const std::deque<Chunk>& chunks, char delimiter, const Input& input) {
+  constexpr size_t name_cells = 3;
+  Report report;
+  std::vector<std::string> titles;
+  std::set<std::vector<std::string>> names;
+  for (Chunk copy : chunks) {
+    for (Records record(copy, delimiter); record.next();) {
+      if (record[0] == "C" && titles.empty()) titles = record.texts(1);
+      if (record[0] == "C") continue;
+      std::vector<std::string> name{std::string(record[1]), std::string(record[2]), std::string(record[3])};
+      if (!record.problem.empty() || (record[0] != "I" && (record[0] != "D" || !names.contains(name)))) {
+        throw Refusal(error(Code::bad_row, !record.problem.empty() ? std::string(record.problem)
+                                           : record[0] == "D"
+                                               ? "the row has no headings above it"
+                                               : fmt::format("the row starts with {}, not with C, I or D",
+                                                             in_quotes(record[0])))
+                          .in({input.shown(), record.line}));
+      }
+      if (record[0] == "D") continue;
+      Headings headings{record.texts(), record.line, delimiter,
+                        input.is_sheet, UINT64_MAX,  record.cells.size()};
+      headings.names.resize(std::max(headings.names.size(), name_cells + 1));
+      std::fill_n(headings.names.begin() + 1, name_cells, "");
+      headings.record_name = name;
+      const auto earlier = std::ranges::find(
+          report.sections, name, [](const Report::Section& it) { return it.candidate.headings.record_name; });
+      if (earlier != report.sections.end() && earlier->candidate.headings.names != headings.names)
+        throw Refusal(error(Code::bad_row, "the table has other headings here than it had above")
+                          .in({input.shown(), record.line}));
+      if (names.size() == most_sections)
+        throw Refusal(error(Code::limit, "a report can have 100 sections").in({input.shown(), record.line}));
+      if (names.insert(name).second)
+        report.sections.push_back({name[1].empty() ? name[0] : name[1], {std::move(headings), titles}});
+    }
+  }
+  if (report.sections.empty()) refuse_file(input.shown(), "the report has no headings");
+  return report;
+}
+
 }  // namespace
 
+RecordTypes record_types_of(Chunk chunk, char delimiter) {
+  constexpr int most_title_rows = 50;
+  Records record(chunk, delimiter);
+  // Only a short title may stand above it, since further down `C` could be a key.
+  for (int row = 0; row <= most_title_rows && record.next() && record[0] != "C" && record[0] != "H"; ++row) {
+    if (record.filled > 1) return RecordTypes::none;
+  }
+  if (record[0] != "C" && record[0] != "H") return RecordTypes::none;
+  while (record[0] == "C" && record.next()) {
+  }
+  if (record[0] != "I" || record.filled <= 4) return RecordTypes::chdt;
+  const std::vector<std::string> headings = record.texts();
+  const bool has_row =
+      record.next() && (record[0] != "D" || (record[1] == headings[1] && record[2] == headings[2]));
+  return has_row && (record[0] == "D" || record[0] == "I" || record[0] == "C") ? RecordTypes::cid
+                                                                               : RecordTypes::chdt;
+}
+
+void require_end_of_report(const Chunk& last, const Input& input) {
+  if (last.text().rfind("END OF REPORT") != std::string_view::npos) return;
+  refuse_file(input.shown(), "the report has no trailer, so it may have been cut short",
+              R"(its last row should be C,"END OF REPORT")");
+}
+
 Report survey_report(const Program& program, const std::deque<Chunk>& chunks, char delimiter,
-                     const Input& input) {
+                     const Input& input, RecordTypes types) {
+  if (types == RecordTypes::cid) return survey_tables(chunks, delimiter, input);
   Surveyor surveyor(program, delimiter, input);
   for (Chunk copy : chunks) {
     for (Records record(copy, delimiter); record.next();) surveyor.take(record);

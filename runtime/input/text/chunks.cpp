@@ -119,10 +119,16 @@ std::optional<Chunk> ChunkReader::next() {
     if (lines_end_in_return_) std::replace(chunk.data(), chunk.data() + chunk.size(), '\r', '\n');
     if (exhausted_) {
       if (chunk.size() == 0) break;
-      if (!chunk.text().ends_with('\n')) chunk.append("\n");
+      chunk.is_last = true;
+      chunk.lacks_line_end = !chunk.text().ends_with('\n');
+      if (chunk.lacks_line_end) chunk.append("\n");
       return chunk;
     }
-    const WholeRecords whole = whole_records(chunk.text());
+    // The end waits for the next chunk, so that a footer is all in the last.
+    constexpr size_t held_back = 4096;
+    WholeRecords whole =
+        whole_records(chunk.text().substr(0, chunk.size() - std::min(chunk.size(), held_back)));
+    if (whole.bytes == 0) whole = whole_records(chunk.text());
     rest_ = chunk.text().substr(whole.bytes);
     if (whole.bytes == 0) continue;
     chunk.resize(whole.bytes);

@@ -27,6 +27,8 @@ class Chunk {
   void remove_prefix(size_t bytes);
 
   uint64_t first_line = 1;
+  bool is_last = false;         ///< If so, it has at least the last few thousand bytes of the input.
+  bool lacks_line_end = false;  ///< The input did, and may have been cut short.
 
  private:
   Buffer<char> bytes_;

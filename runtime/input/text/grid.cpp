@@ -102,10 +102,15 @@ void split_carefully(Grid& grid, const Headings& headings, size_t input, const s
   // Empty cells at the end of a row are padding, unless they are what a slip has pushed out.
   std::vector<std::pair<size_t, uint64_t>> suspects;
   size_t fewest_cells = SIZE_MAX;
+  std::vector<uint64_t> short_lines;
   for (Records record(grid.chunk, headings.delimiter); record.next();) {
     if (headings.section_end &&
         (record[0] != "D" || record.line < headings.line || record.line >= *headings.section_end))
       continue;
+    const auto names_table = [&, at = size_t{0}](const std::string& word) mutable {
+      return record[++at] == word;
+    };
+    if (!std::ranges::all_of(headings.record_name, names_table)) continue;
     if (std::ranges::count(headings.footers, lower_case(record[0])) > 0) continue;
     std::string problem(record.problem);
     if (headings.is_sheet) {
@@ -113,14 +118,28 @@ void split_carefully(Grid& grid, const Headings& headings, size_t input, const s
       while (blanks < std::min(grid.width, record.filled) && record[blanks].empty()) ++blanks;
       if (blanks == grid.width) continue;
       record.cells.resize(grid.width);
+    } else if (problem.empty() && record.cells.size() < grid.width && headings.cells_read > 0 &&
+               record.cells.size() >= headings.cells_read &&
+               !(grid.chunk.lacks_line_end && record.bytes_used() == grid.chunk.size() &&
+                 short_lines.empty() && record.cells.size() == headings.cells_read)) {
+      short_lines.push_back(record.line);
+      record.cells.resize(grid.width);
     } else if (problem.empty() && (record.cells.size() < grid.width || record.filled > grid.width)) {
       problem = fmt::format("the row has {}, but there are {}", counted(record.cells.size(), "cell"),
                             counted(grid.width, "heading"));
     }
     if (!problem.empty()) {
       if (grid.errors.size() < listed_errors)
-        grid.errors.push_back(error(record.filled > most_columns ? Code::limit : Code::bad_row, problem)
-                                  .in({file, record.line}));
+        grid.errors.push_back(
+            error(record.filled > most_columns ? Code::limit : Code::bad_row, problem)
+                .in({file, record.line})
+                .note(record.filled < grid.width &&
+                              std::isalpha(static_cast<unsigned char>(*record[0].data())) != 0 &&
+                              record[0].find(' ') != std::string_view::npos
+                          ? fmt::format("if a footer starts here, set `footer = {}` in a layout; `skip` "
+                                        "passes over such rows anywhere",
+                                        in_quotes(record[0].substr(0, record[0].find(' '))))
+                          : ""));
     } else if (!repeats(headings, [&](size_t i) { return record[i]; })) {
       fewest_cells = std::min(fewest_cells, record.cells.size());
       if (record.cells.size() > std::max(grid.width, headings.padded_width) && headings.delimiter == ',' &&
@@ -136,6 +155,14 @@ void split_carefully(Grid& grid, const Headings& headings, size_t input, const s
                                 .note("save it as CSV"));
       return;
     }
+  }
+  // Where most rows leave their last cells off, that is the file's way. A few may each have lost one.
+  if (!short_lines.empty() && 2 * short_lines.size() < grid.rows()) {
+    grid.notices.push_back(
+        warning(Code::bad_row,
+                "some rows have fewer cells than the others, and are read as if the last were left off")
+            .in({file, short_lines[0]})
+            .note("if this row has lost a cell from its middle, its figures are in the wrong columns"));
   }
   for (const auto& [cells, line] : suspects) {
     if (cells == fewest_cells || grid.errors.size() >= listed_errors) continue;
@@ -154,6 +181,21 @@ Grid split(Chunk chunk, const Headings& headings, size_t input, const std::strin
   grid = {std::move(grid.chunk), grid.width};
   split_carefully(grid, headings, input, file);
   return grid;
+}
+
+void Grid::leave_out(const std::vector<RowIndex>& unwanted) {
+  Grid kept{.width = width};
+  for (size_t row = 0; row < rows(); ++row) {
+    if (std::ranges::binary_search(unwanted, row)) continue;
+    kept.origins.push_back(origins[row]);
+    for (size_t position = 0; position < width; ++position) {
+      const auto begin = static_cast<uint32_t>(at(row, position).data() - chunk.text().data());
+      kept.add({begin, begin + static_cast<uint32_t>(at(row, position).size())});
+      if (!places.empty()) kept.places.push_back(place_of(row, position));
+    }
+  }
+  std::tie(befores, ends, origins, places) = std::tuple(std::move(kept.befores), std::move(kept.ends),
+                                                        std::move(kept.origins), std::move(kept.places));
 }
 
 Grid Grid::of(std::shared_ptr<const Block> block, size_t input) {

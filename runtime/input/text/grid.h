@@ -41,6 +41,7 @@ struct Grid {
   std::vector<Origin> origins;  ///< By row.
   std::vector<Place> places;    ///< By cell, if the rows were reshaped.
   Diagnostics errors;           ///< For rows that were left out.
+  Diagnostics notices;
 
   /// If set, it has the cells, and a column is spelt only when its text is asked for.
   std::shared_ptr<const Block> block;
@@ -60,6 +61,9 @@ struct Grid {
     return places.empty() ? Place{origins[row], position + 1} : places[(row * width) + position];
   }
 
+  /// `unwanted` are in order.
+  void leave_out(const std::vector<RowIndex>& unwanted);
+
   void add(Cell cell) {
     befores.push_back(cell.begin - 1);
     ends.push_back(cell.end);
@@ -78,6 +82,9 @@ struct Headings {
 
   size_t padded_width = 0;           ///< With the empty cells that follow the last name.
   std::vector<std::string> footers;  ///< A row of any width that starts with one of these is passed over.
+  size_t cells_read =
+      0;  ///< A row can leave off the cells after so many. If this is 0, it must have them all.
+  std::vector<std::string> record_name;  ///< If set, the rows are the `D` records whose next cells are these.
 };
 
 /// Blank rows, and rows that repeat the headings, are left out.

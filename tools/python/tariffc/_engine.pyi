@@ -15,6 +15,7 @@ def run_process(arguments: Sequence[bytes], /) -> int: ...
 
 class Options:
     memory: str
+    dates: str
     def __init__(
         self, known_at: str, with_: Sequence[str], as_of: str, threads: int, engine: str, keep_going: bool, /
     ) -> None: ...

@@ -35,6 +35,7 @@ class Options:
     engine: Engine = "jit"
     keep_going: bool = False
     memory: str | None = None
+    dates: str | None = None
 
     def native(self) -> _engine.Options:
         known_at, as_of = ("" if date is None else text_of(date) for date in (self.known_at, self.as_of))
@@ -42,4 +43,5 @@ class Options:
             known_at, names_of(self.with_), as_of, self.threads or 0, self.engine, bool(self.keep_going)
         )
         options.memory = self.memory or ""
+        options.dates = self.dates or ""
         return options

@@ -102,6 +102,7 @@ class Pack:
         keep_going: bool = False,
         memory: str | None = None,
         set: Settings | None = None,
+        dates: str | None = None,
     ) -> Result:
         """Applies the rules to data.
 
@@ -113,7 +114,7 @@ class Pack:
             chosen = {table: names_of(columns) for table, columns in tables.items()}
         else:
             chosen = {table: [] for table in names_of(tables)}
-        options = Options(known_at, with_, as_of, threads, engine, keep_going, memory)
+        options = Options(known_at, with_, as_of, threads, engine, keep_going, memory, dates)
         result = self.with_settings(set)._run(inputs, chosen, options)
         _warn(result.messages, result.findings)
         return result
@@ -150,6 +151,7 @@ class Pack:
         as_of: Date | None = None,
         threads: int | None = None,
         set: Settings | None = None,
+        dates: str | None = None,
     ) -> Explanation:
         """Shows how one cell comes about.
 
@@ -157,8 +159,10 @@ class Pack:
         aggregates and recurrences to open.
         """
         settings = {name: text_of(value) for name, value in (row or {}).items()}
-        options = Options(known_at, with_, as_of, threads).native()
-        explanation = self.with_settings(set)._native.explain(sources_of(inputs), rule, settings, depth, options)
+        options = Options(known_at, with_, as_of, threads, dates=dates).native()
+        explanation = self.with_settings(set)._native.explain(
+            sources_of(inputs), rule, settings, depth, options
+        )
         _warn(explanation.messages)
         return explanation
 

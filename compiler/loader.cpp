@@ -58,8 +58,10 @@ std::string as_text(std::string_view value) {
 }  // namespace
 
 Loader::Loader(const PackFiles& files, Pack& pack) : files_(files), pack_(pack), program_(pack.program) {
+  pack.listings.own = {files.folder, files.rule_files};
   add_pack(files, 0, {});
   if (manifests.empty()) return;
+  add_layout_files();
   add_settings();
   add_library();
 }
@@ -117,6 +119,7 @@ void Loader::add_base(const PackFiles& files, size_t contributor, const Manifest
                       ? "a path goes from this pack's folder to one with a pack.toml"
                       : suggest(base.name, shipped_names(), "packs that ship"));
   }
+  pack_.listings.bases[{files.folder, base.name}] = {found->folder, found->rule_files};
   const fs::path identity = identity_of(found->folder);
   if (std::ranges::count(open_packs_, identity) > 0)
     return report(Code::bad_file, in_quotes(base.name) + " is this pack, or builds on it", base.span);
@@ -145,6 +148,15 @@ void Loader::add_rule_files(const PackFiles& files, size_t contributor) {
   if (contributor != 0 && !files_.wants_base_examples) own.examples.clear();
   syntax::add_prefix(own, program_.contributors[contributor].prefix);
   syntax::build_on(tree, std::move(own), program_.sources, pack_.diagnostics);
+}
+
+void Loader::add_layout_files() {
+  for (const auto& [path, text] : files_.layouts) {
+    const int32_t file = add_file({.read = [&text = text](const fs::path&) { return text; }}, 0, path);
+    if (file == none) continue;
+    pack_.listings.layouts.push_back(path);
+    bases_first.push_back(&manifests.emplace_back(program_, file, pack_.diagnostics, true));
+  }
 }
 
 // Each is an amendment of its parameter, on all dates.
@@ -206,8 +218,9 @@ void Loader::add_module(const syntax::Word& name) {
     if (module.name != name.text) continue;
     if (!seen_.emplace("library ", module.name).second) return;
     // A library's examples test the library; they are not the pack's, and parsing them takes time.
-    program_.sources.push_back({fmt::format("<stdlib>/{}.tariff", module.name),
-                                std::string(module.text.substr(0, module.text.find("\nexample "))), true});
+    const std::string path = fmt::format("<stdlib>/{}.tariff", module.name);
+    const std::string_view text = files_.library.contains(path) ? files_.library.at(path) : module.text;
+    program_.sources.push_back({path, std::string(text.substr(0, text.find("\nexample "))), true});
     return parse(static_cast<int32_t>(program_.sources.size()) - 1, tree);
   }
   report(Code::unknown_name, fmt::format("the standard library has no module `{}`", name.text), name.span,

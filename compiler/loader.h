@@ -31,6 +31,7 @@ class Loader {
   void add_module(const syntax::Word& name);
   void add_library();
   void add_settings();
+  void add_layout_files();
   void report(Code code, std::string message, Span span, std::string advice = {});
 
   const PackFiles& files_;

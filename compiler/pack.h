@@ -1,6 +1,7 @@
 // A compiled pack: its program, and the examples that hold the program to account.
 #pragma once
 
+#include <filesystem>
 #include <set>
 
 #include "runtime/input/files/input.h"
@@ -60,6 +61,17 @@ struct Use {
   auto operator<=>(const Use&) const = default;
 };
 
+/// Where the files of a pack, and of those that it builds on, were found.
+struct Listings {
+  /// A pack's folder, and its rule files.
+  using Listing = std::pair<std::filesystem::path, std::vector<std::filesystem::path>>;
+
+  Listing own;
+  std::map<std::pair<std::filesystem::path, std::string>, Listing>
+      bases;                                   ///< By the folder that names each, and that name.
+  std::vector<std::filesystem::path> layouts;  ///< The files that `--layout` gave.
+};
+
 struct Pack {
   Program program;
   std::vector<Example> examples;
@@ -67,7 +79,8 @@ struct Pack {
   std::vector<std::pair<Example, Diagnostics>> void_examples;  ///< Those of them that no longer compile.
   std::vector<Sample> samples;
   Diagnostics diagnostics;  ///< With any error among these, the rest is not fit to run.
-  std::set<Use> uses;       ///< With errors, those that the checker got to.
+  Listings listings;
+  std::set<Use> uses;  ///< With errors, those that the checker got to.
 };
 
 }  // namespace tariffc

@@ -15,6 +15,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// The program, the shared library or the Python module that this code is part of.
+fs::path own_file() {
+  Dl_info symbol;
+  link_map* object = nullptr;
+  dladdr1(reinterpret_cast<void*>(&own_file), &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
+  // The loader has no name for the program itself.
+  const bool is_program = object == nullptr || *object->l_name == '\0';
+  std::error_code ignored;
+  return fs::canonical(is_program ? "/proc/self/exe" : object->l_name, ignored);
+}
+
+}  // namespace
+
 std::string read_from_disk(const fs::path& path) {
   const auto refuse = [&](Code code, std::string message) {
     return Refusal(error(code, std::move(message)).in({path}));
@@ -32,19 +45,6 @@ std::string read_from_disk(const fs::path& path) {
   }
   return text;
 }
-
-/// The program, the shared library or the Python module that this code is part of.
-fs::path own_file() {
-  Dl_info symbol;
-  link_map* object = nullptr;
-  dladdr1(reinterpret_cast<void*>(&own_file), &symbol, reinterpret_cast<void**>(&object), RTLD_DL_LINKMAP);
-  // The loader has no name for the program itself.
-  const bool is_program = object == nullptr || *object->l_name == '\0';
-  std::error_code ignored;
-  return fs::canonical(is_program ? "/proc/self/exe" : object->l_name, ignored);
-}
-
-}  // namespace
 
 PackFiles files_on_disk(const fs::path& folder) {
   PackFiles files{folder, {}, read_from_disk};

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,8 +22,12 @@ struct PackFiles {
   std::function<std::optional<PackFiles>(const PackFiles& from, const std::string& name)> base_named;
 
   std::vector<std::string> settings;  ///< Each `NAME=VALUE` that `--set` gives.
+  std::vector<std::pair<std::filesystem::path, std::string>>
+      layouts;  ///< Each file that `--layout` gives, and its text.
   bool wants_base_examples = false;
   bool is_bases_only = false;  ///< Leaves out the pack's own rule files.
+  std::map<std::string, std::string>
+      library;  ///< By path: texts that take the place of this release's modules.
 };
 
 inline constexpr std::string_view manifest_name = "pack.toml";
@@ -35,6 +40,9 @@ PackFiles files_on_disk(const std::filesystem::path& folder);
 /// pack. `open` lists a folder that `from` can read a manifest in.
 std::optional<PackFiles> find_base(const PackFiles& from, const std::filesystem::path& name,
                                    const std::function<PackFiles(const std::filesystem::path&)>& open = {});
+
+/// Throws a `Refusal` if it cannot be read, or is too long for a rule file.
+std::string read_from_disk(const std::filesystem::path& path);
 
 bool is_pack(const std::filesystem::path& folder);
 

@@ -100,8 +100,10 @@ void check_all(Checker& checker) {
   for (const syntax::Example& each : tree.examples) add_example(checker, each);
   checker.attempt([&] { check_cycles(checker); });
   if (has_errors(checker.pack.diagnostics)) return;
-  for (const syntax::Unit& each : tree.units)
+  for (const syntax::Unit& each : tree.units) {
     checker.program.units[each.name.text] = resolve_unit(checker, {each.name.text});
+    if (each.measures.text == "money") checker.program.currencies.push_back(each.name.text);
+  }
   hide_unamended(checker.program);
   check_force(checker);
   assign_places(checker);

@@ -19,6 +19,7 @@
   /* Input files */                                                                          \
   X(bad_file) X(missing_input) X(missing_column) X(bad_row) X(empty_cell) X(bad_value)       \
   X(bad_time) X(duplicate_row) X(missing_rows) X(unused_rows) X(long_interval) X(encoding)   \
+  X(doubtful_key) X(hidden_rows) X(passed_over) X(other_layout)                              \
   /* Cells */                                                                                \
   X(division_by_zero) X(out_of_range) X(no_row) X(ambiguous_row) X(straddling_row) X(gap)    \
   X(refused) X(no_solution) X(unmet_requirement)                                             \

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -58,6 +59,14 @@ bool is_stream(const std::filesystem::path& path) {
 }
 
 }  // namespace
+
+std::string read_all(int file) {
+  std::string text;
+  std::array<char, 65536> piece{};
+  for (ssize_t count = 0; (count = read(file, piece.data(), piece.size())) > 0;)
+    text.append(piece.data(), static_cast<size_t>(count));
+  return text;
+}
 
 void write_all(int file, std::string_view text, const std::string& name) {
   while (!text.empty()) {

@@ -61,6 +61,9 @@ void sync_folder(const std::filesystem::path& folder);
 /// Writes one file whole or not at all.
 void write_file(const std::filesystem::path& path, std::string_view text);
 
+/// Reads a file descriptor to its end.
+std::string read_all(int file);
+
 /// Writes all of `text` to a file descriptor; `name` is for the message if that fails.
 void write_all(int file, std::string_view text, const std::string& name);
 

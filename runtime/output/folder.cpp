@@ -142,6 +142,8 @@ OutputFolder::~OutputFolder() {
 void OutputFolder::replace(const std::vector<File>& files, const std::vector<std::string>& obsolete) {
   std::set<std::string> replaced(obsolete.begin(), obsolete.end());
   for (const File& file : files) {
+    std::error_code ignored;  // Staging says so, if the folder cannot be made.
+    fs::create_directories((path_ / file.name).parent_path(), ignored);
     file.draft->seal(path_ / file.name);
     replaced.insert(file.name);
   }
@@ -158,6 +160,12 @@ void OutputFolder::replace(const std::vector<File>& files, const std::vector<std
     replaced.erase(files[0].name);
     for (const std::string& name : replaced) unlink((folder / name).c_str());
     for (const File& file : files) file.draft->publish();
+    for (const std::string& name : replaced) {
+      // A subfolder goes with its last file.
+      for (fs::path inside = fs::path(name).parent_path(); !inside.empty(); inside = inside.parent_path()) {
+        if (rmdir((folder / inside).c_str()) != 0) sync_folder(folder / inside);
+      }
+    }
     sync_folder(folder);
   }
   sync_folder(path_.parent_path());

@@ -11,7 +11,7 @@ namespace tariffc {
 class OutputFolder {
  public:
   struct File {
-    std::string name;
+    std::string name;  ///< It may be in a subfolder.
     Draft* draft;
   };
 

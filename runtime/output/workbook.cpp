@@ -7,6 +7,7 @@
 
 #include <charconv>
 
+#include "runtime/input/files/workbook.h"
 #include "runtime/messages/wording.h"
 
 namespace tariffc {
@@ -14,7 +15,6 @@ namespace {
 
 constexpr size_t exact_digits = 15;
 constexpr lxw_row_t sheet_rows = 1 << 20;
-constexpr size_t longest_sheet_name = 31;
 
 size_t significant_digits(std::string_view figure) {
   const size_t first = figure.find_first_of("123456789");
@@ -89,10 +89,7 @@ class Workbook::Writer {
   }
 
   void add_sheet() {
-    const std::string suffix = ++sheets_ == 1 ? "" : fmt::format(", part {}", sheets_);
-    const std::string name = name_.substr(0, longest_sheet_name - suffix.size()) + suffix;
-    // Excel keeps the name `History` for itself.
-    sheet_ = workbook_add_worksheet(book_, lower_case(name) == "history" ? "history_" : name.c_str());
+    sheet_ = workbook_add_worksheet(book_, sheet_name_for(name_, ++sheets_).c_str());
     require(sheet_ == nullptr ? LXW_ERROR_CREATING_TMPFILE : LXW_NO_ERROR);
     worksheet_freeze_panes(sheet_, 1, 0);
     for (size_t at = 0; at < columns_.size(); ++at) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/program/types.h"
 #include "runtime/time/stamp.h"
 
 namespace tariffc {
@@ -15,6 +16,13 @@ enum class DecimalMark : uint8_t { unknown, point, comma };
 /// How a file tells the two passings of the hour in which the clocks go back.
 enum class RepeatedHour : uint8_t { marked, by_order, hour_25, counted };
 
+/// What the first cell of each row of a report says that it is.
+enum class RecordTypes : uint8_t {
+  none,
+  chdt,  ///< A comment, headings, data or the trailer.
+  cid,   ///< A comment, headings or data. The next three cells name the table.
+};
+
 /// A column of a table, or one of the `aid`s.
 using FieldId = int32_t;
 
@@ -22,7 +30,7 @@ using FieldId = int32_t;
 namespace aid {
 inline constexpr FieldId zone = -2;      ///< Abbreviations such as `EST` and `EDT`.
 inline constexpr FieldId hour = -3;      ///< The hour of the day; the table's time is then given as a date.
-inline constexpr FieldId interval = -4;  ///< The row's number within its hour.
+inline constexpr FieldId interval = -4;  ///< The row's number within its hour; or, with no hour, its day.
 inline constexpr FieldId repeated = -5;  ///< True in the second passing of a repeated hour.
 inline constexpr FieldId measure = -6;   ///< Names the input whose figure the row has...
 inline constexpr FieldId value = -7;     ///< ...in this column.
@@ -50,12 +58,19 @@ struct Layout {
   int32_t table = -1;
   std::vector<std::string> files;  ///< If any, patterns of the names of the only files that it is for.
   std::map<FieldId, std::vector<std::string>> headings;  ///< The names that a field goes by.
+  std::map<FieldId, size_t> occurrences;  ///< Which of several columns with one heading is meant, from 1.
+  std::map<FieldId, Unit> units;          ///< What the figures are in, whatever their heading says.
   std::map<FieldId, Standby> standbys;
   std::vector<Filter> filters;
   std::optional<FieldId> across;  ///< The field whose values fill the slot in headings that are patterns.
   std::vector<std::string> absent_headings;  ///< Stand in for those of a file that has none.
 
-  bool has_record_types = false;  ///< The first cell of each row is `C`, `H`, `D` or `T`.
+  int64_t title_rows = 0;           ///< Above the rows of such a file.
+  std::string footer;               ///< The start of the first line that is not read.
+  std::vector<std::string> blanks;  ///< Texts that stand for no figure.
+  bool is_given = false;            ///< By `--layout`.
+
+  RecordTypes records = RecordTypes::none;
   int64_t section_number = 0;
   std::string section_name;
 
@@ -66,6 +81,16 @@ struct Layout {
   bool stamps_end = false;   ///< The file gives the end of each interval, not its start.
   bool hours_end = false;    ///< Likewise for `aid::hour`.
   RepeatedHour repeated_hour = RepeatedHour::marked;
+  bool marks_stamps = false;  ///< A stamp in the repeated hour is of the first passing, unless it has a mark.
+  bool has_ranges =
+      false;  ///< Set for a file in which `00:00-01:00` is a range, and not a time and an offset.
+  std::string zone_doubt;  ///< Set for one column of a file: why a time with no offset cannot be read.
+
+  /// Whether the table's time is given as a date, with the rest in other columns.
+  bool has_hours() const {
+    return headings.contains(aid::hour) || headings.contains(aid::interval) || across == aid::hour ||
+           across == aid::interval;
+  }
 
   // For spans given by their ends alone.
   Grain restart{seconds_per_day};  ///< The first span of each such period starts with the period.

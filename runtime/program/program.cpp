@@ -80,6 +80,12 @@ std::vector<TableId> Program::roots_of(TableId table) const {
   return roots;
 }
 
+bool Program::is_money(ColumnId column) const {
+  const Dimension& dimension = columns[column].type.unit.dimension;
+  return dimension.size() == 1 && dimension.begin()->second == 1 &&
+         std::ranges::count(currencies, dimension.begin()->first) > 0;
+}
+
 const Contributor& Program::contributor_of(Span span) const {
   return contributors[span.known() ? sources[span.file].contributor : 0];
 }

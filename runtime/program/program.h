@@ -356,8 +356,9 @@ struct Program {
   std::vector<Recurrence> recurrences;
   std::vector<Enumeration> enumerations;
   std::vector<Calendar> calendars;
-  std::map<std::string, Unit> units;  ///< For the units in files' headings.
-  std::vector<std::string> texts;     ///< The texts that formulas mention, by number.
+  std::map<std::string, Unit> units;    ///< For the units in files' headings.
+  std::vector<std::string> currencies;  ///< The base units that are of money.
+  std::vector<std::string> texts;       ///< The texts that formulas mention, by number.
 
   /// `none` if there is no such name.
   TableId find_table(std::string_view wanted) const;
@@ -372,6 +373,9 @@ struct Program {
 
   /// Such as `days.uplift`. A column that the compiler made goes by its owner's name.
   std::string full_name(ColumnId column) const;
+
+  /// Whether it is an amount of money, and not a price or a rate.
+  bool is_money(ColumnId column) const;
 
   const Contributor& contributor_of(Span span) const;
 

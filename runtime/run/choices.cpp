@@ -72,6 +72,14 @@ void add_inputs_at(const Program& program, const std::string& table_name, const 
   std::ranges::move(expand(table, path, program.tables[table].name), std::back_inserter(inputs));
 }
 
+DateOrder date_order_named(const std::string& order) {
+  if (order.empty()) return DateOrder::year_first;
+  if (order != "month/day/year" && order != "day/month/year")
+    refuse_call(in_quotes(order) + " is not an order for `--dates`",
+                "write month/day/year or day/month/year");
+  return order[0] == 'm' ? DateOrder::month_first : DateOrder::day_first;
+}
+
 uint64_t memory_named(const std::string& size) {
   if (size.empty()) return 0;
   const size_t end = std::min(size.find_first_not_of("0123456789."), size.size());

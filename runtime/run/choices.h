@@ -39,6 +39,9 @@ EveryTable every_table(const Program& program, const Request& request);
 Output output_named(const Program& program, const std::string& table_name,
                     const std::vector<std::string>& columns);
 
+/// From `month/day/year` or `day/month/year`; `year_first` if `order` is empty.
+DateOrder date_order_named(const std::string& order);
+
 /// In bytes, from such as `1GiB`; 0 if `size` is empty.
 uint64_t memory_named(const std::string& size);
 

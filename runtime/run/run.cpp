@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "runtime/completeness/doubtful_keys.h"
 #include "runtime/execute/executor.h"
 #include "runtime/input/reader.h"
 #include "runtime/machine/threads.h"
@@ -39,6 +40,11 @@ class Run {
     outcome_.statistics.rows_read = reader_.rows;
     for (const TableId table : order_)
       std::ranges::move(reader_.warnings[table], std::back_inserter(outcome_.notices));
+    for (const auto& [table, coverage] : reader_.coverage) {
+      if (audit_ && needs_.result_needs_table(table))
+        std::ranges::move(find_doubtful_keys(context_, table, coverage),
+                          std::back_inserter(outcome_.notices));
+    }
     const Causes failures = sink_.failures(std::move(reader_.bad_cells));
     const Period rows = settled_time();
     const auto in_errors = [&](ColumnId id) { return failures.columns.contains(id); };

@@ -41,6 +41,7 @@ class Scanner {
 
   /// Takes the rest, if it is a name such as `EDT` or `CEST`.
   std::string_view zone_name() {
+    if (text_.starts_with('(') && text_.ends_with(')')) text_ = text_.substr(1, text_.size() - 2);
     const bool is_name =
         text_.size() >= 3 && text_.size() <= 5 && text_ != "UTC" && text_ != "GMT" &&
         std::ranges::all_of(text_, [](char letter) { return letter >= 'A' && letter <= 'Z'; });
@@ -110,27 +111,30 @@ std::optional<Date> scan_date(Scanner& in, DateOrder order) {
   return order == DateOrder::month_first ? make_date(year, first, second) : make_date(year, second, first);
 }
 
-int64_t scan_clock(Scanner& in) {
+ClockTime scan_clock(Scanner& in) {
+  ClockTime clock;
   int64_t hour = in.number(1, 2);
-  const bool has_minutes = in.take(":");
-  const int64_t minute = has_minutes ? in.number(2, 2) : 0;
+  clock.mark = in.take("A:") ? Mark::either : in.take("B:") ? Mark::second : Mark::none;
+  clock.has_minutes = clock.mark != Mark::none || in.take(":");
+  const int64_t minute = clock.has_minutes ? in.number(2, 2) : 0;
   const int64_t second = in.take(":") ? in.number(2, 2) : 0;
-  if (has_minutes && in.take("."))
+  if (clock.has_minutes && in.take("."))
     in.skip('0');  // Time is kept in whole seconds, so any other fraction is refused.
   in.skip(' ');
-  const bool afternoon = in.take("PM") || in.take("pm");
-  if (afternoon || in.take("AM") || in.take("am")) {
+  in.take("\u202F");
+  const bool afternoon = in.take("PM") || in.take("pm") || in.take("p.m.");
+  if (afternoon || in.take("AM") || in.take("am") || in.take("a.m.")) {
     in.require(hour >= 1 && hour <= 12);
     hour = (hour % 12) + (afternoon ? 12 : 0);
     in.skip(' ');
   }
-  const int64_t total = (hour * seconds_per_hour) + (minute * 60) + second;
-  in.require(minute < 60 && second < 60 && total <= seconds_per_day);
-  return total;
+  clock.seconds = (hour * seconds_per_hour) + (minute * 60) + second;
+  in.require(minute < 60 && second < 60);
+  return clock;
 }
 
 int64_t scan_offset(Scanner& in) {
-  if (in.take("Z") || in.take("UTC") || in.take("GMT")) return 0;
+  if (in.take("Z") || ((in.take("UTC") || in.take("GMT")) && in.done())) return 0;
   const bool negative = in.take("-");
   in.require(negative || in.take("+"));
   const int64_t hours = in.number(2, 2);
@@ -156,19 +160,53 @@ char* put_date(char* out, Date date) {
 
 }  // namespace
 
+Mark take_mark(std::string_view& text) {
+  for (const std::string_view word : {"*", "X", "x", "B", "b", "A", "a", "DST"}) {
+    const std::string_view rest = trim(text.substr(0, text.size() - std::min(text.size(), word.size())));
+    if (!text.ends_with(word) || rest.empty()) continue;
+    if (std::isdigit(static_cast<unsigned char>(rest.back())) == 0 && !rest.ends_with(" AM")) continue;
+    text = rest;
+    return word == "A" || word == "a" || word == "DST" ? Mark::either : Mark::second;
+  }
+  return Mark::none;
+}
+
+std::optional<std::array<std::string_view, 2>> split_range(std::string_view text) {
+  for (const std::string_view joint : {" to ", " - ", "\u2013", "/", "-"}) {
+    // A lone dash or stroke may be in a date, so it must come after a time of day or a bare hour.
+    const size_t from = joint.size() > 1 || text.size() <= 5 ? 0 : text.find(':');
+    const size_t at = from == std::string_view::npos ? from : text.find(joint, from);
+    if (at != std::string_view::npos && at > 0)
+      return std::array{trim(text.substr(0, at)), trim(text.substr(at + joint.size()))};
+  }
+  return std::nullopt;
+}
+
+std::optional<ClockTime> parse_clock(std::string_view text) {
+  const Mark mark = take_mark(text);
+  Scanner in(text);
+  ClockTime clock = scan_clock(in);
+  if (mark != Mark::none) clock.mark = mark;
+  return in.sound() && in.done() ? std::optional(clock) : std::nullopt;
+}
+
 std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
+  const Mark mark = !text.empty() && (text.back() < '0' || text.back() > '9') ? take_mark(text) : Mark::none;
   Scanner in(text);
   const auto date = scan_date(in, order);
   if (!date) return std::nullopt;
   Stamp stamp{*date * seconds_per_day, std::nullopt, !in.done()};
   if (stamp.has_clock) {
-    in.require(in.take("T") || in.take(" ") || in.take(":"));
+    in.require(in.take("T") || in.take(" ") || in.take(":") || in.take(", "));
     in.skip(' ');
-    stamp.time += scan_clock(in);
+    const ClockTime clock = scan_clock(in);
+    in.require(clock.seconds <= seconds_per_day);
+    stamp.time += clock.seconds;
+    stamp.mark = std::max(mark, clock.mark);
     stamp.zone_name = in.zone_name();
     if (!in.done() && stamp.zone_name.empty()) stamp.offset = scan_offset(in);
   }
-  if (!in.sound() || !in.done()) return std::nullopt;
+  if (!in.sound() || !in.done() || (mark != Mark::none && !stamp.has_clock)) return std::nullopt;
   return stamp;
 }
 

@@ -73,10 +73,7 @@ std::optional<Zone> Zone::load(const std::string& name) {
   if (name.size() == 9 && (name.starts_with("UTC+") || name.starts_with("UTC-"))) {
     const auto stamp = parse_stamp("2000-01-01T00:00" + name.substr(3));
     if (!stamp) return std::nullopt;
-    Zone zone;
-    zone.name_ = zone.stretches_[0].abbreviation = name;
-    zone.stretches_[0].offset = *stamp->offset;
-    return zone;
+    return Zone(name, {{{dawn_of_time, end_of_time}, *stamp->offset, name}});
   }
   // cctz would also open a path or the machine's own zone; a pack must mean the same everywhere.
   cctz::time_zone source;
@@ -84,9 +81,7 @@ std::optional<Zone> Zone::load(const std::string& name) {
       name == "localtime" || !cctz::load_time_zone(name, &source)) {
     return std::nullopt;
   }
-  Zone zone;
-  zone.name_ = name;
-  zone.stretches_.clear();
+  std::vector<Stretch> stretches;
   for (Instant start = dawn_of_time; start < end_of_time;) {
     const cctz::time_point<cctz::seconds> point{cctz::seconds(start)};
     cctz::time_zone::civil_transition change;
@@ -94,10 +89,23 @@ std::optional<Zone> Zone::load(const std::string& name) {
                             ? source.lookup(change.to).trans.time_since_epoch().count()
                             : end_of_time;
     const auto found = source.lookup(point);
-    zone.stretches_.push_back({{start, end > start ? end : end_of_time}, found.offset, found.abbr});
-    start = zone.stretches_.back().period.end;
+    stretches.push_back({{start, end > start ? end : end_of_time}, found.offset, found.abbr});
+    start = stretches.back().period.end;
   }
-  return zone;
+  // cctz lists the changes that a rule gives for 400 years, after which the calendar repeats itself.
+  constexpr int64_t cycle = 146'097 * seconds_per_day;
+  const Instant last = stretches.back().period.start;
+  const auto model =
+      std::ranges::find(stretches, last - cycle, [](const Stretch& it) { return it.period.start; });
+  if (last > cycle && model != stretches.end()) {
+    auto at = static_cast<size_t>(model - stretches.begin());
+    for (stretches.pop_back(); stretches.back().period.end < end_of_time; ++at) {
+      Stretch next = stretches[at];
+      next.period = {next.period.start + cycle, std::min(next.period.end + cycle, end_of_time)};
+      stretches.push_back(std::move(next));
+    }
+  }
+  return Zone(name, std::move(stretches));
 }
 
 size_t Zone::index_at(Instant instant) const {

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -66,7 +68,7 @@ class Zone {
     std::string abbreviation;
   };
 
-  Zone() : stretches_{{{dawn_of_time, end_of_time}, 0, "UTC"}} {}
+  Zone() : Zone("UTC", {{{dawn_of_time, end_of_time}, 0, "UTC"}}) {}
 
   /// Reads an IANA zone such as `America/New_York` from the system's tzdata, or one such as `UTC-05:00`.
   static std::optional<Zone> load(const std::string& name);
@@ -89,10 +91,16 @@ class Zone {
   std::optional<int64_t> offset_named(std::string_view abbreviation, WallTime time) const;
 
  private:
+  Zone(std::string name, std::vector<Stretch> stretches)
+      : name_(std::move(name)),
+        held_(std::make_shared<const std::vector<Stretch>>(std::move(stretches))),
+        stretches_(*held_) {}
+
   size_t index_at(Instant instant) const;
 
-  std::string name_ = "UTC";
-  std::vector<Stretch> stretches_;
+  std::string name_;
+  std::shared_ptr<const std::vector<Stretch>> held_;  ///< Copies of a zone share its list.
+  std::span<const Stretch> stretches_;
 };
 
 /// Remembers the last answers of a zone, so that a run of nearby times costs no search.

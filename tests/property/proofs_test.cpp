@@ -6,7 +6,7 @@
 #include "runtime/evaluate/row.h"
 #include "tests/harness.h"
 #include "tests/property/generator.h"
-#include "tools/audit/changes.h"
+#include "tools/changes/changes.h"
 
 namespace tariffc::testing {
 namespace {

@@ -46,10 +46,15 @@ Comparison::Comparison(const Program& program, TableId table, std::vector<Column
       keep_(keep),
       words_(program, {}) {}
 
-bool Comparison::is_summed(size_t index) const {
-  const Dimension& dimension = column(index).type.unit.dimension;
-  return !dimension.empty() &&
-         std::ranges::all_of(dimension, [](const auto& base) { return base.second > 0; });
+void Comparison::Totals::add(const Totals& more) {
+  differing += more.differing;
+  for (size_t side = 0; side < 2; ++side) sums[side] += more.sums[side];
+}
+
+Comparison::Totals Comparison::total_of(size_t column) const {
+  Totals all;
+  for (const auto& [group, some] : totals) all.add(some[column]);
+  return all;
 }
 
 Comparison::Sheet Comparison::copy(const Context& context, const std::vector<ColumnId>& columns,
@@ -113,30 +118,35 @@ void Comparison::finish() {
   TupleIndex index(2);
   for (const RowName& row : all[1].rows) index.add(std::array{row.series, row.start});
   std::array<std::vector<RowIndex>, 2> paired;
+  std::array<std::vector<RowIndex>, 2> alone;
   std::vector<bool> found(all[1].rows.size());
-  Sheet first;
   for (RowIndex row = 0; row < all[0].rows.size(); ++row) {
     const RowName name = all[0].rows[row];
     const uint32_t other = index.find(std::array{name.series, name.start});
-    (other == TupleIndex::absent ? unmatched[0] : first.rows).push_back(name);
+    (other == TupleIndex::absent ? alone : paired)[0].push_back(row);
     if (other == TupleIndex::absent) continue;
     found[other] = true;
-    paired[0].push_back(row);
     paired[1].push_back(other);
   }
-  for (size_t row = 0; row < found.size(); ++row) {
-    if (!found[row]) unmatched[1].push_back(all[1].rows[row]);
+  for (RowIndex row = 0; row < found.size(); ++row) {
+    if (!found[row]) alone[1].push_back(row);
   }
-  Sheet second;
-  for (size_t i = 0; i < columns_.size(); ++i) {
-    first.cells.push_back(all[0].cells[i].gather(paired[0]));
-    second.cells.push_back(all[1].cells[i].gather(paired[1]));
+  const auto gather = [&](size_t side, const std::vector<RowIndex>& rows) {
+    Sheet sheet;
+    for (const RowIndex row : rows) sheet.rows.push_back(all[side].rows[row]);
+    for (const Vector& cells : all[side].cells) sheet.cells.push_back(cells.gather(rows));
+    return sheet;
+  };
+  compare(gather(0, paired[0]), gather(1, paired[1]));
+  for (size_t side = 0; side < 2; ++side) {
+    const Sheet& own = unmatched[side] = gather(side, alone[side]);
+    const Sheet empty{own.rows, std::vector(columns_.size(), Vector::filled(own.rows.size(), {}))};
+    compare(side == 0 ? own : empty, side == 0 ? empty : own, side);
   }
-  compare(first, second);
   trim(largest);
 }
 
-void Comparison::compare(const Sheet& first, const Sheet& second) {
+void Comparison::compare(const Sheet& first, const Sheet& second, std::optional<size_t> only_side) {
   Clock clock(program_.zone);
   const auto month_of = [&](size_t row) {
     return table_.has_time() ? clock.period_at(first.rows[row].start, {0, 1}).start : 0;
@@ -152,27 +162,34 @@ void Comparison::compare(const Sheet& first, const Sheet& second) {
     std::vector<Totals>& sums =
         some[{first.rows[begin].series, table_.has_time() ? program_.zone.date_at(month) : 0}];
     sums.resize(columns_.size());
-    for (size_t i = 0; i < columns_.size(); ++i)
-      compare_column(first, second, i, begin, end, sums[i], differs, found);
+    for (size_t i = 0; i < columns_.size(); ++i) {
+      if (!only_side || is_summed(i))
+        compare_column(first, second, i, begin, end, sums[i], differs, found, only_side);
+    }
   }
   const std::lock_guard lock(mutex_);
-  matched_rows += first.rows.size();
-  differing_rows += static_cast<uint64_t>(std::ranges::count(differs, true));
+  matched_rows += only_side ? 0 : first.rows.size();
+  differing_rows += only_side ? 0 : static_cast<uint64_t>(std::ranges::count(differs, true));
   std::ranges::move(found, std::back_inserter(largest));
   if (largest.size() / 2 > keep_) trim(largest);
   for (const auto& [group, sums] : some) {
     std::vector<Totals>& all = totals[group];
     all.resize(sums.size());
-    for (size_t i = 0; i < sums.size(); ++i) {
-      all[i] = {all[i].differing + sums[i].differing,
-                {all[i].sums[0] + sums[i].sums[0], all[i].sums[1] + sums[i].sums[1]}};
-    }
+    for (size_t i = 0; i < sums.size(); ++i) all[i].add(sums[i]);
   }
+}
+
+// Single precision, so that equal changes rank as equal however they were worked out.
+Comparison::Rank Comparison::rank_of(size_t index, double size, bool is_in_force) const {
+  const Type& type = column(index).type;
+  if (program_.is_money(columns_[index]))
+    return {is_in_force ? 3 : 2, static_cast<float>(size * type.unit.factor.get_d())};
+  return {is_in_force ? 1 : 0, type.kind == Kind::number ? static_cast<float>(size) : 0};
 }
 
 void Comparison::compare_column(const Sheet& first, const Sheet& second, size_t index, size_t begin,
                                 size_t end, Totals& sums, std::vector<bool>& differs,
-                                std::vector<Difference>& found) const {
+                                std::vector<Difference>& found, std::optional<size_t> only_side) const {
   const Vector& a = first.cells[index];
   const Vector& b = second.cells[index];
   const Type& type = column(index).type;
@@ -185,14 +202,16 @@ void Comparison::compare_column(const Sheet& first, const Sheet& second, size_t 
                           Rational(b.scale / type.unit.factor).get_d()};
   const bool summed = is_summed(index);
   std::array<Sum, 2> running{Sum(a), Sum(b)};
-  double least_kept = found.size() < keep_ ? -1 : found[keep_ - 1].size;
+  Rank least_kept = found.size() < keep_ ? Rank{} : found[keep_ - 1].rank;
   for (size_t row = begin; row < end; ++row) {
     for (size_t side = 0; summed && side < 2; ++side) running[side].add(row);
-    double size = INFINITY;  // A value on one side only ranks above any change in one.
+    double size = 0;
     if (!a.has_value(row) || !b.has_value(row)) {
       if (a.has_value(row) == b.has_value(row) &&
           (a.state(row) == State::failed) == (b.state(row) == State::failed))
         continue;
+      size = std::abs(Rational((a.has_value(row) ? a : b).get(row).number / type.unit.factor).get_d());
+      if (only_side && size == 0) continue;
     } else if (in_integers && a.state(row) == State::present && b.state(row) == State::present &&
                a.denominator(row) < INT32_MAX && b.denominator(row) < INT32_MAX) {
       if (Int128{a.values[row]} * top * b.denominator(row) ==
@@ -207,15 +226,15 @@ void Comparison::compare_column(const Sheet& first, const Sheet& second, size_t 
       if (change <= (type.kind == Kind::number ? tolerance_ : 0)) continue;
       size = change.get_d();
     }
-    // Single precision, so that equal changes rank as equal however they were worked out.
-    size = type.kind == Kind::number ? static_cast<float>(size) : 0;
+    const Rank rank =
+        rank_of(index, size, a.state(row) != State::not_in_force && b.state(row) != State::not_in_force);
     differs[row] = true;
     ++sums.differing;
-    if (size < least_kept) continue;
-    found.push_back({first.rows[row], index, {a.get(row), b.get(row)}, size});
+    if (rank < least_kept) continue;
+    found.push_back({first.rows[row], index, {a.get(row), b.get(row)}, rank, only_side});
     if (found.size() == keep_ || found.size() / 2 > keep_) {
       trim(found);
-      least_kept = found.back().size;
+      least_kept = found.back().rank;
     }
   }
   for (size_t side = 0; summed && side < 2; ++side) sums.sums[side] += running[side].value();
@@ -227,7 +246,7 @@ bool Comparison::comes_before(RowName a, RowName b) const {
 
 void Comparison::trim(std::vector<Difference>& differences) const {
   std::ranges::sort(differences, [&](const Difference& a, const Difference& b) {
-    return a.size != b.size ? a.size > b.size
+    return a.rank != b.rank ? a.rank > b.rank
            : a.row != b.row ? comes_before(a.row, b.row)
                             : a.column < b.column;
   });
@@ -241,7 +260,9 @@ std::array<std::string, 3> Comparison::show(const std::array<Value, 2>& values, 
     const auto words = [&](const Value& value) {
       return value.is_present() ? words_.show(value, it.type, least) : value.is_failed() ? "error" : "empty";
     };
-    return {words(values[0]), words(values[1]), ""};
+    const bool has_amount = is_summed(index) && !values[0].is_failed() && !values[1].is_failed();
+    return {words(values[0]), words(values[1]),
+            has_amount ? words(Value::of(values[1].number - values[0].number)) : ""};
   }
   const Rational change = values[1].number - values[0].number;
   int most = printed_places;

@@ -39,7 +39,8 @@ class Deriver {
               may_be_approximate(id)};
     if (version == nullptr || !version->text.known()) {
       if (number != none)
-        step.source = describe(context_.place_of(place.table, frame_of(place).origins[place.row], id));
+        step.source = describe(
+            step.lines.emplace_back(context_.place_of(place.table, frame_of(place).origins[place.row], id)));
       return step;
     }
     if (!shown_
@@ -50,6 +51,7 @@ class Deriver {
       return step;
     }
     step.version = describe(program_, *version);
+    step.citation = version->citation;
     step.source = place_of(program_.sources, version->text);
     step.formula = excerpt(program_.sources, version->text);
     fill_in(step, *version, add_reads(step, version->formula, place, depth), place.evaluator);
@@ -90,23 +92,13 @@ class Deriver {
 
   /// Follows the branches that were taken. Gives the nodes on the way, and a step for each column read.
   std::set<NodeId> add_reads(Step& step, NodeId formula, const Place& place, int depth) {
-    std::set<NodeId> taken;
+    const std::vector<NodeId> taken = nodes_taken(program_, formula, place.evaluator);
     std::set<ColumnId> read;
-    for (std::vector<NodeId> pending{formula}; !pending.empty();) {
-      const NodeId id = pending.back();
-      pending.pop_back();
-      if (id == none || !taken.insert(id).second) continue;
+    for (const NodeId id : taken) {
       const Node& node = program_.nodes[id];
-      if (node.op == Op::choose && program_.nodes[node.operands[0]].unknown_depth == 0) {
-        const Value condition = place.evaluator.evaluate(node.operands[0]);
-        if (condition.is_present()) pending.push_back(node.operands[condition.number != 0 ? 1 : 2]);
-        pending.push_back(node.operands[0]);
-      } else {
-        pending.insert(pending.end(), node.operands.rbegin(), node.operands.rend());
-      }
       if (node.op == Op::column && read.insert(node.detail).second) add_read(step, node.detail, place, depth);
     }
-    return taken;
+    return {taken.begin(), taken.end()};
   }
 
   void add_read(Step& step, ColumnId id, const Place& place, int depth) {
@@ -169,7 +161,8 @@ class Deriver {
     } else if (!rows.empty()) {
       const Frame& frame = reference_.table(inner).frame;
       for (const RowIndex row : std::set{rows.front(), rows.back()}) {
-        const std::string line = describe(context_.place_of(inner, frame.origins[row]));
+        const std::string line =
+            describe(step.lines.emplace_back(context_.place_of(inner, frame.origins[row])));
         step.notes.push_back(fmt::format("{}{}{}",
                                          rows.size() == 1      ? ""
                                          : row == rows.front() ? "first: "
@@ -205,7 +198,8 @@ class Deriver {
               reduction.fold == Fold::fit     ? ""
               : value.state == State::missing ? "left out"
                                               : show(value, argument.type)};
-      step.source = describe(context_.place_of(place.table, frame_of(place).origins[place.row]));
+      step.source = describe(
+          step.lines.emplace_back(context_.place_of(place.table, frame_of(place).origins[place.row])));
       add_read(step, id, place, depth);
     }
     step.row = context_.name_row(frame_of(place), place.row);
@@ -244,6 +238,25 @@ class Deriver {
 };
 
 }  // namespace
+
+std::vector<NodeId> nodes_taken(const Program& program, NodeId formula, RowEvaluator& evaluator) {
+  std::vector<NodeId> taken;
+  std::set<NodeId> seen;
+  for (std::vector<NodeId> pending{formula}; !pending.empty();) {
+    const NodeId id = pending.back();
+    pending.pop_back();
+    if (id == none || !seen.insert(id).second) continue;
+    const Node& node = program.nodes[taken.emplace_back(id)];
+    if (node.op == Op::choose && program.nodes[node.operands[0]].unknown_depth == 0) {
+      const Value condition = evaluator.evaluate(node.operands[0]);
+      if (condition.is_present()) pending.push_back(node.operands[condition.number != 0 ? 1 : 2]);
+      pending.push_back(node.operands[0]);
+    } else {
+      pending.insert(pending.end(), node.operands.rbegin(), node.operands.rend());
+    }
+  }
+  return taken;
+}
 
 Step derive(Context& context, Reference& reference, ColumnId column, size_t row, int depth) {
   const TableId table = context.program.columns[column].table;

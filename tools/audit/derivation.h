@@ -17,7 +17,12 @@ struct Step {
   std::string filled;  ///< The formula with its values in.
   std::vector<std::string> notes;
   std::vector<Step> steps;
+  std::string citation;
+  std::vector<DataPlace> lines;  ///< Of the input that it is, or of the first and last rows that it folds.
 };
+
+/// The nodes of a formula on the branches that a row takes, in the order written.
+std::vector<NodeId> nodes_taken(const Program& program, NodeId formula, RowEvaluator& evaluator);
 
 /// `depth` is how many levels of long aggregates and recurrences to open.
 Step derive(Context& context, Reference& reference, ColumnId column, size_t row, int depth);

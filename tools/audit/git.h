@@ -5,8 +5,9 @@
 
 namespace tariffc::audit {
 
-/// The commit that `revision` names in the repository around `folder`, if it names one.
-std::optional<std::string> find_commit(const std::filesystem::path& folder, const std::string& revision);
+/// Why `revision` names no commit in the repository around `folder`, in git's own words if it has any; or
+/// nothing, if it names one.
+std::optional<std::string> why_no_commit(const std::filesystem::path& folder, const std::string& revision);
 
 /// The last commit that two have in common.
 std::string merge_base(const std::filesystem::path& folder, const std::string& a, const std::string& b);

@@ -6,7 +6,9 @@
 #include "runtime/messages/wording.h"
 #include "runtime/numbers/decimal.h"
 #include "runtime/run/job.h"
+#include "runtime/time/stamp.h"
 #include "tools/audit/selection.h"
+#include "tools/report/figures.h"
 
 namespace tariffc::audit {
 namespace {
@@ -30,30 +32,6 @@ int64_t value_of(const Program& program, const Column& column, Kind kind, const 
   return *value;
 }
 
-Selection wanted_row(const Program& program, TableId id, const Question& question) {
-  const Table& table = program.tables[id];
-  std::vector<ColumnId> identity = table.keys;
-  if (table.has_time()) identity.push_back(table.times[0]);
-  Selection wanted;
-  for (const auto& [name, text] : question.row) {
-    const ColumnId key = program.find_column(id, name);
-    if (std::ranges::count(identity, key) == 0) {
-      refuse_call(fmt::format("`{}` is not a key or the time of `{}`", name, table.name),
-                  suggest(name, program.names_of(identity), "keys and time"));
-    }
-    const Column& column = program.columns[key];
-    if (column.role != Role::key) {
-      const Instant moment = value_of(program, column, Kind::timestamp, text);
-      wanted.period = {moment, moment + 1};
-    } else if (column.type.kind == Kind::text) {
-      wanted.keys[key] = {0, text};
-    } else {
-      wanted.keys[key] = {value_of(program, column, column.type.kind, text), ""};
-    }
-  }
-  return wanted;
-}
-
 RowIndex only_row(Context& context, const Frame& frame, const Selection& wanted, const Question& question) {
   const std::string& table = context.program.tables[frame.table].name;
   const std::vector<RowIndex> rows = wanted.rows_of(context, frame);
@@ -70,6 +48,58 @@ RowIndex only_row(Context& context, const Frame& frame, const Selection& wanted,
       fmt::format("`{}` has no row{}{}", table, settings.empty() ? "" : " for ", list_words(settings)));
 }
 
+Answer answer_to(const Question& question, const Selection& wanted, Context& context, Reference& reference) {
+  const TableId table = context.program.columns[question.column].table;
+  const RowIndex row = only_row(context, reference.table(table).frame, wanted, question);
+  RowEvaluator cells = reference.row(table, row);
+  FailureId failure = cells.cell(question.column).failure;
+  for (const ColumnId gate : context.program.tables[table].gates)
+    failure = context.failures.join(failure, cells.cell(gate).failure);
+  Answer answer{derive(context, reference, question.column, row, question.depth), failure != no_failure};
+  if (!answer.has_failed) return answer;
+  answer.step.value = "an error";
+  for (const Failure& cause : context.failures.causes({failure})) {
+    if (cause.code != Code::unmet_requirement || answer.step.notes.size() >= listed_errors) continue;
+    answer.step.notes.push_back(context.report(cause).message +
+                                (cause.row.empty() ? "" : " (" + cause.row + ")"));
+  }
+  return answer;
+}
+
+}  // namespace
+
+Selection wanted_rows(const Program& program, const Question& question) {
+  const TableId id = program.columns[question.column].table;
+  const Table& table = program.tables[id];
+  std::vector<ColumnId> identity = table.keys;
+  if (table.has_time()) identity.push_back(table.times[0]);
+  Selection wanted;
+  for (const auto& [name, text] : question.row) {
+    const ColumnId key = program.find_column(id, name);
+    if (std::ranges::count(identity, key) == 0) {
+      refuse_call(fmt::format("`{}` is not a key or the time of `{}`", name, table.name),
+                  suggest(name, program.names_of(identity), "keys and time"));
+    }
+    const Column& column = program.columns[key];
+    if (column.role != Role::key) {
+      // A date alone is that of a period's start, also where midnight comes twice or the day starts later.
+      const auto date = parse_date(text);
+      const int64_t time =
+          table.timing == Timing::regular && table.grain.seconds != 0 && table.grain.is_whole_days()
+              ? table.grain.offset % seconds_per_day
+              : 0;
+      const Instant moment = date ? program.zone.readings((*date * seconds_per_day) + time).first
+                                  : value_of(program, column, Kind::timestamp, text);
+      wanted.period = {moment, moment + 1};
+    } else if (column.type.kind == Kind::text) {
+      wanted.keys[key] = {0, text};
+    } else {
+      wanted.keys[key] = {value_of(program, column, column.type.kind, text), ""};
+    }
+  }
+  return wanted;
+}
+
 report::Tree tree_of(const Step& step) {
   report::Tree tree{step.name, step.value};
   for (const std::string& remark :
@@ -84,32 +114,26 @@ report::Tree tree_of(const Step& step) {
   return tree;
 }
 
-}  // namespace
+void ask(const Program& program, std::span<const Question> questions, Request& request,
+         std::span<Answer> answers) {
+  const Job job(program, request);
+  std::vector<Selection> wanted;
+  std::vector<Selections> needed;
+  for (const Question& each : questions) {
+    needed.push_back(select_rows(job.program(), job.needs(), program.columns[each.column].table,
+                                 wanted.emplace_back(wanted_rows(program, each))));
+  }
+  request.select = [needed](Context& context, const Frame& batch) {
+    return rows_of_any(needed, context, batch);
+  };
+  request.inspect = [questions, answers, wanted](Context& context, Reference& reference) {
+    for (size_t i = 0; i < questions.size(); ++i)
+      answers[i] = answer_to(questions[i], wanted[i], context, reference);
+  };
+}
 
 void ask(const Program& program, const Question& question, Request& request, Answer& answer) {
-  const TableId table = program.columns[question.column].table;
-  const Selection wanted = wanted_row(program, table, question);
-  const Job job(program, request);
-  request.select = [selections = select_rows(job.program(), job.needs(), table, wanted)](Context& context,
-                                                                                         const Frame& batch) {
-    return (selections.contains(batch.table) ? selections.at(batch.table) : Selection{})
-        .rows_of(context, batch);
-  };
-  request.inspect = [&question, &answer, table, wanted](Context& context, Reference& reference) {
-    const RowIndex row = only_row(context, reference.table(table).frame, wanted, question);
-    RowEvaluator cells = reference.row(table, row);
-    FailureId failure = cells.cell(question.column).failure;
-    for (const ColumnId gate : context.program.tables[table].gates)
-      failure = context.failures.join(failure, cells.cell(gate).failure);
-    answer = {derive(context, reference, question.column, row, question.depth), failure != no_failure};
-    if (!answer.has_failed) return;
-    answer.step.value = "an error";
-    for (const Failure& cause : context.failures.causes({failure})) {
-      if (cause.code != Code::unmet_requirement || answer.step.notes.size() >= listed_errors) continue;
-      answer.step.notes.push_back(context.report(cause).message +
-                                  (cause.row.empty() ? "" : " (" + cause.row + ")"));
-    }
-  };
+  ask(program, {&question, 1}, request, {&answer, 1});
 }
 
 report::Document document_of(const Step& step) {

@@ -3,6 +3,7 @@
 
 #include "runtime/run/request.h"
 #include "tools/audit/derivation.h"
+#include "tools/audit/selection.h"
 #include "tools/report/document.h"
 
 namespace tariffc::audit {
@@ -23,6 +24,14 @@ struct Answer {
 /// throw a `Refusal` if the question does not name one row. The question must outlive the run.
 void ask(const Program& program, const Question& question, Request& request, Answer& answer);
 
+/// The same for several cells, in one run. There is an answer for each.
+void ask(const Program& program, std::span<const Question> questions, Request& request,
+         std::span<Answer> answers);
+
+/// The rows that a question's keys and time fit.
+Selection wanted_rows(const Program& program, const Question& question);
+
+report::Tree tree_of(const Step& step);
 report::Document document_of(const Step& step);
 
 }  // namespace tariffc::audit

@@ -15,20 +15,14 @@ Period extent_of(const Program& program, const Table& table, Period period) {
 }
 
 /// Widens `selections[table]` to take in `more`, and says whether that changed it.
-bool widen(const Program& program, std::map<TableId, Selection>& selections, TableId table, Selection more) {
+bool widen(const Program& program, Selections& selections, TableId table, Selection more) {
   std::erase_if(more.keys, [&](const auto& key) {
     return std::ranges::count(program.tables[table].keys, key.first) == 0;
   });
   // A row that lasts until the next has no end without that one.
   if (program.tables[table].timing == Timing::onward) more.period = all_time;
   const auto [entry, added] = selections.try_emplace(table, more);
-  Selection& selection = entry->second;
-  const size_t dropped = std::erase_if(selection.keys, [&](const auto& key) {
-    return !more.keys.contains(key.first) || more.keys.at(key.first) != key.second;
-  });
-  const Period before = selection.period;
-  selection.period = {std::min(before.start, more.period.start), std::max(before.end, more.period.end)};
-  return added || dropped > 0 || selection.period.start != before.start || selection.period.end != before.end;
+  return entry->second.take_in(more) || added;
 }
 
 Selection read_by(const Program& program, const Column& column, const Selection& outer) {
@@ -81,10 +75,30 @@ std::vector<RowIndex> Selection::rows_of(Context& context, const Frame& frame) c
   return rows;
 }
 
-std::map<TableId, Selection> select_rows(const Program& program, const Needs& needs, TableId table,
-                                         const Selection& wanted) {
+bool Selection::take_in(const Selection& more) {
+  const size_t dropped = std::erase_if(keys, [&](const auto& key) {
+    return !more.keys.contains(key.first) || more.keys.at(key.first) != key.second;
+  });
+  const Period before = period;
+  period = {std::min(before.start, more.period.start), std::max(before.end, more.period.end)};
+  return dropped > 0 || period != before;
+}
+
+std::vector<RowIndex> rows_of_any(const std::vector<Selections>& all, Context& context, const Frame& frame) {
+  std::vector<RowIndex> rows;
+  for (const Selections& each : all) {
+    std::vector<RowIndex> both;
+    std::ranges::set_union(
+        rows, (each.contains(frame.table) ? each.at(frame.table) : Selection{}).rows_of(context, frame),
+        std::back_inserter(both));
+    rows = std::move(both);
+  }
+  return rows;
+}
+
+Selections select_rows(const Program& program, const Needs& needs, TableId table, const Selection& wanted) {
   constexpr int most_rounds = 100;
-  std::map<TableId, Selection> selections;
+  Selections selections;
   widen(program, selections, table, wanted);
   for (int round = 0; round < most_rounds; ++round) {
     bool changed = false;

@@ -17,10 +17,17 @@ struct Selection {
   Period period{dawn_of_time, end_of_time};
 
   std::vector<RowIndex> rows_of(Context& context, const Frame& frame) const;
+
+  /// Widens it to have the rows of `more` too, and says whether that changed it.
+  bool take_in(const Selection& more);
 };
 
+/// A table that has none keeps all its rows.
+using Selections = std::map<TableId, Selection>;
+
+std::vector<RowIndex> rows_of_any(const std::vector<Selections>& all, Context& context, const Frame& frame);
+
 /// For each table that is needed, a selection that has every row that the `wanted` rows of `table` read.
-std::map<TableId, Selection> select_rows(const Program& program, const Needs& needs, TableId table,
-                                         const Selection& wanted);
+Selections select_rows(const Program& program, const Needs& needs, TableId table, const Selection& wanted);
 
 }  // namespace tariffc::audit

@@ -7,22 +7,21 @@
 
 #include "runtime/input/source.h"
 #include "runtime/messages/wording.h"
+#include "runtime/program/excerpt.h"
 
 namespace tariffc::audit {
 namespace {
 
 class Twin {
  public:
-  Twin(Program& program, TableId original)
-      : program_(program), id_(static_cast<TableId>(program.tables.size())) {
+  Twin(Program& program, TableId original, std::vector<ColumnId> figures)
+      : values(std::move(figures)), program_(program), id_(static_cast<TableId>(program.tables.size())) {
     const Table& ours = program.tables[original];
     Table& table = program.tables.emplace_back(
         Table{.name = ours.name, .span = ours.span, .timing = ours.timing, .grain = ours.grain});
     for (const ColumnId key : ours.keys) table.keys.push_back(copy(key));
     if (ours.has_time()) std::tie(table.start, table.end) = std::pair(copy(ours.start), copy(ours.end));
     for (const ColumnId time : ours.times) table.times.push_back(copy(time));
-    values = program.columns_of(original, Role::rule);
-    if (values.empty()) values = program.columns_of(original, Role::input);
     for (const ColumnId value : values) {
       Column& column = program.columns[copy(value)];
       column.role = Role::input;
@@ -36,6 +35,13 @@ class Twin {
       }
       for (const auto& [field, standby] : std::exchange(layout.standbys, {})) {
         if (twins.contains(field)) layout.standbys[twins[field]] = standby;
+      }
+      for (const auto& [field, occurrence] : std::exchange(layout.occurrences, {})) {
+        if (field < 0 || twins.contains(field))
+          layout.occurrences[field < 0 ? field : twins[field]] = occurrence;
+      }
+      for (const auto& [field, unit] : std::exchange(layout.units, {})) {
+        if (twins.contains(field)) layout.units[twins[field]] = unit;
       }
       if (layout.across >= 0) layout.across = twins.at(*layout.across);
       program.layouts.push_back(std::move(layout));
@@ -51,7 +57,9 @@ class Twin {
   ColumnId copy(ColumnId original) {
     const auto [entry, added] = twins.try_emplace(original, static_cast<ColumnId>(program_.columns.size()));
     if (!added) return entry->second;
-    const Column& ours = program_.columns[original];
+    const Column* named = &program_.columns[original];
+    if (named->role == Role::reduction) named = &program_.columns[named->reduction.argument];
+    const Column& ours = *named;
     program_.columns.push_back({.name = ours.name,
                                 .table = id_,
                                 .role = ours.role,
@@ -66,10 +74,10 @@ class Twin {
   TableId id_;
 };
 
-}  // namespace
-
-Statement add_statement(Program& program, TableId table, std::vector<Input>& files) {
-  Twin twin(program, table);
+/// If it `is_exacting`, each file must have some of the figures, and no heading that is nearly one's name.
+Statement add_twin(Program& program, TableId table, std::vector<ColumnId> figures, std::vector<Input>& files,
+                   bool is_exacting) {
+  Twin twin(program, table, std::move(figures));
   const Schedule schedule(program, {});
   const Needs nothing(program, schedule, {});
   std::vector<bool> offered(twin.values.size());
@@ -83,7 +91,7 @@ Statement add_statement(Program& program, TableId table, std::vector<Input>& fil
     const Source source(program, nothing, file, 0);
     if (!source.binding) continue;
     const Binding& binding = *source.binding;
-    if (!binding.near_misses.empty()) {
+    if (is_exacting && !binding.near_misses.empty()) {
       Diagnostic miss = binding.near_misses[0];
       miss.severity = Severity::error;
       throw Refusal(std::move(miss));
@@ -97,7 +105,7 @@ Statement add_statement(Program& program, TableId table, std::vector<Input>& fil
           (field->second.measures.empty() || binding.layout.headings.contains(id)))
         offered[i] = has_figures = true;
     }
-    if (has_figures) continue;
+    if (has_figures || !is_exacting) continue;
     throw Refusal(
         error(Code::missing_column,
               fmt::format("the file has no figures for any rule of `{}`", program.tables[table].name))
@@ -112,6 +120,44 @@ Statement add_statement(Program& program, TableId table, std::vector<Input>& fil
     statement.theirs.push_back(twin.twins[twin.values[i]]);
   }
   return statement;
+}
+
+/// The look-ups of a table's rules that a heading can stand for: no other has the name of what they give.
+std::vector<ColumnId> look_ups_of(const Program& program, TableId table) {
+  std::map<std::string, std::vector<ColumnId>> by_name;
+  for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {
+    const Column& column = program.columns[id];
+    if (column.table != table || column.role != Role::reduction || column.reduction.extent != Extent::one)
+      continue;
+    const Column& given = program.columns[column.reduction.argument];
+    if ((given.role == Role::input || given.role == Role::rule) &&
+        program.find_column(table, given.name) == none)
+      by_name[given.name].push_back(id);
+  }
+  std::vector<ColumnId> found;
+  for (const auto& [name, ids] : by_name) {
+    const auto text_of = [&](ColumnId id) { return one_line(program.sources, program.columns[id].span); };
+    if (std::ranges::count(ids, text_of(ids[0]), text_of) == std::ssize(ids)) found.push_back(ids[0]);
+  }
+  return found;
+}
+
+}  // namespace
+
+Statement add_statement(Program& program, TableId table, std::vector<Input>& files) {
+  const std::vector<ColumnId> rules = program.columns_of(table, Role::rule);
+  const std::vector<ColumnId> inputs = program.columns_of(table, Role::input);
+  const bool has_only_inputs =
+      rules.empty() || (!inputs.empty() && add_twin(program, table, rules, files, false).ours.empty() &&
+                        !add_twin(program, table, inputs, files, false).ours.empty());
+  return add_twin(program, table, has_only_inputs ? inputs : rules, files, true);
+}
+
+Statement add_workings(Program& program, TableId table, std::vector<Input>& files) {
+  std::vector<ColumnId> figures = look_ups_of(program, table);
+  for (const Role role : {Role::input, Role::rule})
+    std::ranges::copy(program.columns_of(table, role), std::back_inserter(figures));
+  return add_twin(program, table, figures, files, false);
 }
 
 }  // namespace tariffc::audit

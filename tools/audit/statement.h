@@ -11,8 +11,13 @@ struct Statement {
   std::vector<ColumnId> theirs;  ///< ...and their twins in `table`.
 };
 
-/// Adds an input table with the keys, time and layouts of `table`, and points `files` at it.
-/// Throws a `Refusal` if they have nothing to compare.
+/// Adds an input table with the keys, time and layouts of `table`, and points `files` at it. The figures are
+/// those of its rules; or of its inputs, if the files have none of those. Throws a `Refusal` if they have
+/// nothing to compare.
 Statement add_statement(Program& program, TableId table, std::vector<Input>& files);
+
+/// The same, for all that the files may show of how those figures came about: rules, inputs, and what the
+/// rules look up, under the name that it has in its own table.
+Statement add_workings(Program& program, TableId table, std::vector<Input>& files);
 
 }  // namespace tariffc::audit

@@ -11,6 +11,7 @@
 #include "tools/book/style.h"
 #include "tools/book/worked_examples.h"
 #include "tools/report/document.h"
+#include "tools/report/terms.h"
 
 namespace tariffc::book {
 namespace {
@@ -36,17 +37,6 @@ std::string remark_html(const std::string& remark) {
   return fmt::format("<{0}>{1}</{0}>\n", is_heading ? "h4" : "p", prose(remark));
 }
 
-/// Orders "4.2" before "4.10".
-std::string natural_key(const std::string& text) {
-  std::string key;
-  for (size_t at = 0; at < text.size();) {
-    const size_t digits = std::min(text.find_first_not_of("0123456789", at), text.size()) - at;
-    key += digits == 0 ? lower_case(text.substr(at, 1)) : fmt::format("{:0>12}", text.substr(at, digits));
-    at += std::max(digits, size_t{1});
-  }
-  return key + '\0' + text;
-}
-
 class Binder {
  public:
   Binder(const Contents& contents, const PackFiles& files)
@@ -55,7 +45,7 @@ class Binder {
         writer_(contents, files),
         examples_(work_examples(contents)) {}
 
-  Book bind() {
+  Book bind(const std::string& closing_html) {
     add_section("revisions", "Revisions", history_html(contents_));
     add_section("tables", "How the tables feed each other", draw_graph(contents_, arrows_between_tables()));
     navigation_ += "<div>Rules</div>";
@@ -79,7 +69,8 @@ class Binder {
     const auto failed = static_cast<size_t>(
         std::ranges::count_if(examples_, [](const auto& each) { return !each.second.holds; }));
     return {report::html_page(program_.title.empty() ? program_.name : program_.title,
-                              summary(failed) + "<nav>" + navigation_ + "</nav>\n" + sections_, style),
+                              summary(failed) + "<nav>" + navigation_ + "</nav>\n" + sections_ + closing_html,
+                              style),
             failed};
   }
 
@@ -186,7 +177,7 @@ class Binder {
         links += (links.empty() ? "" : ", ") +
                  (is_example ? "“" + contents_.link(span) + "”" : contents_.link(span));
       }
-      rows[natural_key(citation)] =
+      rows[report::natural_key(citation)] =
           fmt::format("<tr><td>{}</td><td class=\"note\">{}</td></tr>\n", escape_markup(citation), links);
     }
     std::string html;
@@ -204,13 +195,13 @@ class Binder {
 
 }  // namespace
 
-Book make_book(const PackFiles& files, const Pack& pack) {
+Book make_book(const PackFiles& files, const Pack& pack, const std::string& closing_html) {
   const ParsedPack parsed = parse_pack(files);
   if (!std::ranges::equal(parsed.pack.program.sources, pack.program.sources, {}, &SourceFile::text,
                           &SourceFile::text))
     throw Refusal(error(Code::bad_file, "the pack changed while it was being read").in({files.folder}));
   const Contents contents(pack, parsed.tree);
-  return Binder(contents, files).bind();
+  return Binder(contents, files).bind(closing_html);
 }
 
 }  // namespace tariffc::book

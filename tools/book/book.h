@@ -11,6 +11,6 @@ struct Book {
 };
 
 /// `pack` is what `files` compile to, and has no errors.
-Book make_book(const PackFiles& files, const Pack& pack);
+Book make_book(const PackFiles& files, const Pack& pack, const std::string& closing_html);
 
 }  // namespace tariffc::book

@@ -1,13 +1,14 @@
 #include "tools/cli/command_line.h"
 
-#include <CLI/CLI.hpp>
 #include <fmt/core.h>
+#include <CLI/CLI.hpp>
 
 #include <filesystem>
 
 #include "runtime/messages/wording.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/completion.h"
+#include "tools/cli/stored_run.h"
 #include "tools/cli/version.h"
 
 namespace tariffc::cli {
@@ -37,6 +38,7 @@ Examples:
 Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the call are wrong.)");
     add_check();
     add_run();
+    add_inspect();
     add_verify();
     add_explain();
     add_diff();
@@ -74,6 +76,8 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
       console.err(app_.help());
       return Status::wrong;
     }
+    if (const std::string name = app_.get_subcommands()[0]->get_name(); name != "replay" && name != "init")
+      reopen(options_);
     const Status status = commands_.at(app_.get_subcommands()[0])(options_, console, jit);
     return options_.strict && !console.warnings->empty() ? std::max(status, Status::findings) : status;
   }
@@ -148,7 +152,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
   }
 
   void add_pack(CLI::App& command) {
-    command.add_option("PACK", options_.pack, "A pack's folder, or the name of one that ships")
+    command.add_option("PACK", options_.pack, "A pack's folder, the name of one that ships, or a stored run")
         ->required()
         ->type_name("");
   }
@@ -202,8 +206,39 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         ->type_name("SIZE");
   }
 
+  void add_reading(CLI::App& command) {
+    command.add_option("--layout", options_.layouts, "A file of layouts, as `inspect` drafts them")
+        ->allow_extra_args(false)
+        ->option_text("FILE");
+    one_of({"month/day/year", "day/month/year"},
+           command.add_option("--dates", options_.dates,
+                              "month/day/year or day/month/year, for files whose layout does not say"))
+        ->type_name("ORDER");
+  }
+
+  void add_inspect() {
+    CLI::App& command =
+        add("inspect", "Say what is in a data file, and draft a layout for it", inspect_command,
+            "  tariffc inspect meters.csv\n"
+            "  tariffc inspect meters.csv my-pack > meters.toml\n"
+            "  tariffc run my-pack --layout meters.toml --input hours=meters.csv --table days");
+    command.add_option("FILE", options_.file, "A CSV file, a workbook or an archive")
+        ->required()
+        ->type_name("");
+    CLI::Option* pack =
+        command.add_option("PACK", options_.pack, "The pack that is to read it")->type_name("");
+    command.add_option("--table", options_.table, "The table that it is for")
+        ->needs(pack)
+        ->type_name("TABLE");
+    command.add_option("--out", options_.out, "With no pack: write one here, with a table for the file")
+        ->excludes(pack)
+        ->type_name("DIR");
+    add_reading(command);
+  }
+
   void add_inputs(CLI::App& command) {
     add_sizes(command);
+    add_reading(command);
     command.add_option("--threads", options_.threads, "The default is every core")
         ->check(CLI::Range(1, 1024).description(""))
         ->type_name("N");
@@ -227,6 +262,7 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
             "  tariffc run my-pack --input intervals=june.csv --input intervals=july.csv --out results\n"
             "  tariffc run my-pack --input intervals=meters.csv --table days --with proposal@2013-07-01\n"
             "  tariffc run my-pack --inputs july --table days --set 'rate=$30/MWh'\n"
+            "  tariffc run my-pack --inputs july --out initial --keep-inputs --html july.html\n"
             "  tariffc run my-pack --template days --out july");
     add_pack(command);
     add_table(command, "Print this table");
@@ -236,6 +272,10 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     command.add_option("--out-file", options_.out_file, "Write the one table here, whole or not at all")
         ->excludes(out)
         ->option_text("FILE");
+    command.add_flag("--keep-inputs", options_.keeps_inputs, "Store copies of the inputs there too")
+        ->needs(out);
+    command.add_option("--html", options_.html, "Write the statement, as one self-contained page")
+        ->type_name("FILE");
     add_inputs(command);
     command.add_flag("--keep-going", options_.keep_going,
                      "Leave cells that cannot be computed empty, and list them all");
@@ -296,12 +336,14 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         add("diff", "Say what changed between two sets of rules, and what it does", diff_command,
             "  tariffc diff old-pack new-pack\n"
             "  tariffc diff HEAD~1 HEAD my-pack\n"
+            "  tariffc diff initial-run final-run\n"
             "  tariffc diff my-pack --set 'rate=$30/MWh' --inputs july\n"
             "  tariffc diff my-pack --from original --to proposal --input intervals=meters.csv --html "
             "impact.html");
     command
         .add_option("PACK", options_.paths,
-                    "Two packs; git revisions and then a pack; or one, with --from and --to, with --set, or "
+                    "Two packs or stored runs; git revisions and then a pack; or one, with --from and --to, "
+                    "with --set, or "
                     "against its base")
         ->required()
         ->expected(1, 3)
@@ -312,6 +354,9 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
     from->needs(command.add_option("--to", options_.to, "Likewise")->type_name("REV")->needs(from));
     command.add_option("--table", options_.table, "Measure the impact on this table only")
         ->type_name("TABLE");
+    command
+        .add_option("--witnesses", options_.witnesses, "Save each witness here, as inputs and as an example")
+        ->type_name("DIR");
     add_inputs(command);
     add_report(command);
   }
@@ -329,6 +374,13 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
         .add_option("--tolerance", options_.tolerance,
                     "The largest difference to accept, in each column's unit")
         ->type_name("X");
+    command.add_option("--evidence", options_.evidence, "Write a page with the evidence for a dispute")
+        ->type_name("FILE");
+    command
+        .add_option("--row", options_.row,
+                    "A key or the time of the rows to dispute; the default is the five largest")
+        ->allow_extra_args(false)
+        ->option_text("NAME=VALUE");
     add_inputs(command);
     add_report(command);
   }
@@ -336,9 +388,11 @@ Exit status: 0 all is well; 1 there are findings; 2 the rules, the data or the c
   void add_replay() {
     CLI::App& command = add("replay", "Make a recorded run again, and say what differs", replay_command,
                             "  tariffc replay results/run.json");
-    command.add_option("RECORD", options_.pack, "The run.json that `run --out` wrote")
+    command.add_option("RECORD", options_.pack, "The run.json that `run --out` wrote, or its folder")
         ->required()
         ->type_name("");
+    command.add_flag("--kept-rules", options_.uses_kept_rules,
+                     "Use the rules in the record, even if the pack has been edited");
     add_strict(command);
     add_format(command, {"text", "json"});
   }

@@ -9,6 +9,7 @@ namespace tariffc::cli {
 
 Status check_command(const Options& options, const Console& console, Jit& jit);
 Status run_command(const Options& options, const Console& console, Jit& jit);
+Status inspect_command(const Options& options, const Console& console, Jit& jit);
 Status verify_command(const Options& options, const Console& console, Jit& jit);
 Status explain_command(const Options& options, const Console& console, Jit& jit);
 Status diff_command(const Options& options, const Console& console, Jit& jit);

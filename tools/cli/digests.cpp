@@ -63,7 +63,7 @@ InputDigests::InputDigests(std::vector<Input>& inputs) {
   for (Input& input : inputs) {
     Entry& entry = entries_.emplace_back();
     if (!input.can_be_read_twice()) continue;
-    entry.path = input.name;
+    entry.path = input.path();
     stat(entry.path.c_str(), &entry.before);
     // A file that is read again starts afresh, as do the results that come of it.
     input.tap = [&entry](ReadBytes read) -> ReadBytes {
@@ -85,8 +85,12 @@ std::string InputDigests::of(size_t input) const {
   std::string digest = digest_of_file(entry.path);
   if (struct stat now{}; stat(entry.path.c_str(), &now) == 0 && stamp_of(now) == stamp_of(entry.before))
     return digest;
+  refuse_changed_file(entry.path);
+}
+
+void refuse_changed_file(const std::string& path) {
   throw Refusal(error(Code::bad_file, "the file changed during the run, so the run cannot be recorded")
-                    .in({entry.path})
+                    .in({path})
                     .note("nothing was written; run it again"));
 }
 

@@ -16,6 +16,8 @@ std::string digest_of_draft(Draft& draft);
 /// Empty for what is not there, or cannot be read again, such as a pipe.
 std::string digest_of_file(const std::string& path);
 
+[[noreturn]] void refuse_changed_file(const std::string& path);
+
 /// Of the bytes that a run reads, whatever happens to the files meanwhile.
 class InputDigests {
  public:

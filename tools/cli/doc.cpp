@@ -14,7 +14,12 @@ Status write_book(const Pack& pack, const Options& options, const Console& conso
     if (std::error_code ignored; std::filesystem::equivalent(options.html, source.path, ignored))
       throw Refusal(error(Code::cannot_write, options.html + " would overwrite a file of the pack"));
   }
-  const book::Book book = book::make_book(files_of(find_pack(options.pack), options), pack);
+  std::string closing;
+  for (const report::Block& block : made_from({{"", &pack.program}}, options))
+    closing += report::as_html(block);
+  for (const Warning& each : *console.warnings)
+    closing += report::as_html(report::SideBySide{{{"", "", each.text}}});
+  const book::Book book = book::make_book(files_of(options), pack, closing);
   if (options.html.empty()) {
     console.out(book.html);
   } else {

@@ -10,6 +10,24 @@
 
 namespace tariffc::cli {
 
+namespace {
+
+/// The outputs and kept inputs of a record that may be damaged, with their digests.
+std::vector<std::pair<std::string, Json>> files_listed(const Json& record) {
+  std::vector<std::pair<std::string, Json>> files;
+  for (const auto& [list, key] : {std::pair("outputs", "path"), {"inputs", "kept"}}) {
+    for (const Json& entry : record.is_object() ? record.value(list, Json::array()) : Json::array()) {
+      if (!entry.is_object() || !entry.value(key, Json()).is_string()) continue;
+      const auto name = entry[key].get<std::string>();
+      if (name.find('/') == std::string::npos || name.starts_with(std::string(kept_inputs_name) + "/"))
+        files.emplace_back(name, entry.value("sha256", Json()));
+    }
+  }
+  return files;
+}
+
+}  // namespace
+
 EarlierOutputs find_earlier_outputs(const std::filesystem::path& folder,
                                     const std::vector<std::string>& replaced,
                                     const std::vector<Input>& inputs) {
@@ -17,16 +35,15 @@ EarlierOutputs find_earlier_outputs(const std::filesystem::path& folder,
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(folder / record_name, ignored)) return found;
   const Json record = Json::parse(std::ifstream(folder / record_name), nullptr, false);
-  for (const Json& output : record.is_object() ? record.value("outputs", Json::array()) : Json::array()) {
-    if (!output.is_object() || !output.value("path", Json()).is_string()) continue;
-    const auto name = output["path"].get<std::string>();
+  for (const auto& [name, digest] : files_listed(record)) {
     const std::filesystem::path path = folder / name;
-    if (name.find('/') != std::string::npos || std::ranges::count(replaced, name) > 0 ||
-        !std::filesystem::is_regular_file(std::filesystem::symlink_status(path, ignored)))
+    if (std::ranges::count(replaced, name) > 0 ||
+        std::filesystem::canonical(path, ignored) != std::filesystem::canonical(folder, ignored) / name ||
+        !std::filesystem::is_regular_file(path, ignored) || std::ranges::count(found.obsolete, name) > 0)
       continue;
     const bool is_input = std::ranges::any_of(
-        inputs, [&](const Input& input) { return std::filesystem::equivalent(path, input.name, ignored); });
-    if (!is_input && output.value("sha256", Json()) == digest_of_file(path)) {
+        inputs, [&](const Input& input) { return std::filesystem::equivalent(path, input.path(), ignored); });
+    if (!is_input && digest == digest_of_file(path)) {
       found.obsolete.push_back(name);
       continue;
     }
@@ -37,8 +54,9 @@ EarlierOutputs find_earlier_outputs(const std::filesystem::path& folder,
   }
   if (found.obsolete.empty()) return found;
   found.notices.push_back(
-      remark(Code::earlier_output, fmt::format("{} of an earlier run {} removed", list_words(found.obsolete),
-                                               found.obsolete.size() == 1 ? "is" : "are"))
+      remark(Code::earlier_output,
+             fmt::format("{} of an earlier run {} removed", list_words(found.obsolete, "and", listed_errors),
+                         found.obsolete.size() == 1 ? "is" : "are"))
           .in({folder}));
   return found;
 }

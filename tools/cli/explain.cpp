@@ -35,7 +35,8 @@ Status explain(const Program& program, Options options, const Console& console, 
   audit::ask(program, question, request, answer);
   options.engine = "reference";
   console.report(run_with_options(program, request, options, console, jit).notices, program.sources);
-  deliver(audit::document_of(answer.step), json_of(answer.step), options, console);
+  deliver(audit::document_of(answer.step), json_of(answer.step), options, console,
+          {{"", &program, request.inputs}});
   return answer.has_failed ? Status::wrong : Status::well;
 }
 

@@ -5,6 +5,7 @@
 #include "runtime/messages/wording.h"
 #include "tools/cli/settlement.h"
 #include "tools/cli/tallies.h"
+#include "tools/report/figures.h"
 
 namespace tariffc::cli {
 namespace {
@@ -46,10 +47,37 @@ std::vector<std::string> choose_outputs(const Sides& sides, const audit::Changes
   return left_out;
 }
 
+std::vector<report::Block> headline_of(const std::deque<audit::Comparison>& comparisons) {
+  if (comparisons.empty()) return {};
+  const Program& program = comparisons[0].program();
+  std::vector<ColumnId> measured;
+  for (const audit::Comparison& each : comparisons)
+    std::ranges::copy(each.columns(), std::back_inserter(measured));
+  const std::vector<ColumnId> last = audit::bottom_lines(program, measured);
+  report::Grid grid{"lrrr", {"total", "old", "new", "difference"}};
+  uint64_t rows = 0;
+  for (const audit::Comparison& each : comparisons) {
+    rows += each.differing_rows + each.unmatched[0].rows.size() + each.unmatched[1].rows.size();
+    for (size_t column = 0; column < each.width(); ++column) {
+      const audit::Comparison::Totals total = each.total_of(column);
+      if (!each.is_summed(column) || std::ranges::count(last, each.columns()[column]) == 0) continue;
+      const auto cells = cells_of(each, {Value::of(total.sums[0]), Value::of(total.sums[1])}, column);
+      grid.rows.push_back(
+          {each.table().name + "." + report::title_of(each.column(column)), cells[0], cells[1], cells[2]});
+    }
+  }
+  std::vector<report::Block> blocks{
+      report::Paragraph{rows == 0 ? "On the data given, no row differs."
+                                  : fmt::format("On the data given, {} {}.", counted(rows, "row"),
+                                                rows == 1 ? "differs" : "differ")}};
+  if (!grid.rows.empty()) blocks.emplace_back(std::move(grid));
+  return blocks;
+}
+
 }  // namespace
 
-std::optional<Json> add_impact(report::Document& document, const Sides& sides, const audit::Changes& changes,
-                               const Options& options, const Console& console, Jit& jit) {
+std::optional<Impact> measure_impact(const Sides& sides, const audit::Changes& changes,
+                                     const Options& options, const Console& console, Jit& jit) {
   std::array<Request, 2> requests;
   for (size_t side = 0; side < 2; ++side)
     requests[side] = {sides.editions[side].dating, inputs_of(*sides.editions[side].program, options)};
@@ -82,6 +110,7 @@ std::optional<Json> add_impact(report::Document& document, const Sides& sides, c
       return std::nullopt;
     }
   }
+  report::Document document;
   Json tables = Json::array();
   for (audit::Comparison& comparison : comparisons) {
     comparison.finish();
@@ -95,7 +124,10 @@ std::optional<Json> add_impact(report::Document& document, const Sides& sides, c
                          : "These need a table that was not given, or no longer measure the same thing: " +
                                list_names(left_out) + "."});
   }
-  return Json{{"tables", tables}, {"not_measured", left_out}};
+  return Impact{headline_of(comparisons),
+                document,
+                {{"tables", tables}, {"not_measured", left_out}},
+                requests[1].inputs};
 }
 
 }  // namespace tariffc::cli

@@ -7,8 +7,15 @@
 
 namespace tariffc::cli {
 
-/// Adds a section for each table that the inputs reach. Nothing if a run fails, which has then been reported.
-std::optional<Json> add_impact(report::Document& document, const Sides& sides, const audit::Changes& changes,
-                               const Options& options, const Console& console, Jit& jit);
+struct Impact {
+  std::vector<report::Block> headline;  ///< What becomes of the bottom lines.
+  report::Document details;             ///< A section for each table that the inputs reach.
+  Json json;
+  std::vector<Input> inputs;  ///< Of the new side.
+};
+
+/// Nothing if a run fails, which has then been reported.
+std::optional<Impact> measure_impact(const Sides& sides, const audit::Changes& changes,
+                                     const Options& options, const Console& console, Jit& jit);
 
 }  // namespace tariffc::cli

@@ -151,7 +151,7 @@ Status list_shipped(const Options& options, const Console& console) {
     const std::string title = parse_pack(files).pack.program.title;
     packs.push_back(
         {{"name", folder.filename().string()}, {"title", or_null(title)}, {"path", folder.string()}});
-    grid.rows.push_back({folder.filename(), title});
+    grid.rows.push_back({folder.filename().string(), title});
   }
   deliver({grid.rows.empty() ? "No packs are installed with this program." : "The packs that ship:", {grid}},
           {{"packs", packs}}, options, console);

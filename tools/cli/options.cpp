@@ -4,6 +4,7 @@
 
 #include "runtime/messages/wording.h"
 #include "runtime/run/input_folder.h"
+#include "tools/cli/stored_run.h"
 
 namespace tariffc::cli {
 
@@ -28,6 +29,8 @@ std::vector<Input> inputs_of(const Program& program, const Options& options) {
         add_inputs_at(program, program.tables[table].name, path, inputs);
     }
   }
+  if (options.stored) options.stored->add_inputs(program, inputs, !options.is_replay);
+  for (Input& input : inputs) input.date_order = date_order_named(options.dates);
   return inputs;
 }
 

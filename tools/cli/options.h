@@ -1,12 +1,15 @@
 // The options of the commands as typed, and their meaning for a given pack.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "runtime/run/choices.h"
 
 namespace tariffc::cli {
+
+class StoredRun;
 
 struct Options {
   std::string pack;
@@ -16,6 +19,8 @@ struct Options {
 
   std::vector<std::string> inputs;
   std::vector<std::string> input_folders;
+  std::vector<std::string> layouts;
+  std::string dates;
   std::vector<std::string> settings;
   std::string table;
   std::vector<std::string> columns;
@@ -28,6 +33,8 @@ struct Options {
   std::string memory;
   std::string engine = "jit";
   bool keep_going = false;
+  bool keeps_inputs = false;
+  bool uses_kept_rules = false;
   bool stats = false;
   bool llvm = false;
 
@@ -39,6 +46,9 @@ struct Options {
   std::string to;
   std::vector<std::string> against;
   std::string tolerance = "0";
+  std::string evidence;
+  std::string witnesses;
+  std::string file;
 
   std::string junit;
   bool mutate = false;
@@ -50,6 +60,10 @@ struct Options {
   bool check = false;
   std::string shell;
   std::string line;
+
+  /// If `pack` names one. It gives the rules, and the inputs of the tables that no option gives.
+  std::shared_ptr<const StoredRun> stored;
+  bool is_replay = false;  ///< Its inputs are read even if they have changed.
 
   bool has_inputs() const { return !inputs.empty() || !input_folders.empty(); }
 };

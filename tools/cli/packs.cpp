@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/messages/wording.h"
+#include "tools/cli/stored_run.h"
 
 namespace tariffc::cli {
 namespace {
@@ -64,15 +65,31 @@ std::vector<fs::path> find_packs(const std::vector<std::string>& paths) {
   return all;
 }
 
+void add_layouts(PackFiles& files, const Options& options) {
+  for (const std::string& path : options.layouts) {
+    std::erase_if(files.layouts, [&](const auto& layout) { return layout.first == path; });
+    files.layouts.emplace_back(path, read_from_disk(path));
+  }
+}
+
 PackFiles files_of(const fs::path& folder, const Options& options) {
   PackFiles files = files_on_disk(folder);
   files.settings = options.settings;
+  add_layouts(files, options);
+  return files;
+}
+
+PackFiles files_of(const Options& options) {
+  if (!options.stored) return files_of(find_pack(options.pack), options);
+  PackFiles files = files_in(options.stored->snapshot());
+  files.settings = options.settings;
+  add_layouts(files, options);
   return files;
 }
 
 Status with_pack(const Options& options, const Console& console,
                  const std::function<Status(const Pack&)>& work) {
-  const Pack pack = compile(files_of(find_pack(options.pack), options));
+  const Pack pack = compile(files_of(options));
   console.report(pack.diagnostics, pack.program.sources);
   if (has_errors(pack.diagnostics)) return Status::wrong;
   try {

@@ -19,8 +19,14 @@ std::filesystem::path find_pack(const std::string& name);
 /// The packs at and under each path, each once. Throws a `Refusal` for a path with none.
 std::vector<std::filesystem::path> find_packs(const std::vector<std::string>& paths);
 
-/// The files of the pack in a folder, with the `--set` values.
+/// Adds the `--layout` files, in the place of any of the same names.
+void add_layouts(PackFiles& files, const Options& options);
+
+/// The files of the pack in a folder, with the `--set` values and the layouts.
 PackFiles files_of(const std::filesystem::path& folder, const Options& options);
+
+/// Those of the pack or the stored run that `options` name.
+PackFiles files_of(const Options& options);
 
 /// Compiles a pack and, unless it has errors, does `work` with it. Reports what either has to say.
 Status with_pack(const Options& options, const Console& console,

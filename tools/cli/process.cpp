@@ -1,6 +1,7 @@
 #include "tools/cli/process.h"
 
 #include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -12,6 +13,11 @@ namespace tariffc::cli {
 
 int run_process(std::vector<std::string> arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error like a full disk.
+  // Each file of an output folder is open until all of them are ready.
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
   // Every batch asks for the same large blocks again. Giving them back to the system costs a fault a page.
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);

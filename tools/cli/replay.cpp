@@ -9,62 +9,29 @@
 #include "tools/cli/record.h"
 #include "tools/cli/reports.h"
 #include "tools/cli/settlement.h"
+#include "tools/cli/stored_run.h"
 
 namespace tariffc::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::string text_at(const Json& json, const char* key) {
-  return json.at(key).is_null() ? "" : json.at(key).get<std::string>();
-}
-
-Options options_in(const Json& record) {
-  const Json& stored = record.at("options");
-  Options options{.pack = text_at(record.at("pack"), "path"),
-                  .format = text_at(stored, "format"),
-                  .settings = stored.value("set", std::vector<std::string>{}),
-                  .table = text_at(stored, "table"),
-                  .columns = stored.at("columns").get<std::vector<std::string>>(),
-                  .known_at = text_at(stored, "known_at"),
-                  .with = stored.at("with").get<std::vector<std::string>>(),
-                  .as_of = text_at(stored, "as_of"),
-                  .keep_going = stored.at("keep_going").get<bool>()};
-  for (const Json& input : record.at("inputs"))
-    options.inputs.push_back(text_at(input, "table") + "=" + text_at(input, "path") +
-                             (input.contains("part") ? ":" + text_at(input, "part") : ""));
-  return options;
-}
-
-/// Paths in a record are as they were typed, so the run is made where it was made before, if that is still
-/// there.
-class InDirectory {
- public:
-  explicit InDirectory(const fs::path& directory) { fs::current_path(directory, ignored_); }
-  InDirectory(const InDirectory&) = delete;
-  InDirectory& operator=(const InDirectory&) = delete;
-  ~InDirectory() { fs::current_path(home_, ignored_); }
-
- private:
-  fs::path home_ = fs::current_path();
-  std::error_code ignored_;
-};
-
 class Replay {
  public:
-  Replay(const Json& record, fs::path folder) : record_(record), folder_(std::move(folder)) {}
+  explicit Replay(const StoredRun& stored) : record_(stored.record), folder_(stored.folder) {}
 
-  void run(const Program& program, const Options& options, const Console& console, Jit& jit) {
+  void run(const Pack& pack, const Options& options, bool is_from_disk, const Console& console, Jit& jit) {
+    const Program& program = pack.program;
     Settlement settlement(program, options, scratch_folder());
-    const Json before = record_of(program, options, settlement.request, [&](size_t input) {
-      return digest_of_file(settlement.request.inputs[input].name);
+    const Json before = record_of(pack, options, settlement.request, [&](size_t input) {
+      return digest_of_file(settlement.request.inputs[input].path());
     });
     for (const char* part : {"engine", "tzdata"}) {
       if (record_.at(part) != before[part])
         notes.push_back(
             fmt::format("The {} was {} and is {}.", part, text_at(record_, part), text_at(before, part)));
     }
-    compare_files("rule file", record_.at("rules"), before["rules"]);
+    if (is_from_disk) compare_files("rule file", record_.at("rules"), before["rules"]);
     compare_files("input", record_.at("inputs"), before["inputs"]);
     for (const Json& output : record_.at("outputs")) {
       const std::string name = text_at(output, "path");
@@ -154,54 +121,78 @@ class Replay {
   fs::path folder_;
 };
 
-Status replay(const Json& record, const Options& given, const Console& console, Jit& jit) {
-  if (record.at("format") != record_format) {
-    throw Refusal(error(Code::bad_file, fmt::format("the record is in format {}, which needs a newer tariffc",
-                                                    dump(record.at("format"))))
-                      .in({given.pack}));
-  }
-  Replay replay(record, fs::absolute(given.pack).parent_path());
-  const Options options = options_in(record);
-  const InDirectory there(text_at(record, "directory"));
-  return with_pack(options, console, [&](const Pack& pack) {
-    replay.run(pack.program, options, console, jit);
-    const bool same = replay.differences.empty();
-    report::Document document{same ? "The run is reproduced: the same rules and inputs give the same outputs."
-                                   : "The run is not reproduced."};
-    for (const std::string& note : replay.notes) document.blocks.emplace_back(report::Paragraph{note});
-    for (const Json& each : replay.differences) {
-      const std::string path = text_at(each, "path");
-      document.blocks.emplace_back(report::Paragraph{fmt::format(
-          "The {} {}{}.", text_at(each, "what"), path.empty() ? "" : path + " ", text_at(each, "how"))});
-      for (const Json& line : each.value("lines", Json::array())) {
-        for (const char* side : {"then", "now"}) {
-          document.blocks.emplace_back(report::Paragraph{
-              fmt::format("  line {} {:4} {}", dump(line["line"]), side, text_at(line, side))});
-        }
+/// Whether the user's own pack is still there, and is not as it was. One that ships changes with each
+/// release.
+bool has_been_edited(const StoredRun& stored) {
+  const Json& pack = stored.record.at("pack");
+  const fs::path folder = text_at(pack, "folder");
+  if (!pack.value("is_own", false) || !is_pack(folder)) return false;
+  const std::vector<fs::path> files = files_on_disk(folder).rule_files;
+  if (std::vector<std::string>(files.begin(), files.end()) !=
+      pack.at("files").get<std::vector<std::string>>())
+    return true;
+  const Snapshot snapshot = stored.snapshot();
+  const Sources sources = parse_pack(files_in(snapshot)).pack.program.sources;
+  return std::ranges::any_of(stored.record.at("rules"), [&](const Json& rule) {
+    const auto source = std::ranges::find(sources, text_at(rule, "path"), &SourceFile::path);
+    return source != sources.end() && source->is_own() &&
+           std::ranges::count(snapshot.layouts, fs::path(source->path)) == 0 &&
+           digest_of_file(source->path) != text_at(rule, "sha256");
+  });
+}
+
+report::Document document_of(const Replay& replay) {
+  report::Document document{replay.differences.empty()
+                                ? "The run is reproduced: the same rules and inputs give the same outputs."
+                                : "The run is not reproduced."};
+  for (const std::string& note : replay.notes) document.blocks.emplace_back(report::Paragraph{note});
+  for (const Json& each : replay.differences) {
+    const std::string path = text_at(each, "path");
+    document.blocks.emplace_back(report::Paragraph{fmt::format(
+        "The {} {}{}.", text_at(each, "what"), path.empty() ? "" : path + " ", text_at(each, "how"))});
+    for (const Json& line : each.value("lines", Json::array())) {
+      for (const char* side : {"then", "now"}) {
+        document.blocks.emplace_back(report::Paragraph{
+            fmt::format("  line {} {:4} {}", dump(line["line"]), side, text_at(line, side))});
       }
     }
-    deliver(document, {{"reproduced", same}, {"differences", replay.differences}, {"notes", replay.notes}},
-            given, console);
-    return replay.failed ? Status::wrong : same ? Status::well : Status::findings;
-  });
+  }
+  return document;
 }
 
 }  // namespace
 
-Status replay_command(const Options& options, const Console& console, Jit& jit) {
-  std::error_code ignored;
-  Options given = options;
-  if (fs::is_directory(given.pack, ignored)) given.pack = fs::path(given.pack) / record_name;
-  std::ifstream file(given.pack);
-  if (!file) throw Refusal(error(Code::bad_file, "cannot open the file").in({given.pack}));
+Status replay_command(const Options& given, const Console& console, Jit& jit) {
+  const auto stored = std::make_shared<const StoredRun>(given.pack);
+  Options options = stored->options();
+  options.stored = stored;
+  options.is_replay = true;
+  const InDirectory there(text_at(stored->record, "directory"));
+  const bool is_from_disk = !given.uses_kept_rules && (!stored->keeps_rules() || has_been_edited(*stored));
+  const std::string advice =
+      "The pack has been edited since, and was run as it is now. `--kept-rules` runs it as it was.";
+  PackFiles files = is_from_disk ? files_of(find_pack(options.pack), options) : files_of(options);
+  if (is_from_disk && stored->keeps_rules()) files.layouts = files_of(options).layouts;
+  const Pack pack = compile(files);
+  Diagnostics messages = pack.diagnostics;
+  if (has_errors(messages) && is_from_disk && stored->keeps_rules())
+    messages.back().notes.emplace_back("`--kept-rules` replays the run under the rules that it keeps");
+  console.report(messages, pack.program.sources);
+  if (has_errors(messages)) return Status::wrong;
+  Replay replay(*stored);
+  if (stored->keeps_rules())
+    replay.notes.push_back(is_from_disk ? advice : "The rules are those that the record keeps.");
   try {
-    return replay(Json::parse(file), given, console, jit);
-  } catch (const Json::exception& problem) {
-    const std::string what = problem.what();
-    throw Refusal(error(Code::bad_file, "this is not a record that `run --out` wrote")
-                      .in({given.pack})
-                      .note(what.substr(what.find("] ") + 2)));
+    replay.run(pack, options, is_from_disk, console, jit);
+  } catch (const Refusal& refusal) {
+    console.report(refusal.diagnostics, pack.program.sources);
+    return Status::wrong;
   }
+  const bool same = replay.differences.empty();
+  deliver(document_of(replay),
+          {{"reproduced", same}, {"differences", replay.differences}, {"notes", replay.notes}}, given,
+          console);
+  return replay.failed ? Status::wrong : same ? Status::well : Status::findings;
 }
 
 }  // namespace tariffc::cli

@@ -5,10 +5,12 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/digests.h"
 #include "tools/cli/earlier_outputs.h"
+#include "tools/cli/kept_inputs.h"
 #include "tools/cli/packs.h"
 #include "tools/cli/record.h"
 #include "tools/cli/reports.h"
 #include "tools/cli/settlement.h"
+#include "tools/cli/statement_page.h"
 
 namespace tariffc::cli {
 namespace {
@@ -30,7 +32,7 @@ void protect(const Program& program, const Request& request, const fs::path& pat
     std::error_code ignored;
     return fs::equivalent(path, other, ignored) && !fs::is_other(path, ignored);
   };
-  const bool is_input = std::ranges::any_of(request.inputs, is_it, &Input::name);
+  const bool is_input = std::ranges::any_of(request.inputs, is_it, &Input::path);
   if (!is_input && std::ranges::none_of(program.sources, is_it, &SourceFile::path)) return;
   throw Refusal(error(Code::cannot_write,
                       fmt::format("{} would overwrite {}", path.string(), is_input ? "an input" : "rules"))
@@ -51,10 +53,10 @@ void protect_inputs(const Program& program, const Settlement& settlement, const 
     protect(program, settlement.request, out / name, "give `--out` another folder");
 }
 
-void publish(const Program& program, const Options& options, Settlement& settlement,
-             const InputDigests& inputs, const Console& console) {
-  Json record =
-      record_of(program, options, settlement.request, [&](size_t input) { return inputs.of(input); });
+void publish(const Pack& pack, const Options& options, Settlement& settlement, const InputDigests& inputs,
+             const Console& console) {
+  const Program& program = pack.program;
+  Json record = record_of(pack, options, settlement.request, [&](size_t input) { return inputs.of(input); });
   Draft record_draft(folder_for_drafts(options.out));
   std::vector<OutputFolder::File> files{{std::string(record_name), &record_draft}};
   std::vector<std::string> names{files[0].name};
@@ -62,6 +64,13 @@ void publish(const Program& program, const Options& options, Settlement& settlem
   for (Settlement::File& file : settlement.files) {
     files.push_back({names.emplace_back(file.name), &file.draft});
     digests.emplace_back(file.name, digest_of_draft(file.draft));
+  }
+  std::list<KeptInput> kept;
+  if (options.keeps_inputs) kept = keep_inputs(record, folder_for_drafts(options.out));
+  for (KeptInput& copy : kept) {
+    if (digest_of_file(fs::path(options.out) / copy.name) != digest_of_draft(copy.draft))
+      protect(program, settlement.request, fs::path(options.out) / copy.name, "give `--out` another folder");
+    files.push_back({names.emplace_back(copy.name), &copy.draft});
   }
   OutputFolder folder(options.out);
   const EarlierOutputs earlier = find_earlier_outputs(options.out, names, settlement.request.inputs);
@@ -119,15 +128,18 @@ void show_statistics(const Statistics& it, const Console& console) {
                           it.partitions, kibibytes(it.exchanged_bytes), kibibytes(it.spilled_bytes)));
 }
 
-Status settle(const Program& program, Options options, const Console& console, Jit& jit) {
-  if (options.table.empty() && options.out.empty()) {
+Status settle(const Pack& pack, Options options, const Console& console, Jit& jit) {
+  const Program& program = pack.program;
+  const bool is_page_only =
+      !options.html.empty() && options.table.empty() && options.out.empty() && options.out_file.empty();
+  if (options.table.empty() && options.out.empty() && !is_page_only) {
     if (program.table_names().size() != 1) {
       refuse_call("say what to write: `--table TABLE`, or `--out DIR` for every table",
                   "the tables are " + list_names(program.table_names()));
     }
     options.table = program.table_names()[0];
   }
-  const bool prints = options.out.empty() && options.out_file.empty();
+  const bool prints = options.out.empty() && options.out_file.empty() && !is_page_only;
   if (const std::string extension = lower_case(fs::path(options.out_file).extension().string());
       options.format.empty() && (extension == ".json" || extension == ".xlsx"))
     options.format = extension.substr(1);
@@ -139,6 +151,16 @@ Status settle(const Program& program, Options options, const Console& console, J
   if (!options.out.empty()) protect_inputs(program, settlement, options.out);
   if (!options.out_file.empty())
     protect(program, settlement.request, options.out_file, "give `--out-file` another name");
+  if (options.keeps_inputs) require_keepable(settlement.request.inputs);
+  std::optional<StatementPage> page;
+  if (!options.html.empty()) {
+    protect_from_report(options.html, options);
+    page.emplace(program, settlement.request);
+    settlement.observe = [&](const Context& context, size_t output, Slice slice) {
+      page->take(context, output, slice);
+    };
+    settlement.writes = !is_page_only;
+  }
   std::optional<InputDigests> digests;
   if (!options.out.empty()) digests.emplace(settlement.request.inputs);
   settlement.run(console, jit);
@@ -146,13 +168,16 @@ Status settle(const Program& program, Options options, const Console& console, J
   if (!outcome.errors.empty() && !options.keep_going) throw refusal_of(outcome);
   if (prints) {
     settlement.files.front().draft.read([&](std::string_view text) { console.show(text); });
-  } else if (options.out.empty()) {
+  } else if (!options.out_file.empty()) {
     settlement.files.front().draft.save(options.out_file);
-  } else {
-    publish(program, options, settlement, *digests, console);
+  } else if (!options.out.empty()) {
+    publish(pack, options, settlement, *digests, console);
   }
   console.report(outcome.errors, program.sources);
   console.report(outcome.notices, program.sources);
+  if (page)
+    write_page(options.html, page->document(outcome, options, console, jit),
+               {{"", &program, settlement.request.inputs}}, options, console);
   console.report(describe_findings(program, outcome.findings, !options.out.empty()));
   if (options.stats) show_statistics(outcome.statistics, console);
   return !outcome.errors.empty() ? Status::wrong : outcome.findings.empty() ? Status::well : Status::findings;
@@ -162,8 +187,7 @@ Status settle(const Program& program, Options options, const Console& console, J
 
 Status run_command(const Options& options, const Console& console, Jit& jit) {
   if (options.engine == "jit" && options.threads != 1) jit.warm_up();
-  return with_pack(options, console,
-                   [&](const Pack& pack) { return settle(pack.program, options, console, jit); });
+  return with_pack(options, console, [&](const Pack& pack) { return settle(pack, options, console, jit); });
 }
 
 }  // namespace tariffc::cli

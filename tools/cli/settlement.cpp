@@ -69,6 +69,8 @@ void Settlement::run(const Console& console, Jit& jit) {
     tables.push_back(&file);
   }
   request.receive = [&](const Context& context, size_t output, Slice slice) -> InOrder {
+    if (observe) observe(context, output, slice);
+    if (!writes) return [] {};
     if (auto& workbook = tables[output]->workbook) return [&, slice] { workbook->add(context, slice); };
     return [&, file = tables[output],
             text = (json_ ? json_rows : csv_rows)(context, request.outputs[output].columns, slice)] {

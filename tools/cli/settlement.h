@@ -36,6 +36,8 @@ class Settlement {
 
   Request request;
   Outcome outcome;
+  std::function<void(const Context&, size_t output, Slice)> observe;  ///< On any thread.
+  bool writes = true;
   std::list<File> files;  ///< One for each output, then the findings.
 
  private:

@@ -6,14 +6,16 @@
 #include "runtime/time/stamp.h"
 #include "tools/audit/git.h"
 #include "tools/cli/packs.h"
+#include "tools/cli/stored_run.h"
 
 namespace tariffc::cli {
 namespace {
 
 using Named = std::pair<std::string, PackFiles>;
 
-/// A folder, a pack that ships, or `REVISION:FOLDER`.
+/// A folder, a pack that ships, a stored run, or `REVISION:FOLDER`.
 Named open(const std::string& name) {
+  if (StoredRun::is_at(name)) return {name, files_in(StoredRun(name).snapshot())};
   const size_t colon = name.find(':');
   if (colon == std::string::npos || std::filesystem::exists(name))
     return {name, files_on_disk(find_pack(name))};
@@ -41,7 +43,18 @@ std::vector<Named> named_by(const std::vector<std::string>& words) {
       dots != std::string::npos && first.find("../") == std::string::npos) {
     return {in_git(pack, first.substr(0, dots)), in_git(pack, first.substr(dots + 2))};
   }
-  return {audit::find_commit(pack, first) ? in_git(pack, first) : open(first), open(pack)};
+  const auto complaint = audit::why_no_commit(pack, first);
+  if (!complaint) return {in_git(pack, first), open(pack)};
+  std::vector<Named> both;
+  try {
+    both.push_back(open(first));
+  } catch (Refusal& refusal) {
+    refusal.diagnostics[0].notes.push_back("nor is it a git revision" +
+                                           (complaint->empty() ? "" : "; " + *complaint));
+    throw;
+  }
+  both.push_back(open(pack));
+  return both;
 }
 
 /// A proposal has no date of its own, and is left without one.
@@ -67,9 +80,9 @@ std::optional<Dating> dating_at(const Program& program, Dating dating, const std
   return dating;
 }
 
-bool add_pack(Sides& sides, PackFiles files, const std::vector<std::string>& settings,
-              const Console& console) {
-  files.settings = settings;
+bool add_pack(Sides& sides, PackFiles files, const Options& options, const Console& console) {
+  add_layouts(files, options);
+  std::ranges::copy(options.settings, std::back_inserter(files.settings));
   const Pack& pack = sides.packs.emplace_back(compile(files));
   if (has_errors(pack.diagnostics)) console.report(pack.diagnostics, pack.program.sources);
   return !has_errors(pack.diagnostics);
@@ -88,12 +101,12 @@ std::unique_ptr<Sides> open_one_pack(const Options& options, const Console& cons
   const auto [name, files] = open(options.paths[0]);
   PackFiles before = files;
   before.is_bases_only = options.settings.empty();
-  if (!add_pack(*sides, before, {}, console)) return nullptr;
+  if (!add_pack(*sides, before, {.layouts = options.layouts}, console)) return nullptr;
   std::vector<std::string> bases;
   for (const Contributor& each : std::span(sides->packs[0].program.contributors).subspan(1))
     bases.push_back(each.name);
   if (before.is_bases_only && bases.empty()) refuse_sides();
-  if (!add_pack(*sides, files, options.settings, console)) return nullptr;
+  if (!add_pack(*sides, files, options, console)) return nullptr;
   sides->labels = {before.is_bases_only ? list_words(bases) : name,
                    before.is_bases_only ? name : list_words(options.settings)};
   for (size_t side = 0; side < 2; ++side)
@@ -109,7 +122,7 @@ std::unique_ptr<Sides> open_sides(const Options& options, const Console& console
   if (words.size() == 1 && options.from.empty()) return open_one_pack(options, console);
   if (words.size() > 1 && !options.from.empty()) refuse_sides();
   if (words.size() == 1) {
-    if (!add_pack(*sides, open(words[0]).second, options.settings, console)) return nullptr;
+    if (!add_pack(*sides, open(words[0]).second, options, console)) return nullptr;
     const Program& program = sides->packs[0].program;
     const auto from = dating_at(program, dating_of(program, options), options.from);
     const auto to = dating_at(program, dating_of(program, options), options.to);
@@ -121,16 +134,19 @@ std::unique_ptr<Sides> open_sides(const Options& options, const Console& console
       return sides;
     }
     for (const std::string& name : {from ? options.to : options.from, to ? options.from : options.to}) {
-      if (audit::find_commit(words[0], name)) continue;
-      throw Refusal(error(Code::usage,
-                          fmt::format("`{}` is not a revision of the pack, a date or a git revision", name))
-                        .note(suggest(name, program.revision_names(), "revisions in the pack")));
+      const auto complaint = audit::why_no_commit(words[0], name);
+      if (!complaint) continue;
+      throw Refusal(
+          error(Code::usage,
+                fmt::format("`{}` is not a revision of the pack, a date or a git revision", name))
+              .note(suggest(name, program.revision_names(), "revisions in the pack"))
+              .note(complaint->find("not a git repository") == std::string::npos ? *complaint : ""));
     }
     sides->packs.clear();
     words.insert(words.begin(), {options.from, options.to});
   }
   for (const auto& [label, files] : named_by(words)) {
-    if (!add_pack(*sides, files, options.settings, console)) return nullptr;
+    if (!add_pack(*sides, files, options, console)) return nullptr;
     const Program& program = sides->packs.back().program;
     sides->editions[sides->packs.size() - 1] = {&program, dating_of(program, options)};
     sides->labels[sides->packs.size() - 1] = label;

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "compiler/pack.h"
-#include "tools/audit/changes.h"
+#include "tools/changes/changes.h"
 #include "tools/cli/console.h"
 #include "tools/cli/options.h"
 

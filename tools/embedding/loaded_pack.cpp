@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/input/layouts/binding.h"
 #include "runtime/messages/render.h"
 #include "runtime/messages/wording.h"
 #include "tools/cli/packs.h"
@@ -18,8 +19,10 @@ namespace {
 std::string in_terms_of_programs(std::string text) {
   if (constexpr std::string_view hint = "add `--input "; text.starts_with(hint))
     return fmt::format("give an input for `{}`", text.substr(hint.size(), text.find('=') - hint.size()));
-  for (const std::string option :
-       {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine", "memory"}) {
+  if (text == layout_advice)
+    return "`tariffc inspect FILE PACK` drafts a layout, which a pack that `extends` this one can hold";
+  for (const std::string option : {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine",
+                                   "memory", "dates", "dates"}) {
     const size_t begin = text.find("`--" + option);
     const size_t end = begin == std::string::npos ? begin : text.find('`', begin + 1);
     if (end == std::string::npos) continue;
@@ -32,48 +35,19 @@ std::string in_terms_of_programs(std::string text) {
   return text;
 }
 
-/// The same files, which note in `snapshot` all that is read of them and of their bases.
-PackFiles recorded(const PackFiles& files, Snapshot& snapshot) {
-  return {files.folder, files.rule_files,
-          [files, &snapshot](const fs::path& path) {
-            std::string text = files.read(path);
-            return snapshot.texts[path] = std::move(text);
-          },
-          [files, &snapshot](const PackFiles& /*from*/, const std::string& name) -> std::optional<PackFiles> {
-            const std::optional<PackFiles> base = find_base(files, name);
-            if (!base) return std::nullopt;
-            snapshot.bases[{files.folder, name}] = {base->folder, base->rule_files};
-            return recorded(*base, snapshot);
-          }};
-}
-
-PackFiles restored(const Snapshot::Listing& listing, const Snapshot& snapshot) {
-  return {listing.first, listing.second,
-          [&snapshot](const fs::path& path) { return snapshot.texts.at(path); },
-          [&snapshot](const PackFiles& from, const std::string& name) {
-            return restored(snapshot.bases.at({from.folder, name}), snapshot);
-          },
-          snapshot.settings};
-}
-
 }  // namespace
 
 LoadedPack::LoadedPack(const fs::path& name) {
-  attempt([&] {
-    const PackFiles files = files_on_disk(cli::find_pack(name));
-    snapshot_.own = {files.folder, files.rule_files};
-    compiled_ = compile(recorded(files, snapshot_));
-  });
+  attempt([&] { compiled_ = compile(files_on_disk(cli::find_pack(name))); });
   if (has_errors(compiled_.diagnostics)) fail(compiled_.diagnostics);
 }
 
-LoadedPack::LoadedPack(Snapshot snapshot)
-    : snapshot_(std::move(snapshot)), compiled_(compile(restored(snapshot_.own, snapshot_))) {
+LoadedPack::LoadedPack(Snapshot snapshot) : compiled_(compile(files_in(std::move(snapshot)))) {
   if (has_errors(compiled_.diagnostics)) fail(compiled_.diagnostics);
 }
 
 Snapshot LoadedPack::with_settings(const std::map<std::string, std::string>& values) const {
-  Snapshot changed = snapshot_;
+  Snapshot changed = snapshot();
   for (const auto& [name, value] : values) {
     std::erase_if(changed.settings,
                   [start = name + "="](const std::string& each) { return each.starts_with(start); });

@@ -1,22 +1,10 @@
 // A pack that a program holds on to: compiled once, along with the text that it was compiled from.
 #pragma once
 
-#include "compiler/pack.h"
+#include "compiler/snapshot.h"
 #include "tools/embedding/tariffc.h"
 
 namespace tariffc::embedding {
-
-/// All that is needed to compile a pack again, on a machine that lacks its files.
-struct Snapshot {
-  /// A pack's folder, and its rule files.
-  using Listing = std::pair<std::filesystem::path, std::vector<std::filesystem::path>>;
-
-  Listing own;
-  std::map<std::pair<std::filesystem::path, std::string>, Listing>
-      bases;  ///< By the folder that names each, and that name.
-  std::vector<std::string> settings;
-  std::map<std::filesystem::path, std::string> texts;  ///< Also of the manifest and of imported files.
-};
 
 class LoadedPack {
  public:
@@ -24,7 +12,7 @@ class LoadedPack {
   explicit LoadedPack(const std::filesystem::path& name);
   explicit LoadedPack(Snapshot snapshot);
 
-  const Snapshot& snapshot() const { return snapshot_; }
+  Snapshot snapshot() const { return snapshot_of(compiled_); }
   Snapshot with_settings(const std::map<std::string, std::string>& values) const;
   const Pack& compiled() const { return compiled_; }
   const Program& program() const { return compiled_.program; }
@@ -46,7 +34,6 @@ class LoadedPack {
  private:
   [[noreturn]] void fail(const Diagnostics& diagnostics) const;
 
-  Snapshot snapshot_;
   Pack compiled_;
 };
 

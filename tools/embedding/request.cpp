@@ -56,6 +56,7 @@ Request request_of(const Program& program, const std::vector<api::Input>& inputs
           stream_input(program, job.needs(), input, std::get<ArrowArrayStream*>(input.from)));
     }
   }
+  for (Input& input : request.inputs) input.date_order = date_order_named(options.dates);
   return request;
 }
 

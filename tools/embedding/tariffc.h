@@ -74,6 +74,7 @@ struct Options {
   std::function<void()> poll{};
 
   std::string memory{};  ///< Such as `1GiB`.
+  std::string dates{};   ///< `month/day/year` or `day/month/year`, for inputs whose layout does not say.
 };
 
 /// A row that fails a check.

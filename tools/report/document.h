@@ -15,6 +15,7 @@ struct Heading {
   int level = 1;
   std::string badge;
   Tone tone = Tone::plain;
+  std::string anchor;
 };
 
 /// Backticks mark names.
@@ -23,13 +24,28 @@ struct Paragraph {
   Tone tone = Tone::plain;
 };
 
-/// In `alignment`, each column is `l` for words, `r` for figures or `c` for a command.
+struct Cell {
+  Cell(std::string plain = {}) : text(std::move(plain)) {}
+  Cell(const char* plain) : text(plain) {}
+  Cell(std::string plain, std::string for_page, Tone shade = Tone::plain, std::string anchor = {})
+      : text(std::move(plain)), on_page(std::move(for_page)), tone(shade), link(std::move(anchor)) {}
+
+  std::string text;
+  std::string on_page;  ///< If it is written otherwise there.
+  Tone tone = Tone::plain;
+  std::string link;  ///< The anchor of a heading.
+};
+
+/// In `alignment`, each column is `l` for words, `r` for figures, `m` for a line of a file or `c` for a
+/// command.
 struct Grid {
   std::string alignment;
   std::vector<std::string> headings;
-  std::vector<std::vector<std::string>> rows;
+  std::vector<std::vector<Cell>> rows;
+  bool ends_in_total = false;
 };
 
+/// Of two sides, the words that differ are marked.
 struct SideBySide {
   struct Side {
     std::string label;
@@ -57,6 +73,7 @@ struct Bars {
   };
   std::string title;
   std::vector<Bar> bars;
+  bool is_over_time = false;  ///< The bars stand side by side, and only some have labels.
 };
 
 /// Only the page draws this. Each lane has a cell for each period; equal neighbours are joined.
@@ -65,7 +82,18 @@ struct Timeline {
   std::vector<std::pair<std::string, std::vector<std::string>>> lanes;
 };
 
-using Block = std::variant<Heading, Paragraph, Grid, SideBySide, Tree, Bars, Timeline>;
+struct Block;
+
+/// The page shows its blocks on a click. The text has only the summary.
+struct Folded {
+  std::string summary;
+  std::vector<Block> blocks;
+  bool is_printed = false;
+};
+
+struct Block : std::variant<Heading, Paragraph, Grid, SideBySide, Tree, Bars, Timeline, Folded> {
+  using variant::variant;
+};
 
 struct Document {
   std::string title;

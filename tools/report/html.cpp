@@ -7,6 +7,8 @@
 
 #include "runtime/messages/wording.h"
 #include "tools/report/document.h"
+#include "tools/report/figures.h"
+#include "tools/report/marks.h"
 
 namespace tariffc::report {
 namespace {
@@ -34,7 +36,17 @@ figure { margin: .8rem 0 } figcaption { font-weight: 600; font-size: 13px; margi
 .bars i { display: block; height: .9rem; min-width: 1px; background: #2f6db5 } .bars i.down { background: #c4622d }
 .timeline { width: 100%; font-size: 13px; border-collapse: separate; border-spacing: 2px } .timeline td, .timeline th { border: 0 }
 .timeline .held { background: #dce8f6; border-radius: 3px }
-* { print-color-adjust: exact } @media print { body { margin: 0; max-width: none; font-size: 12px } }
+a { color: #1f569b } del, ins { text-decoration: none; border-radius: 2px } del { background: #f5c2bb } ins { background: #b4e3c0; font-weight: 600 }
+.total td { font-weight: 600; border-top: 2px solid #8892a0; border-bottom: 0 } .credit { padding-right: calc(.7rem - .33em) }
+.m { font: 12px ui-monospace, monospace; overflow-wrap: anywhere; white-space: pre-wrap } .wide { overflow-x: auto }
+.folded > summary { color: #566170; font-size: 13px } h1 + p { font-size: 1.1em; font-weight: 600 }
+.columns { width: 100%; max-width: 56rem } .columns text { font: 11px system-ui, sans-serif; fill: #566170 }
+.columns .up { fill: #2f6db5 } .columns .down { fill: #c4622d } .columns path { stroke: #8892a0 }
+* { print-color-adjust: exact }
+@media print {
+  body { margin: 0; max-width: none; font-size: 11px } code, pre, small, .note, th, .m, .folded > summary { font-size: 9.5px } th, td { padding: .15rem .4rem }
+  .credit { padding-right: calc(.4rem - .33em) } .wide { overflow: visible } .printed::details-content { content-visibility: visible } a { color: inherit; text-decoration: none }
+}
 )";
 
 const char* class_of(Tone tone) { return std::array{"", "good", "bad", "unsure"}[static_cast<size_t>(tone)]; }
@@ -46,8 +58,10 @@ class Writer {
   void operator()(const Heading& heading) {
     const std::string badge = fmt::format(R"(<span class="badge {}">{}</span>)", class_of(heading.tone),
                                           escape_markup(heading.badge));
-    out += fmt::format("<h{0}>{1}{2}</h{0}>\n", heading.level + 1, prose(heading.text),
-                       heading.badge.empty() ? "" : badge);
+    out +=
+        fmt::format("<h{0}{3}>{1}{2}</h{0}>\n", heading.level + 1, prose(heading.text),
+                    heading.badge.empty() ? "" : badge,
+                    heading.anchor.empty() ? "" : fmt::format(R"( id="{}")", escape_markup(heading.anchor)));
   }
 
   void operator()(const Paragraph& paragraph) {
@@ -55,33 +69,50 @@ class Writer {
   }
 
   void operator()(const Grid& grid) {
-    const auto add_row = [&](const char* tag, const std::vector<std::string>& cells) {
-      out += "<tr>";
-      for (size_t i = 0; i < cells.size(); ++i)
-        out += fmt::format(R"(<{0} class="{1}">{2}</{0}>)", tag, grid.alignment[i], escape_markup(cells[i]));
-      out += "</tr>\n";
-    };
-    out += "<table><thead>";
-    if (!grid.headings.empty()) add_row("th", grid.headings);
+    out += "<div class=\"wide\"><table><thead>";
+    if (!grid.headings.empty()) add_row("th", grid, {grid.headings.begin(), grid.headings.end()});
     out += "</thead><tbody>\n";
-    for (const auto& row : grid.rows) add_row("td", row);
-    out += "</tbody></table>\n";
+    for (const auto& row : grid.rows) add_row("td", grid, row);
+    out += "</tbody></table></div>\n";
   }
 
   void operator()(const SideBySide& pair) {
+    std::vector<std::string> codes;
+    codes.reserve(pair.sides.size());
+    for (const SideBySide::Side& side : pair.sides) codes.push_back(escape_markup(side.code));
+    if (codes.size() == 2 && !codes[0].empty() && !codes[1].empty()) {
+      codes = {"", ""};
+      for (const auto& [differs, texts] : align({pair.sides[0].code, pair.sides[1].code})) {
+        for (size_t side = 0; side < 2; ++side) {
+          const std::string text = escape_markup(texts[side]);
+          codes[side] += differs && !text.empty()
+                             ? fmt::format("<{0}>{1}</{0}>", side == 0 ? "del" : "ins", text)
+                             : text;
+        }
+      }
+    }
     out += "<div class=\"sides\">";
-    for (const auto& [label, caption, code] : pair.sides) {
-      out += fmt::format("<div><small><b>{}</b> {}</small>{}</div>", escape_markup(label), prose(caption),
-                         code.empty() ? "" : "<pre>" + escape_markup(code) + "</pre>");
+    for (size_t side = 0; side < codes.size(); ++side) {
+      out += fmt::format("<div><small><b>{}</b> {}</small>{}</div>", escape_markup(pair.sides[side].label),
+                         prose(pair.sides[side].caption),
+                         codes[side].empty() ? "" : "<pre>" + codes[side] + "</pre>");
     }
     out += "</div>\n";
   }
 
+  void operator()(const Folded& folded) {
+    out += fmt::format(R"(<details class="folded{}"><summary>{}</summary><div>)",
+                       folded.is_printed ? " printed" : "", prose(folded.summary));
+    for (const Block& block : folded.blocks) std::visit(*this, block);
+    out += "</div></details>\n";
+  }
+
   void operator()(const Tree& tree) {
     constexpr size_t most_open = 12;
-    const std::string line = fmt::format(
-        "<code>{}</code>{} <small>{}</small>", escape_markup(tree.name),
-        tree.value.empty() ? "" : " = <b>" + escape_markup(tree.value) + "</b>", escape_markup(tree.remark));
+    const std::string line =
+        fmt::format("<code>{}</code>{} <small>{}</small>", escape_markup(tree.name),
+                    tree.value.empty() ? "" : " = <b>" + escape_markup(as_money(tree.value)) + "</b>",
+                    escape_markup(tree.remark));
     if (tree.code.empty() && tree.notes.empty() && tree.children.empty()) {
       out += "<div class=\"leaf\">" + line + "</div>\n";
       return;
@@ -101,6 +132,7 @@ class Writer {
     double high = 0;
     for (const Bars::Bar& bar : chart.bars)
       std::tie(low, high) = std::pair(std::min(low, bar.size), std::max(high, bar.size));
+    if (chart.is_over_time) return draw_columns(chart, low, high);
     const double percent = high > low && std::isfinite(high - low) ? 100 / (high - low) : 0;
     out += "<figure><figcaption>" + prose(chart.title) + "</figcaption><div class=\"bars\">\n";
     for (const auto& [label, size, text] : chart.bars) {
@@ -131,6 +163,58 @@ class Writer {
   }
 
  private:
+  void add_row(const char* tag, const Grid& grid, const std::vector<Cell>& cells) {
+    out += grid.ends_in_total && &cells == &grid.rows.back() ? "<tr class=\"total\">" : "<tr>";
+    for (size_t i = 0; i < cells.size(); ++i) {
+      const Cell& cell = cells[i];
+      std::string text = escape_markup(cell.on_page.empty() ? cell.text : cell.on_page);
+      // A closing bracket hangs out of its column, so that the digits line up.
+      const bool is_credit = grid.alignment[i] == 'r' && text.starts_with('(');
+      if (!cell.link.empty()) text = fmt::format(R"(<a href="#{}">{}</a>)", escape_markup(cell.link), text);
+      out += fmt::format(R"(<{0} class="{1}{2}{3}{4}">{5}</{0}>)", tag, grid.alignment[i],
+                         is_credit ? " credit" : "", cell.tone == Tone::plain ? "" : " ", class_of(cell.tone),
+                         text);
+    }
+    out += "</tr>\n";
+  }
+
+  void draw_columns(const Bars& chart, double low, double high) {
+    constexpr double left = 110;
+    constexpr double width = 740;
+    constexpr double top = 10;
+    constexpr double height = 160;
+    constexpr size_t most_labels = 8;
+    const double scale = high > low && std::isfinite(high - low) ? height / (high - low) : 0;
+    const double zero = top + (scale == 0 ? height : high * scale);
+    const double step = std::min(width / static_cast<double>(chart.bars.size()), width / most_labels);
+    out += fmt::format(
+        R"(<figure><figcaption>{}</figcaption><svg class="columns" viewBox="0 0 890 195" role="img">)",
+        prose(chart.title));
+    const auto label = [&](double x, double y, const char* anchor, const std::string& text) {
+      out += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor,
+                         escape_markup(text));
+    };
+    for (size_t i = 0; i < chart.bars.size(); ++i) {
+      const auto& [name, size, text] = chart.bars[i];
+      const double x = left + (static_cast<double>(i) * step);
+      out += fmt::format(
+          R"(<rect class="{}" x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"><title>{}: {}</title></rect>)",
+          size < 0 ? "down" : "up", x + (step * 0.1), zero - (std::max(size, 0.0) * scale), step * 0.8,
+          std::abs(size) * scale, escape_markup(name), escape_markup(text));
+      if (i % ((chart.bars.size() + most_labels - 1) / most_labels) == 0)
+        label(x + (step / 2), top + height + 16, "middle", name);
+    }
+    for (const double edge : {low, high}) {
+      const auto bar = std::ranges::find(chart.bars, edge, &Bars::Bar::size);
+      if (bar != chart.bars.end() && std::abs(edge) * scale > top)
+        label(left - 6, zero - (edge * scale) + 4, "end", bar->text);
+    }
+    label(left - 6, zero + 4, "end", "0");
+    out += fmt::format(R"(<path d="M{} {:.1f}h{:.1f}"/></svg></figure>)", left, zero,
+                       step * static_cast<double>(chart.bars.size())) +
+           "\n";
+  }
+
   bool starts_open_ = true;
 };
 

@@ -52,6 +52,16 @@ std::string describe_standing(const Program& program, const Revision& revision) 
   return text;
 }
 
+std::string natural_key(const std::string& text) {
+  std::string key;
+  for (size_t at = 0; at < text.size();) {
+    const size_t digits = std::min(text.find_first_not_of("0123456789", at), text.size()) - at;
+    key += digits == 0 ? lower_case(text.substr(at, 1)) : fmt::format("{:0>12}", text.substr(at, digits));
+    at += std::max(digits, size_t{1});
+  }
+  return key + '\0' + text;
+}
+
 std::vector<ColumnId> own_parameters(const Program& program) {
   std::vector<ColumnId> found;
   for (ColumnId id = 0; id < std::ssize(program.columns); ++id) {

@@ -17,6 +17,9 @@ std::string describe_rows(const Program& program, const Table& table);
 /// Such as "effective 2005-02-01, issued 2005-01-10" or "proposed".
 std::string describe_standing(const Program& program, const Revision& revision);
 
+/// Sorts "4.2" before "4.10".
+std::string natural_key(const std::string& text);
+
 /// The pack's own parameters, in the order declared.
 std::vector<ColumnId> own_parameters(const Program& program);
 

@@ -2,6 +2,7 @@
 
 #include "runtime/messages/wording.h"
 #include "tools/report/document.h"
+#include "tools/report/marks.h"
 
 namespace tariffc::report {
 namespace {
@@ -19,12 +20,15 @@ class Writer {
 
   void operator()(const Paragraph& paragraph) { line(paragraph.text); }
   void operator()(const Tree& tree) { branch(tree, "", ""); }
+  void operator()(const Folded& folded) { line(folded.summary); }
   void operator()(const Bars& /*bars*/) {}
   void operator()(const Timeline& /*timeline*/) {}
 
   void operator()(const Grid& grid) {
-    std::vector<std::vector<std::string>> rows = grid.rows;
-    if (!grid.headings.empty()) rows.insert(rows.begin(), grid.headings);
+    std::vector<std::vector<std::string>> rows;
+    if (!grid.headings.empty()) rows.push_back(grid.headings);
+    for (const std::vector<Cell>& cells : grid.rows)
+      std::ranges::transform(cells, std::back_inserter(rows.emplace_back()), &Cell::text);
     std::vector<size_t> widths(grid.alignment.size());
     for (auto& row : rows) {
       for (size_t i = 0; i < row.size(); ++i)
@@ -44,12 +48,32 @@ class Writer {
 
   void operator()(const SideBySide& pair) {
     for (const auto& [label, caption, code] : pair.sides) {
-      line(fmt::format("{}: {}", label, caption));
+      if (!label.empty() || !caption.empty()) line(fmt::format("{}: {}", label, caption));
       if (!code.empty()) lines("    ", code);
     }
+    if (pair.sides.size() == 2) name_edits({pair.sides[0].code, pair.sides[1].code});
   }
 
  private:
+  /// If they are few, and small enough to be missed.
+  void name_edits(const std::array<std::string_view, 2>& codes) {
+    constexpr size_t most_edits = 3;
+    std::vector<std::string> edits;
+    size_t length = 0;
+    for (const auto& [differs, texts] : align(codes)) {
+      if (!differs) continue;
+      if (std::ranges::any_of(texts,
+                              [](std::string_view it) { return it.find('\n') != std::string_view::npos; }))
+        return;
+      length += texts[0].size() + texts[1].size();
+      edits.push_back(texts[0].empty()   ? fmt::format("`{}` is added", texts[1])
+                      : texts[1].empty() ? fmt::format("`{}` is dropped", texts[0])
+                                         : fmt::format("`{}` is now `{}`", texts[0], texts[1]));
+    }
+    if (!edits.empty() && edits.size() <= most_edits && 3 * length < codes[0].size() + codes[1].size())
+      line("Edited: " + list_words(edits) + ".");
+  }
+
   void line(const std::string& text) {
     const std::string whole = indent_ + printable(text);
     out += whole.substr(0, whole.find_last_not_of(' ') + 1) + "\n";

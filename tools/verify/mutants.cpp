@@ -29,7 +29,9 @@ struct Change {
 /// The changes that can be made to a tree, in an order that is the same for every copy of it.
 class Changes {
  public:
-  Changes(syntax::Tree& tree, const Sources& sources, Probe probe) : sources_(sources), probe_(probe) {
+  Changes(ParsedPack& parsed, const Sources& sources, Probe probe) : sources_(sources), probe_(probe) {
+    syntax::Tree& tree = parsed.tree;
+    std::set<std::string> starts;
     for (syntax::Definition& definition : tree.definitions) {
       for (syntax::Version& version : definition.versions) {
         const std::string& keyword = definition.keyword.text;
@@ -38,7 +40,15 @@ class Changes {
                                               : keyword == "require" ? "requirement"
                                                                      : keyword));
         visit(version.formula);
+        if (const auto date = parse_date(version.from.text)) reword(version.from, format_date(*date + 1));
+        starts.insert(version.from.text);
       }
+    }
+    for (Revision& revision : parsed.pack.program.revisions) {
+      if (revision.proposed || !starts.contains(revision.name)) continue;
+      add(Probe::mutation, revision.span,
+          fmt::format("no example fails if `{}` takes effect a day later", revision.name),
+          [&revision] { ++*revision.effective; });
     }
     for (syntax::Fit& fit : tree.fits) visit(fit.residual);
     for (syntax::Function& function : tree.functions) {
@@ -163,7 +173,7 @@ std::vector<std::vector<Span>> places_used(const Pack& pack) {
 bool is_noticed(const ParsedPack& original, Probe probe, size_t index,
                 const std::vector<std::vector<Span>>& used) {
   ParsedPack mutant = original;
-  const Change change = Changes(mutant.tree, original.pack.program.sources, probe).all[index];
+  const Change change = Changes(mutant, original.pack.program.sources, probe).all[index];
   change.make();
   check(mutant.tree, mutant.pack);
   if (has_errors(mutant.pack.diagnostics)) return true;
@@ -187,7 +197,7 @@ bool is_noticed(const ParsedPack& original, Probe probe, size_t index,
 
 Survey survey(const PackFiles& files, const Pack& pack, Probe probe) {
   ParsedPack original = parse_pack(files);
-  const std::vector<Change> changes = Changes(original.tree, pack.program.sources, probe).all;
+  const std::vector<Change> changes = Changes(original, pack.program.sources, probe).all;
   const std::vector<std::vector<Span>> used = places_used(pack);
   std::vector<uint8_t> noticed(changes.size());
   in_parallel(core_count(), changes.size(),

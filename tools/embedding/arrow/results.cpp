@@ -8,6 +8,16 @@
 namespace tariffc::arrow {
 namespace {
 
+/// Arrow takes an IANA name or a bare offset, and Polars only a name. The signs of the `Etc` zones are
+/// reversed.
+std::string zone_name_of(const Zone& zone) {
+  const std::string& name = zone.name();
+  if (!name.starts_with("UTC+") && !name.starts_with("UTC-")) return name;
+  const int64_t offset = zone.stretch_at(0).offset;
+  const std::string named = fmt::format("Etc/GMT{:+}", -offset / seconds_per_hour);
+  return offset % seconds_per_hour == 0 && Zone::load(named) ? named : name.substr(3);
+}
+
 constexpr int decimal_digits = 38;
 constexpr int64_t microseconds_per_second = 1'000'000;
 
@@ -73,7 +83,7 @@ std::string format_of(const Program& program, const Column& column, int scale) {
     case Kind::boolean: return "b";
     case Kind::text: return "u";
     case Kind::date: return "tdD";
-    case Kind::timestamp: return "tsu:" + program.zone.name();
+    case Kind::timestamp: return "tsu:" + zone_name_of(program.zone);
     default: return column.role == Role::key ? "l" : fmt::format("d:{},{}", decimal_digits, scale);
   }
 }

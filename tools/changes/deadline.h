@@ -7,11 +7,8 @@
 
 namespace tariffc::audit {
 
-/// What `work` gives, or nothing if it throws or takes more than `seconds`. It runs in a child
-/// process, so nothing else that it does is seen here.
+/// What `work` gives, or nothing if it throws or takes more than `seconds` of the processor's time. It runs
+/// in a child process, so nothing else that it does is seen here.
 std::optional<std::string> within_deadline(unsigned seconds, const std::function<std::string()>& work);
-
-/// Reads a file descriptor to its end.
-std::string read_all(int file);
 
 }  // namespace tariffc::audit

@@ -1,7 +1,8 @@
-#include "tools/audit/encoding.h"
+#include "tools/changes/encoding.h"
 
 #include <fmt/core.h>
 
+#include "runtime/numbers/decimal.h"
 #include "runtime/program/reads.h"
 
 namespace tariffc::audit {
@@ -25,10 +26,38 @@ z3::expr rounded(const z3::expr& steps, Rounding mode) {
   return z3::ite(up == steps + half, 2 * floor_of(up / 2), up);
 }
 
+/// Whether a formula can only give whole numbers, as what `count` adds up does.
+bool is_counting(const Program& program, NodeId id) {
+  const Node& node = program.nodes[id];
+  if (node.op == Op::choose)
+    return is_counting(program, node.operands[1]) && is_counting(program, node.operands[2]);
+  return node.op == Op::missing || node.op == Op::fail ||
+         (node.op == Op::constant && is_whole(node.constant) && node.constant >= 0);
+}
+
+bool is_count(const Program& program, const Column& column) {
+  if (column.role != Role::reduction || column.reduction.fold != Fold::sum) return false;
+  const Column& argument = program.columns[column.reduction.argument];
+  return argument.role == Role::step && is_counting(program, argument.versions[0].formula);
+}
+
+bool takes_own_row(const Reduction& it) {
+  return it.extent == Extent::rows ? it.from <= 0 && it.to >= 0
+                                   : it.extent != Extent::prior_span && it.extent != Extent::ranked_ahead;
+}
+
 }  // namespace
 
-Encoding::Encoding(z3::context& z3, Meanings& meanings, std::array<const Schedule*, 2> schedules)
-    : z3_(z3), meanings_(meanings), schedules_(schedules) {}
+Rational value_in(const z3::model& model, const z3::expr& term) {
+  const z3::expr value = model.eval(term, true);
+  if (value.is_numeral()) return Rational(Z3_get_numeral_string(value.ctx(), value));
+  std::string digits = value.is_algebraic() ? value.get_decimal_string(12) : "0";
+  std::erase(digits, '?');
+  return parse_decimal(digits).value_or(Decimal{}).value();
+}
+
+Encoding::Encoding(z3::context& z3, Meanings& meanings, Down down, const Situation* situation)
+    : z3_(z3), meanings_(meanings), down_(down), situation_(situation) {}
 
 z3::expr Encoding::number(const Rational& value) const { return z3_.real_val(value.get_str().c_str()); }
 z3::expr Encoding::truth(const z3::expr& condition) const { return z3::ite(condition, number(1), number(0)); }
@@ -38,9 +67,9 @@ z3::expr Encoding::differ(const Symbolic& a, const Symbolic& b) const {
          (!a.failed && (a.missing != b.missing || (!a.missing && a.value != b.value)));
 }
 
-z3::solver Encoding::solver(unsigned milliseconds) const {
+z3::solver Encoding::solver(unsigned effort) const {
   z3::solver solver(z3_);
-  solver.set("timeout", milliseconds);
+  solver.set("rlimit", effort);
   for (const z3::expr& fact : facts_) solver.add(fact);
   return solver;
 }
@@ -58,13 +87,14 @@ Symbolic Encoding::given(const std::string& name, Side side, ColumnId id) {
       fmt::format("{} {} {} {}", name, static_cast<int>(column.type.kind), column.type.optional, is_read);
   const auto [entry, added] =
       givens.try_emplace(key, Given{{z3_.real_const(key.c_str()), flag(column.type.optional, " is missing"),
-                                     flag(!is_read, " fails")}});
+                                     flag(!is_read && down_ != Down::to_inputs, " fails")}});
   entry->second.columns[side].push_back(id);
   const z3::expr& value = entry->second.cell.value;
   if (added && column.type.kind == Kind::boolean) facts_.push_back(value == 0 || value == 1);
   if (added && column.type.kind != Kind::boolean &&
       (column.type.kind != Kind::number || column.role == Role::key))
     facts_.push_back(z3::is_int(value));
+  if (added && is_count(program, column)) facts_.push_back(z3::is_int(value) && value >= 0);
   if (column.type.enumeration != none) {
     z3::expr is_member = z3_.bool_val(false);
     const std::string& enumeration = program.enumerations[column.type.enumeration].name;
@@ -86,41 +116,75 @@ Symbolic Encoding::given(const std::string& name, Side side, ColumnId id) {
   return entry->second.cell;
 }
 
-/// Reductions over the same rows are one given if their arguments can be proved equal.
-std::string Encoding::name_reduction(Side side, ColumnId id) {
-  constexpr unsigned brief = 1000;
-  const auto column_of = [&](Side each, ColumnId column) -> const Column& {
-    return meanings_.programs[each]->columns[column];
-  };
-  auto& kinds = reductions_[meanings_.of_reach(side, column_of(side, id))];
-  for (const auto& [other_side, other] : kinds) {
-    std::string name = fmt::format("fold {}", meanings_.of_column(other_side, other));
-    if (meanings_.of_column(other_side, other) == meanings_.of_column(side, id)) return name;
-    if (other_side == side || column_of(side, id).reduction.fold == Fold::fit) continue;
-    Encoding rows(z3_, meanings_);
-    const Symbolic ours = rows.of_column(side, column_of(side, id).reduction.argument);
-    const z3::expr differs =
-        differ(ours, rows.of_column(other_side, column_of(other_side, other).reduction.argument));
+/// What the second's argument must be multiplied by to give the first's, in every row.
+std::optional<Rational> Encoding::ratio_of_arguments(
+    const std::array<std::pair<Side, ColumnId>, 2>& reductions) {
+  constexpr unsigned brief = 300'000;
+  Encoding rows(z3_, meanings_);
+  std::vector<Symbolic> cells;
+  std::vector<std::set<std::string>> bases;
+  for (const auto& [side, id] : reductions) {
+    const ColumnId argument = meanings_.programs[side]->columns[id].reduction.argument;
+    cells.push_back(rows.of_column(side, argument));
+    bases.push_back(meanings_.basis_of(side, argument));
+    if (meanings_.programs[side]->columns[argument].is_dated())
+      bases.back().insert(meanings_.name_of(side, argument));
+  }
+  // A row in which an argument is not in force is passed over or fails, whatever its formula would give.
+  if (bases[0] != bases[1]) return std::nullopt;
+  const auto is_ratio = [&](const Rational& ratio) {
     z3::solver solver = rows.solver(brief);
-    solver.add(differs);
-    if (solver.check() == z3::unsat) return name;
+    solver.add(differ(cells[0], {cells[1].value * number(ratio), cells[1].missing, cells[1].failed}));
+    return solver.check() == z3::unsat;
+  };
+  if (is_ratio(1)) return 1;
+  const Reduction& reduction =
+      meanings_.programs[reductions[0].first]->columns[reductions[0].second].reduction;
+  if (reduction.fold != Fold::sum || !reduction.picks.empty()) return std::nullopt;
+  z3::solver solver = rows.solver(brief);
+  solver.add(!cells[1].failed && !cells[1].missing && cells[1].value != 0);
+  if (solver.check() != z3::sat || value_in(solver.get_model(), cells[1].value) == 0) return std::nullopt;
+  const Rational ratio =
+      value_in(solver.get_model(), cells[0].value) / value_in(solver.get_model(), cells[1].value);
+  return is_ratio(ratio) ? std::optional(ratio) : std::nullopt;
+}
+
+/// Reductions over the same rows are one given if their arguments can be proved equal, or in proportion.
+Symbolic Encoding::of_reduction(Side side, ColumnId id) {
+  const Column& column = meanings_.programs[side]->columns[id];
+  const auto given_for = [&](Side each, ColumnId reduction) {
+    return given(fmt::format("fold {}", meanings_.of_column(each, reduction)), each, reduction);
+  };
+  if (column.reduction.fold == Fold::fit) return given_for(side, id);
+  if (down_ == Down::to_inputs) {
+    if (!takes_own_row(column.reduction) || !open_.emplace(side, id).second)
+      return {number(0), z3_.bool_val(true), z3_.bool_val(false)};
+    const Symbolic only = of_column(side, column.reduction.argument);
+    open_.erase({side, id});
+    return only;
+  }
+  auto& kinds = reductions_[meanings_.of_reach(side, column)];
+  for (const auto& [other_side, other] : kinds) {
+    if (meanings_.of_column(other_side, other) == meanings_.of_column(side, id)) return given_for(side, id);
+  }
+  for (const auto& [other_side, other] : kinds) {
+    const auto ratio =
+        other_side == side ? std::nullopt : ratio_of_arguments({{{side, id}, {other_side, other}}});
+    if (!ratio) continue;
+    const Symbolic theirs = given_for(other_side, other);
+    return {theirs.value * number(*ratio), theirs.missing, theirs.failed};
   }
   kinds.emplace_back(side, id);
-  return fmt::format("fold {}", meanings_.of_column(side, id));
+  return given_for(side, id);
 }
 
 Symbolic Encoding::of_column(Side side, ColumnId id) {
   const Column& column = meanings_.programs[side]->columns[id];
-  if (column.role == Role::reduction) return given(name_reduction(side, id), side, id);
+  if (column.role == Role::reduction) return of_reduction(side, id);
   if (column.role == Role::step) return of_node(side, column.versions[0].formula);
-  if (column.has_formula() && schedules_[side] != nullptr) {
-    for (const Version& each : column.versions) {
-      const Revision* revision =
-          each.revision == none ? nullptr : &meanings_.programs[side]->revisions[each.revision];
-      rests_on_options =
-          rests_on_options || (revision != nullptr && (revision->proposed || revision->issued));
-    }
-    const int32_t version = schedules_[side]->version(id, 0);
+  if (down_ == Down::to_inputs && column.source != none) return of_column(side, column.source);
+  if (column.has_formula() && down_ != Down::to_names) {
+    const int32_t version = situation_->version(side, id);
     return version == none ? present(number(0), z3_.bool_val(true))
                            : of_node(side, column.versions[version].formula);
   }
@@ -139,8 +203,7 @@ Symbolic Encoding::of_node(Side side, NodeId id) {
     const Symbolic cell = of_node(side, read);
     operands.insert(operands.end(), {cell.value, truth(cell.missing), truth(cell.failed)});
   }
-  return opaque(fmt::format("root {}", meanings_.of_version(side, {.formula = id})), operands,
-                z3_.bool_val(false));
+  return opaque(fmt::format("root {}", meanings_.of_node(side, id)), operands, z3_.bool_val(false));
 }
 
 Symbolic Encoding::compute(Side side, const Node& node) {
@@ -222,7 +285,9 @@ Symbolic Encoding::operate(const Node& node, const std::vector<z3::expr>& operan
     case Op::search:
     case Op::root: break;
   }
-  return opaque(fmt::format("op {} {}", static_cast<int>(node.op), node.detail), operands, failed);
+  Symbolic result = opaque(fmt::format("op {} {}", static_cast<int>(node.op), node.detail), operands, failed);
+  if (node.op == Op::date_function) facts_.push_back(z3::is_int(result.value));
+  return result;
 }
 
 Symbolic Encoding::opaque(const std::string& name, const std::vector<z3::expr>& operands,

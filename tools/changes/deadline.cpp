@@ -1,5 +1,6 @@
-#include "tools/audit/deadline.h"
+#include "tools/changes/deadline.h"
 
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -10,21 +11,14 @@
 
 namespace tariffc::audit {
 
-std::string read_all(int file) {
-  std::string text;
-  std::array<char, 65536> piece{};
-  for (ssize_t count = 0; (count = read(file, piece.data(), piece.size())) > 0;)
-    text.append(piece.data(), static_cast<size_t>(count));
-  return text;
-}
-
 std::optional<std::string> within_deadline(unsigned seconds, const std::function<std::string()>& work) {
   std::array<int, 2> ends{};
   if (pipe(ends.data()) != 0) return std::nullopt;
   const pid_t child = fork();
   if (child == 0) {
-    std::signal(SIGALRM, SIG_DFL);
-    alarm(seconds);
+    std::signal(SIGPROF, SIG_DFL);
+    const itimerval limit{{}, {seconds, 0}};
+    setitimer(ITIMER_PROF, &limit, nullptr);
     try {
       write_all(ends[1], work(), "a pipe");
       _exit(0);

@@ -4,10 +4,12 @@
 
 #include <z3++.h>
 
-#include "runtime/program/schedule.h"
-#include "tools/audit/meaning.h"
+#include "tools/changes/scenarios.h"
 
 namespace tariffc::audit {
+
+/// Exact, unless it is irrational.
+Rational value_in(const z3::model& model, const z3::expr& term);
 
 struct Symbolic {
   z3::expr value;
@@ -23,17 +25,24 @@ struct Given {
 
 class Encoding {
  public:
-  /// With `schedules`, rules and parameters are replaced by their formulas, down to the inputs.
-  /// Without, each is a given.
-  Encoding(z3::context& z3, Meanings& meanings, std::array<const Schedule*, 2> schedules = {});
+  /// What is left as a given.
+  enum class Down : uint8_t {
+    to_names,       ///< Each rule, parameter and reduction.
+    to_reductions,  ///< Each input of the row, and each reduction.
+    to_inputs,      ///< Each input, as if every table had one row. This can only suggest a witness.
+  };
+
+  /// Below the names, the versions are those of `situation`.
+  Encoding(z3::context& z3, Meanings& meanings, Down down = Down::to_names,
+           const Situation* situation = nullptr);
 
   Symbolic of_node(Side side, NodeId id);
   z3::expr differ(const Symbolic& a, const Symbolic& b) const;
   z3::expr number(const Rational& value) const;
-  z3::solver solver(unsigned milliseconds) const;
+  /// `effort` is in Z3's own steps, so that no answer depends on the machine or its load.
+  z3::solver solver(unsigned effort) const;
 
   std::map<std::string, Given> givens;
-  bool rests_on_options = false;  ///< It has put in a formula that `--with` or `--known-at` could change.
 
  private:
   Symbolic of_column(Side side, ColumnId id);
@@ -42,7 +51,8 @@ class Encoding {
   Symbolic opaque(const std::string& name, const std::vector<z3::expr>& operands,
                   const z3::expr& failed) const;
   Symbolic given(const std::string& name, Side side, ColumnId id);
-  std::string name_reduction(Side side, ColumnId id);
+  Symbolic of_reduction(Side side, ColumnId id);
+  std::optional<Rational> ratio_of_arguments(const std::array<std::pair<Side, ColumnId>, 2>& reductions);
   z3::expr truth(const z3::expr& condition) const;
   Symbolic present(const z3::expr& value, const z3::expr& failed) const {
     return {value, z3_.bool_val(false), failed};
@@ -50,7 +60,9 @@ class Encoding {
 
   z3::context& z3_;
   Meanings& meanings_;
-  std::array<const Schedule*, 2> schedules_;
+  Down down_;
+  const Situation* situation_;
+  std::set<std::pair<Side, ColumnId>> open_;  ///< The reductions that are being looked into.
   std::vector<z3::expr> facts_;
   std::array<std::unordered_map<NodeId, Symbolic>, 2> nodes_;
   std::map<int64_t, std::vector<std::pair<Side, ColumnId>>>

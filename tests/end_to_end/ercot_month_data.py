@@ -175,9 +175,12 @@ class Month:
             ("TRAIN", "ECRS"),
         ]
         sellers += [("BATTERY", service) for service in SERVICES]
+        awarded = defaultdict(Fraction)
         for name, service in sellers:
             for hour in self.some(HOURS, 0.25):
-                self.add("as_awards", resource=name, service=service, hour=hour, PCxxR=self.figure(1, 30))
+                award = self.figure(1, 30)
+                self.add("as_awards", resource=name, service=service, hour=hour, PCxxR=award)
+                awarded[service, hour] += award
             for first in self.some(range(len(self.runs) // 12), 0.1):
                 for start, end in self.some(self.runs[12 * first : 12 * first + 12], 0.8):
                     award = self.figure(0, 30, odds=0.9)
@@ -186,19 +189,21 @@ class Month:
                     )
         for service in SERVICES:
             for hour in HOURS:
-                for qse, least in [("PECAN", 20), *self.some([("MESQUITE", 0)], 0.5)]:
-                    self.add(
-                        "as_positions",
-                        qse=qse,
-                        service=service,
-                        hour=hour,
-                        DAxxO=self.figure(least, least + 12),
-                        DASAxxQ=self.figure(0, 8, odds=0.3),
-                        **{
-                            name: self.figure(0, 9, odds=0.15)
-                            for name in ("DAxxOAWD", "xxTP", "xxTS", "RTxxTO")
-                        },
-                    )
+                # PECAN always sells a little, so that every hour has a price.
+                rows = [self.position("PECAN", self.figure(1, 9))]
+                rows += [
+                    self.position("MESQUITE", self.figure(0, 9, odds=0.3)) for _ in self.some([hour], 0.5)
+                ]
+                # The obligations add up to what was awarded or self-arranged: 4.2.1.2(4).
+                left = awarded[service, hour] + sum(row["DAxxOAWD"] + row["DASAxxQ"] for row in rows)
+                for row in reversed(rows):
+                    obligation = left if row is rows[0] else self.figure(0, float(left) / 2)
+                    self.add("as_positions", **row, service=service, hour=hour, DAxxO=obligation)
+                    left -= obligation
+
+    def position(self, qse, sold):
+        rest = {name: self.figure(0, 9, odds=0.2) for name in ("DASAxxQ", "xxTP", "xxTS", "RTxxTO")}
+        return {"qse": qse, "DAxxOAWD": sold, **rest}
 
     def crrs(self):
         for point, kind in POINTS.items():
@@ -207,11 +212,13 @@ class Month:
                 self.add("node_resources", settlement_point=point, resource=name, category=category)
         for day in range(1, 31):
             self.add("fuel_prices", date=f"2026-11-{day:02}", FIP=self.cents(2, 5))
+        # One of these options is paid in every hour, so there is always an owner to bear a shortfall.
+        both_ways = [{"source": "LZ_WEST", "sink": "LZ_NORTH"}, {"source": "LZ_NORTH", "sink": "LZ_WEST"}]
         for hour in HOURS:
             held = set()
             for qse in QSES:
                 for instrument in "obligation", "option", "obligation_with_refund", "option_with_refund":
-                    for path in self.paths():
+                    for path in both_ways if (qse, instrument) == ("PECAN", "option") else self.paths():
                         used = self.figure(0, 60) if instrument.endswith("refund") else ""
                         right = {
                             "instrument": instrument,

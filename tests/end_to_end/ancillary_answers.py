@@ -6,14 +6,16 @@ nyiso-ancillary and nyiso-ancillary-statement are followed. The rows are those o
 
 from bisect import bisect_left
 from collections import defaultdict
-from datetime import date
+from datetime import UTC, date
 from fractions import Fraction
 from itertools import accumulate
 from math import floor
 
 from ancillary_data import PAYMENTS, RECEIPTS, SCAN, month_after
 from cookbook_data import DAY, SECOND
-from oracle import CENT, MINUTE, date_of, mean, midnight, only, rounded
+from oracle import CENT, MINUTE, ZONE, date_of, mean, midnight, only, rounded
+
+PERCENT = Fraction(1, 100)
 
 
 def given(row, column, otherwise=None):
@@ -258,31 +260,30 @@ class Settlement:
             if not own:
                 columns = ["output", "signal", "error", "ramp", "on_control", "unit_index"]
                 measured[row.start] = {name: given(row, f"posted_{name}", 0) for name in columns}
+                measured[row.start]["on_control"] *= PERCENT
                 continue
             errors, ramps, sampled = [], [], 0
             for scan in own:
                 ramps.append(
                     ramp[1] + (basepoint - ramp[1]) * min(1, Fraction((scan.at - ramp[0]) // SECOND, 300))
                 )
+                past = [scan.at - n * SCAN for n in range(1, 6)]
+                signals = [scan_at[moment].signal for moment in past if moment in scan_at]
+                now = modified.setdefault(scan.at, scan.signal)
+                modified[scan.at + SCAN] = scan.signal
+                if row.real_time and scan.on_control and not (self.is_smd2 and row.pickup):
+                    lead = signals[0] - modified[past[0]] if signals else 0
+                    modified[scan.at + SCAN] = self.next_modified(
+                        scan, now, lead, Fraction(row.real_time, 50)
+                    )
                 if not row.real_time:
                     error = scan.output - (basepoint if self.is_smd2 else ramps[-1])
                     errors.append(0 if row.pickup and error > 0 else abs(error))
-                    continue
-                past = [scan.at - n * SCAN for n in range(1, 6)]
-                signals = [scan_at[moment].signal for moment in past if moment in scan_at]
-                if len(signals) == 5 and scan.at.second % 30 == 0 and scan.on_control and not row.pickup:
-                    sampled += outside(scan.output, signals)
-                if past[0] not in modified:
-                    modified[scan.at] = scan.signal
-                if all(moment in modified for moment in past):
+                elif len(signals) == 5:
                     band = signals + [modified[moment] for moment in [scan.at, *past[:4]]]
                     errors.append(outside(scan.output, band) * scan.on_control)
-                before = (scan_at[past[0]].signal, modified[past[0]]) if past[0] in modified else (0, 0)
-                modified[scan.at + SCAN] = self.next_modified(
-                    scan, modified[scan.at], *before, Fraction(row.real_time, 50)
-                )
-            if not row.real_time:
-                modified = {}
+                    if scan.at.second % 30 == 0 and scan.on_control and not row.pickup:
+                        sampled += outside(scan.output, signals)
             on_control = mean([scan.on_control for scan in own])
             margin = Fraction(row.real_time, 5) * in_hours(row.end - row.start) * 60
             measured[row.start] = {
@@ -295,12 +296,12 @@ class Settlement:
             }
         return measured
 
-    def next_modified(self, scan, m, a_before, m_before, step):
-        """4.4.2, in its own letters."""
+    def next_modified(self, scan, m, lead, step):
+        """4.4.2, in its own letters. `lead` is A less M at the scan before."""
         a, g = scan.signal, scan.output
-        if self.note("signal turns down", a_before > m_before and 2 * a - m < g < m):
+        if self.note("signal turns down", lead > 0 and 2 * a - m < g < m):
             return g - step if a < g - step else a
-        if self.note("signal turns up", a_before < m_before and 2 * a - m > g > m):
+        if self.note("signal turns up", lead < 0 and 2 * a - m > g > m):
             return g + step if a > g + step else a
         return min(max(a, m - step), m + step)
 
@@ -321,7 +322,8 @@ class Settlement:
         totals = [0, *accumulate(Fraction(length * index) for _, length, index in spans)]
 
         def over_week_before(moment):
-            first, last = bisect_left(starts, moment - 7 * DAY), bisect_left(starts, moment)
+            week_ago = (moment.astimezone(ZONE) - 7 * DAY).astimezone(UTC)
+            first, last = bisect_left(starts, week_ago), bisect_left(starts, moment)
             return (totals[last] - totals[first]) / (lengths[last] - lengths[first])
 
         return over_week_before
@@ -424,7 +426,7 @@ class Settlement:
         in_default = max(plan.regulation, row.real_time) - row.real_time * on_control
         rates = {
             "balancing": max(0, row.real_time - plan.regulation) * price,
-            "default": -in_default * (row.replaced * max(forward, price) + (1 - row.replaced) * forward),
+            "default": -in_default * (forward + row.replaced * PERCENT * max(0, price - forward)),
         }
         if row.real_time:
             rates["performance"] = -error * price
@@ -442,7 +444,7 @@ class Settlement:
             paid = min(output, ramp)
             if error:
                 index = given(row, "posted_index") or self.area_index(row.start)
-                rates["deviation"] = -max(0, error - Fraction(plan.upper_limit, 100) * index**2) * price
+                rates["deviation"] = -max(0, error - unit.capacity * PERCENT * index**2) * price
         return rates | {"energy": (paid - plan.energy) * row.lbmp}
 
     def imbalance(self):

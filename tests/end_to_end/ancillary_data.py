@@ -283,7 +283,7 @@ class Area:
             price = self.figure(90 * step - 130, 90 * step - 50)
             row = self.add("regulation_energy_bids", unit=name, step=step, hour=hour, up_to=top, price=price)
             row.reference = self.figure(20, 110)
-        for number, (start, end) in enumerate(self.intervals[hour] if on_line else [(hour, hour + HOUR)]):
+        for number, (start, end) in enumerate(self.intervals[hour]):
             row = self.add("regulation_intervals", unit=name, start=start, end=end, lbmp=self.figure(-5, 130))
             row.real_time = self.random.choice([plan.regulation] * 3 + [0, 15, 35]) if regulates else 0
             row.basepoint = self.figure(92, 115, 1) if on_line else 0
@@ -294,7 +294,7 @@ class Area:
                 has_market,
             )
             if not self.is_smd2:
-                row.replaced = self.random.choice([0, Fraction(2, 5), 1])
+                row.replaced = self.random.choice([0, 40, 100])
                 if date_of(start) < self.day(8):
                     row.posted_index = Fraction(93, 100)
             if on_line:
@@ -310,9 +310,7 @@ class Area:
             row.posted_unit_index = self.figure(60, 110, 0) / 100
         if not self.is_smd2:
             row.posted_ramp = row.basepoint + self.figure(-3, 3)
-            row.posted_on_control = (
-                self.random.choice([1, 1, 1, Fraction(3, 4), 0]) if row.real_time else None
-            )
+            row.posted_on_control = self.random.choice([100, 100, 100, 75, 0]) if row.real_time else None
 
     def scans(self, row):
         """The signal wanders and sometimes jumps, and the output trails it."""

@@ -283,7 +283,7 @@ class Area:
             price = self.figure(90 * step - 130, 90 * step - 50)
             row = self.add("regulation_energy_bids", unit=name, step=step, hour=hour, up_to=top, price=price)
             row.reference = self.figure(20, 110)
-        for number, (start, end) in enumerate(self.intervals[hour]):
+        for number, (start, end) in enumerate(self.intervals[hour] if on_line else [(hour, hour + HOUR)]):
             row = self.add("regulation_intervals", unit=name, start=start, end=end, lbmp=self.figure(-5, 130))
             row.real_time = self.random.choice([plan.regulation] * 3 + [0, 15, 35]) if regulates else 0
             row.basepoint = self.figure(92, 115, 1) if on_line else 0
@@ -379,7 +379,7 @@ class Area:
             )
             self.post_highest_bids()
             self.merit_order()
-        for name in zones:
+        for name in [*zones, "Gorge"]:
             for market in ("day_ahead", "real_time"):
                 for day in sorted({date_of(hour) for hour in self.busy}):
                     row = self.add("reserve_guarantees", resource=name, market=market, date=day)

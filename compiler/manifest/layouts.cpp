@@ -122,8 +122,8 @@ class LayoutReader {
     for (const auto& [key, id] : aids) {
       if (const toml::node* node = section_.get(key)) add_headings(id, *node);
     }
-    layout_.hours_end =
-        section_.contains("hour_ending") || (section_.contains("time_column") && layout_.stamps_end);
+    layout_.hours_end = layout_.hours_end || section_.contains("hour_ending") ||
+                        (section_.contains("time_column") && layout_.stamps_end);
     if (section_.contains("hour_ending") && section_.contains("hour_beginning"))
       refuse("hour_beginning", "set `hour_ending` or `hour_beginning`, not both");
     if (section_.contains("time_column") &&

@@ -18,16 +18,17 @@ struct Twins {
   std::u32string_view others;
 };
 
-constexpr std::array<Twins, 22> twins{{
+constexpr std::array<Twins, 23> twins{{
     {'a', U"АаΑαÀÁÂÃÄÅàáâãäå"},
     {'b', U"ВвΒ"},
     {'c', U"СсÇç"},
     {'d', U"ԁ"},
     {'e', U"ЕеΕÈÉÊËèéêë"},
     {'h', U"НнΗһ"},
+    {'i', U"ІіΙιıÌÍÎÏìíîï"},
     {'j', U"Јј"},
     {'k', U"КкΚκ\u212A"},
-    {'l', U"i1|ІіΙιıÌÍÎÏìíîï"},
+    {'l', U"1|"},
     {'m', U"МмΜ"},
     {'n', U"ΝÑñ"},
     {'o', U"0ОоΟοÒÓÔÕÖØòóôõöø"},

@@ -104,7 +104,9 @@ class Brackets(Reading):
             with self.subTest(heading):
                 self.assertEqual(self.rows(*case(heading)), [f"07-01 {start}-04,3"])
         self.assertEqual(self.rows(HOURLY, "", case("Start (UTC)")[2]), ["07-01 08:00-04,3"])
-        for heading in "Start (EST)", "Start (CET/CEST)", "Start (PT)":
+        self.assertIn("`time_zone`", self.refusal(HOURLY, "", case("Start (EST)")[2]))
+        self.assertRegex(self.run_on(*case("Start (EST)")).stderr, r"(?s)warning\[bad-time\].*`time_zone`")
+        for heading in "Start (CET/CEST)", "Start (PT)":
             self.assertIn("`time_zone`", self.refusal(*case(heading)))
         self.assertEqual(self.rows(*case("Start (EST)", 'time_zone = "UTC-05:00"')), ["07-01 13:00-04,3"])
         self.assertEqual(self.rows(*case("Start (EST)", cell="2025-07-01 12:00Z")), ["07-01 08:00-04,3"])
@@ -115,6 +117,7 @@ class Doubts(Reading):
     def test_keys_that_look_alike_and_a_row_of_totals(self):
         table = "key meter: text  input use: kWh"
         messages = self.run_on(table, "", "meter,use\nNorth 1,10\nnorth_1,20\nTotal:,30\n").stderr
+        self.assertIn("warning[doubtful-key]", messages)
         self.assertIn('"North 1" and "north_1"', messages)
         self.assertIn("looks like a row of totals", messages)
         self.assertEqual(self.run_on(table, "", "meter,use\n1-23,1\n12-3,2\nTotal Gas,3\n").stderr, "")
@@ -133,6 +136,7 @@ class Doubts(Reading):
         layout = 'stamps = "ending"\ncolumns.start = "Ends"\ncolumns.use = "Usage"'
         messages = self.run_on(HOURLY + " optional", layout, "start,Usage\n2025-01-01 01:00,1\n").stderr
         self.assertIn("not in layout `x`", messages)
+        self.assertIn("[other-layout]", messages)
         self.assertEqual(self.run_on(HOURLY, layout, "start,use\n2025-01-01 01:00,1\n").stderr, "")
 
 
@@ -265,6 +269,7 @@ class Shapes(Reading):
         text = "start,use\n2025-01-01 00:00,1\n"
         for footer in "\nSource: the publisher\n", ',\n"Made on May 1, 2025",\nEnd\n':
             self.assertEqual(self.rows(HOURLY, "", text + footer), ["01-01 00:00-05,1"])
+            self.assertIn("note[passed-over]", self.run_on(HOURLY, "", text + footer).stderr)
         self.assertIn('footer = "Source:"', self.refusal(HOURLY, "", text + "Source: the publisher\n"))
         self.assertEqual(len(self.rows(HOURLY, 'footer = "Source:"', text + "Source: us\n1,2,3\n")), 1)
         self.assertIn("bad-row", self.refusal(HOURLY, "", text + "\n2025-01-01 01:0"))
@@ -388,7 +393,8 @@ class Formats(Reading):
             self.TABLE, "", self.book([["k", "x"], ["A", 1], ["B", 2]], prepare=prepare), name="in.xlsx"
         )
         self.assertEqual(result.stdout, "k,x\nA,1\nB,2\n")
-        self.assertRegex(result.stderr, r"(?s)warning\[hidden-rows\].*:3")
+        self.assertIn("warning[hidden-rows]", result.stderr)
+        self.assertIn(":3", result.stderr)
 
     def test_every_part_of_a_table_with_a_long_name(self):
         name = "settlement_interval_totals_by_party"

@@ -104,7 +104,7 @@ class InputFiles(Case):
             (ambiguous, "could have a decimal comma or a thousands comma"),
             ("name;start;load;cost\nA;2020-01-01;1,5;5.25\n", "does not have the file's decimal mark"),
             (CLEAN.replace("2000", '"20,00"'), "does not have the file's decimal mark"),
-            (CLEAN.replace("2000", "$2000"), "is not a number"),
+            (CLEAN.replace("2000", "$2000"), "is in $, but the column is in MW"),
             (CLEAN.replace("-1200.5", "(-5)"), "is not a number"),
             (CLEAN.replace("2000", "nan"), "has no value"),
             (CLEAN.replace("load", "Load (MWh)"), "is in MWh, but `load` is in MW"),

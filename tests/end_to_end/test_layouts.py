@@ -148,7 +148,7 @@ class Layouts(Case):
         self.pack(ONE, 'columns.a = "Demand"')
         self.assertIn("unit-mismatch", self.messages(text))
         self.pack(ONE, 'columns.a = "Demand (kWh)"')
-        self.assertEqual(self.lines(text), ["2020-01-01T00:00:00-05:00 500"])
+        self.assertEqual(self.lines(text), ["2020-01-01T00:00:00-05:00 0.5"])
 
     def test_filters(self):
         self.pack(ONE, 'only.zone = "Québec"\nskip.start = "End of Report"')

@@ -102,7 +102,7 @@ class RuleBook(Case):
               from 1000000 MW = $3000000/MW
               sloping to 2000000 MW = $0/MW
             }
-            amend rule t.price: $/MW { from 2022-01-01 = min(unamended, sloped(a)) }""",
+            amend rule t.price: $/MW { from 2022-01-01 = min($9/MW, sloped(a)) }""",
         )
         seen = self.look(
             "ours",

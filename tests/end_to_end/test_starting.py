@@ -64,7 +64,8 @@ class Starting(Case):
         self.assertEqual(self.table("p", "hours", hours="filled.csv")[0]["charge"], "25.00")
         self.assertIn("`--template hours`", self.tariffc("run", "p", "--template", "days", status=2).stderr)
         self.assertIn("did you mean `hours`", self.tariffc("run", "p", "--template", "hour", status=2).stderr)
-        self.tariffc("run", "p", "--template", "hours", "--out", "out", status=2)
+        self.tariffc("run", "p", "--template", "hours", "--out", "out")
+        self.assertEqual((self.folder / "out/hours.csv").read_text(), headings)
 
     def test_list(self):
         packs = json.loads(self.tariffc("list", "--format", "json").stdout)["packs"]
@@ -91,7 +92,7 @@ class Completion(Case):
         "tariffc reco": "tariffc reconcile",
         "tariffc run caiso-b": "tariffc run caiso-bcr",
         "tariffc run my-": "tariffc run my-pack/",
-        "tariffc run my-pack --keep": "tariffc run my-pack --keep-going",
+        "tariffc run my-pack --keep-g": "tariffc run my-pack --keep-going",
         "tariffc run my-pack --engine r": "tariffc run my-pack --engine reference",
         "tariffc run my-pack --table=d": "tariffc run my-pack --table=days",
         "tariffc run my-pack --input h": "tariffc run my-pack --input hours=",

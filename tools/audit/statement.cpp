@@ -144,12 +144,13 @@ std::vector<ColumnId> look_ups_of(const Program& program, TableId table) {
 
 }  // namespace
 
-Statement add_statement(Program& program, TableId table, std::vector<Input>& files) {
+Statement add_statement(Program& program, TableId table, std::vector<Input>& files, bool may_have_no_rule) {
   const std::vector<ColumnId> rules = program.columns_of(table, Role::rule);
   const std::vector<ColumnId> inputs = program.columns_of(table, Role::input);
   const bool has_only_inputs =
-      rules.empty() || (!inputs.empty() && add_twin(program, table, rules, files, false).ours.empty() &&
-                        !add_twin(program, table, inputs, files, false).ours.empty());
+      rules.empty() ||
+      (may_have_no_rule && !inputs.empty() && add_twin(program, table, rules, files, false).ours.empty() &&
+       !add_twin(program, table, inputs, files, false).ours.empty());
   return add_twin(program, table, has_only_inputs ? inputs : rules, files, true);
 }
 

@@ -12,9 +12,9 @@ struct Statement {
 };
 
 /// Adds an input table with the keys, time and layouts of `table`, and points `files` at it. The figures are
-/// those of its rules; or of its inputs, if the files have none of those. Throws a `Refusal` if they have
-/// nothing to compare.
-Statement add_statement(Program& program, TableId table, std::vector<Input>& files);
+/// those of its rules; or of its inputs, if it has none, or the files have none and may. Throws a `Refusal`
+/// if they have nothing to compare.
+Statement add_statement(Program& program, TableId table, std::vector<Input>& files, bool may_have_no_rule);
 
 /// The same, for all that the files may show of how those figures came about: rules, inputs, and what the
 /// rules look up, under the name that it has in its own table.

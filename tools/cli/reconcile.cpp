@@ -68,7 +68,7 @@ Status reconcile(const Program& original, const Options& options, const Console&
   Request request{dating_of(program, options), inputs_of(program, options)};
   StatementFiles statements = statements_of(program, options);
   for (auto& [table, files] : statements) {
-    const audit::Statement statement = audit::add_statement(program, table, files);
+    const audit::Statement statement = audit::add_statement(program, table, files, statements.size() > 1);
     request.inputs.insert(request.inputs.end(), files.begin(), files.end());
     request.outputs.insert(request.outputs.end(),
                            {{table, statement.ours}, {statement.table, statement.theirs}});

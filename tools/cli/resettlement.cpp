@@ -218,7 +218,7 @@ class Resettlement {
         std::vector<Input> files = expand(none, path, ledger.table().name);
         for (Input& file : files) file.is_plain_csv = !file.is_sheet;
         const audit::Statement statement =
-            audit::add_statement(rules, program(side).find_table(ledger.table().name), files);
+            audit::add_statement(rules, program(side).find_table(ledger.table().name), files, false);
         request.inputs.insert(request.inputs.end(), files.begin(), files.end());
         Output& twin = wanted.emplace_back(Output{statement.table});
         for (const ColumnId id : ours) {

@@ -26,12 +26,25 @@ struct Change {
   std::function<void()> make;
 };
 
+/// Where the pack starts. To move that would refuse a day's rows, but could give no wrong figure.
+Date first_date_of(const ParsedPack& parsed) {
+  Date first = std::numeric_limits<Date>::max();
+  for (const Revision& revision : parsed.pack.program.revisions)
+    first = std::min(first, revision.effective.value_or(first));
+  for (const syntax::Definition& definition : parsed.tree.definitions) {
+    for (const syntax::Version& version : definition.versions)
+      first = std::min(first, parse_date(version.from.text).value_or(first));
+  }
+  return first;
+}
+
 /// The changes that can be made to a tree, in an order that is the same for every copy of it.
 class Changes {
  public:
   Changes(ParsedPack& parsed, const Sources& sources, Probe probe) : sources_(sources), probe_(probe) {
     syntax::Tree& tree = parsed.tree;
     std::set<std::string> starts;
+    const Date first = first_date_of(parsed);
     for (syntax::Definition& definition : tree.definitions) {
       for (syntax::Version& version : definition.versions) {
         const std::string& keyword = definition.keyword.text;
@@ -40,12 +53,13 @@ class Changes {
                                               : keyword == "require" ? "requirement"
                                                                      : keyword));
         visit(version.formula);
-        if (const auto date = parse_date(version.from.text)) reword(version.from, format_date(*date + 1));
+        if (const auto date = parse_date(version.from.text); date > first)
+          reword(version.from, format_date(*date + 1));
         starts.insert(version.from.text);
       }
     }
     for (Revision& revision : parsed.pack.program.revisions) {
-      if (revision.proposed || !starts.contains(revision.name)) continue;
+      if (revision.proposed || !starts.contains(revision.name) || revision.effective == first) continue;
       add(Probe::mutation, revision.span,
           fmt::format("no example fails if `{}` takes effect a day later", revision.name),
           [&revision] { ++*revision.effective; });

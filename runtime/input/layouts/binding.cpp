@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "runtime/input/cells/stamps.h"
 #include "runtime/input/layouts/headings.h"
 #include "runtime/messages/wording.h"
 #include "runtime/tables/context.h"
@@ -237,6 +238,17 @@ class Binder {
       return;
     Layout& own = binding.clocks[column] = layout_;
     std::tie(own.zone, own.zone_doubt) = zone_named(name, program_.zone, layout_.zone);
+    // A layout that lists such a heading has always read it on the pack's clocks, which may well be right.
+    const auto names_zone = [&](const std::string& it) { return it.find(name) != std::string::npos; };
+    if (own.zone_doubt.empty() || layout_.zone || std::ranges::none_of(names_of(id), names_zone) ||
+        !program_.zone.offset_named(name, recently))
+      return;
+    binding.notices.push_back(
+        warning(Code::bad_time, fmt::format("`{}` {}", program_.columns[column].name, own.zone_doubt))
+            .in(here(position + 1))
+            .note("it is read by those clocks")
+            .note(zone_advice(program_.zone)));
+    own.zone_doubt.clear();
   }
 
   void take_unit(Binding& binding, ColumnId id, size_t position) {

@@ -266,7 +266,6 @@ std::optional<Unit> Brackets::fit(const Program& program, const Unit& declared, 
 
 std::pair<std::optional<Zone>, std::string> zone_named(const std::string& name, const Zone& of_pack,
                                                        const std::optional<Zone>& of_layout) {
-  constexpr WallTime recently = 1'704'067'200;  // 2024-01-01
   const auto zone = name.starts_with("UTC") || name.size() > 9 ? Zone::load(name) : std::nullopt;
   const auto offset_of = [](const Zone& it) { return it.stretch_at(recently).offset; };
   if (zone && of_layout && offset_of(*zone) != offset_of(*of_layout))

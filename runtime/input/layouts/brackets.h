@@ -5,6 +5,9 @@
 
 namespace tariffc {
 
+/// When a zone's names are looked up: 2024-01-01.
+constexpr WallTime recently = 1'704'067'200;
+
 /// The unit that a text such as `$/MWHr` names, in the pack's own words.
 std::optional<Unit> unit_named(const Program& program, std::string_view name);
 

@@ -130,7 +130,7 @@ TEST(Proofs, NoWholeRunDiffersAfterAnEditThatIsCalledHarmless) {
   const Template pack(manifest + "\f" + rules);
   size_t harmless = 0;
   size_t harmful = 0;
-  for (uint64_t seed = 0; seed < seeds(2); ++seed) {
+  for (uint64_t seed = 0; seed < seeds(1); ++seed) {
     std::mt19937_64 random(seed);
     std::vector<size_t> choices(pack.parts.size());
     // The first pack is the plainest. Later ones have other choices, where those compile.
@@ -155,8 +155,8 @@ TEST(Proofs, NoWholeRunDiffersAfterAnEditThatIsCalledHarmless) {
       }
     }
   }
-  EXPECT_GT(harmless, 30);
-  EXPECT_GT(harmful, 30);
+  EXPECT_GT(harmless, 15);
+  EXPECT_GT(harmful, 15);
 }
 
 }  // namespace

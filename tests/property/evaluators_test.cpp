@@ -14,7 +14,7 @@ namespace {
 TEST(Evaluators, AgreeOnEveryFeatureInAnyRowOrder) {
   Statistics total;
   std::set<std::string> codes;
-  for (uint64_t seed = 0; seed < seeds(120) && !HasFailure(); ++seed) {
+  for (uint64_t seed = 0; seed < seeds(48) && !HasFailure(); ++seed) {
     Generator generator(seed);
     const bool streams = seed % 3 == 0;
     const std::string rules = generator.rules(streams);

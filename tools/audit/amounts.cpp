@@ -32,4 +32,16 @@ std::vector<ColumnId> bottom_lines(const Program& program, std::vector<ColumnId>
   return columns;
 }
 
+std::vector<ColumnId> nearest_behind(const Program& program, const std::vector<ColumnId>& totals,
+                                     const std::vector<ColumnId>& columns) {
+  std::vector<ColumnId> found;
+  reachable(program.columns.size(), totals, [&](ColumnId id) {
+    if (std::ranges::count(columns, id) == 0) return dependencies_of(program, id);
+    found.push_back(id);
+    return std::vector<ColumnId>{};
+  });
+  make_set(found);
+  return found;
+}
+
 }  // namespace tariffc::audit

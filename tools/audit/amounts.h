@@ -15,4 +15,8 @@ std::vector<bool> columns_behind(const Program& program, ColumnId column);
 /// and failing that for all.
 std::vector<ColumnId> bottom_lines(const Program& program, std::vector<ColumnId> columns);
 
+/// The first of `columns` that each way back from `totals` comes to, which may be one of those itself.
+std::vector<ColumnId> nearest_behind(const Program& program, const std::vector<ColumnId>& totals,
+                                     const std::vector<ColumnId>& columns);
+
 }  // namespace tariffc::audit

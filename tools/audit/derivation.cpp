@@ -53,7 +53,6 @@ class Deriver {
     step.version = describe(program_, *version);
     step.citation = version->citation;
     step.source = place_of(program_.sources, version->text);
-    step.formula = excerpt(program_.sources, version->text);
     fill_in(step, *version, add_reads(step, version->formula, place, depth), place.evaluator);
     if (step.formula == step.value) step.formula.clear();
     for (const Failure& cause :
@@ -160,7 +159,7 @@ class Deriver {
       for (const RowIndex row : rows) step.steps.push_back(contribution(row));
     } else if (!rows.empty()) {
       const Frame& frame = reference_.table(inner).frame;
-      for (const RowIndex row : std::set{rows.front(), rows.back()}) {
+      for (const RowIndex row : rows.size() == 1 ? rows : std::vector{rows.front(), rows.back()}) {
         const std::string line =
             describe(step.lines.emplace_back(context_.place_of(inner, frame.origins[row])));
         step.notes.push_back(fmt::format("{}{}{}",
@@ -206,9 +205,32 @@ class Deriver {
     return step;
   }
 
+  /// Each run of the cases that were not taken, if the formula has too many to read.
+  std::vector<std::pair<Span, std::string>> cases_left_out(const Version& version,
+                                                           const std::set<NodeId>& taken) const {
+    constexpr ptrdiff_t most_cases = 8;
+    std::vector<Mention> cases;
+    std::ranges::copy_if(version.mentions, std::back_inserter(cases), [&](const Mention& it) {
+      return it.is == Mention::Is::chosen_case && !taken.contains(it.node);
+    });
+    if (std::ssize(cases) <= most_cases) return {};
+    std::ranges::sort(cases, {}, [](const Mention& it) { return it.span.begin; });
+    std::vector<std::pair<Span, std::string>> runs;
+    for (const Mention& each : cases) {
+      if (!runs.empty() && each.span.begin < runs.back().first.end) continue;
+      Span gap = each.span;
+      gap.end = std::exchange(gap.begin, runs.empty() ? gap.begin : runs.back().first.end);
+      if (runs.empty() || !one_line(program_.sources, gap).empty()) runs.emplace_back(each.span, "…");
+      runs.back().first.end = each.span.end;
+    }
+    return runs;
+  }
+
   void fill_in(Step& step, const Version& version, const std::set<NodeId>& taken,
                RowEvaluator& evaluator) const {
-    std::vector<std::pair<Span, std::string>> values;
+    std::vector<std::pair<Span, std::string>> values = cases_left_out(version, taken);
+    step.formula = excerpt(program_.sources, version.text, values);
+    const size_t left_out = values.size();
     for (const auto& [is, span, node, type] : version.mentions) {
       if (!taken.contains(node)) continue;
       const Node& it = program_.nodes[node];
@@ -226,7 +248,7 @@ class Deriver {
     std::ranges::sort(values, {},
                       [](const auto& each) { return std::pair(each.first.begin, ~each.first.end); });
     step.filled = excerpt(program_.sources, version.text, values);
-    if (values.empty() || step.filled == step.value) step.filled.clear();
+    if (values.size() == left_out || step.filled == step.value) step.filled.clear();
   }
 
   Context& context_;

@@ -140,7 +140,7 @@ Json add_adjustments(report::Document& document, const std::deque<Ledger>& ledge
   for (const Ledger& ledger : ledgers) {
     const Adjuster adjuster(ledger, split);
     for (size_t column = 0; column < ledger.columns.size(); ++column) {
-      if (std::ranges::count(last, ledger.columns[column]) > 0)
+      if (!ledger.entries.empty() && std::ranges::count(last, ledger.columns[column]) > 0)
         adjuster.add_figures(
             ledger.total(), column,
             headline.rows.emplace_back(1, ledger.table().name + "." + adjuster.title_of(column)));
@@ -148,10 +148,22 @@ Json add_adjustments(report::Document& document, const std::deque<Ledger>& ledge
   }
   if (!headline.rows.empty()) document.blocks.emplace_back(std::move(headline));
   if (moves) document.blocks.emplace_back(report::Paragraph{methods[static_cast<size_t>(split)]});
+  // The bottom lines come first, and then the amounts by the day or more finely that go straight into them.
+  std::erase_if(all, [&](ColumnId id) {
+    const Table& table = ledgers[0].program.tables[ledgers[0].program.columns[id].table];
+    return !table.has_time() || (table.timing == Timing::regular && table.grain.months > 0);
+  });
+  std::vector<ColumnId> shown = ledgers.empty() ? all : audit::nearest_behind(ledgers[0].program, last, all);
+  shown.insert(shown.end(), last.begin(), last.end());
+  std::vector<const Ledger*> sorted;
+  std::ranges::transform(ledgers, std::back_inserter(sorted), [](const Ledger& it) { return &it; });
+  for (const auto* first : {&std::as_const(shown), &last}) {
+    std::ranges::stable_partition(sorted, [&](const Ledger* it) {
+      return std::ranges::find_first_of(it->columns, *first) != it->columns.end();
+    });
+  }
   Json tables = Json::array();
-  for (const Ledger& ledger : ledgers)
-    tables.push_back(
-        Adjuster(ledger, split).add(document, audit::bottom_lines(ledger.program, ledger.columns)));
+  for (const Ledger* ledger : sorted) tables.push_back(Adjuster(*ledger, split).add(document, shown));
   return tables;
 }
 

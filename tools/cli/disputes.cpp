@@ -131,6 +131,9 @@ void Disputes::choose_evidence() {
     refuse_call(fmt::format("{} figures that differ fit, and a page of evidence has {} at most",
                             chosen.size(), most_evidence),
                 "add a `--row`");
+  const auto is_money = [&](size_t item) { return program_.is_money(disputes_[item].cell.column); };
+  if (options_.row.empty() && std::ranges::any_of(chosen, is_money))
+    std::erase_if(chosen, std::not_fn(is_money));
   if (options_.row.empty()) chosen.resize(std::min(chosen.size(), usual_evidence));
   for (const size_t item : chosen) disputes_[item].wants_evidence = true;
 }

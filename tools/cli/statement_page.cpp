@@ -148,7 +148,7 @@ void StatementPage::add_charts(std::vector<report::Block>& blocks) const {
     if (!timed.empty()) break;
   }
   std::multimap<double, report::Bars, std::greater<>> charts;
-  for (const ColumnId id : audit::bottom_lines(program_, timed)) {
+  for (const ColumnId id : audit::nearest_behind(program_, bottom_lines_, timed)) {
     const Ledger& ledger = *std::ranges::find(ledgers_, program_.columns[id].table, &Ledger::table_id);
     const auto column = std::ranges::find(ledger.columns, id) - ledger.columns.begin();
     const auto days = ledger.regrouped([](const Ledger::Entry& it) { return Ledger::Entry{{}, it.second}; });
@@ -180,7 +180,7 @@ void StatementPage::add_charts(std::vector<report::Block>& blocks) const {
 void StatementPage::add_derivations(std::vector<report::Block>& blocks, Options options,
                                     const Console& console, Jit& jit) const {
   constexpr size_t most_derivations = 3;
-  constexpr size_t most_rows = 200'000;
+  constexpr size_t most_rows = 1'000'000;
   std::multimap<Rational, audit::Question, std::greater<>> largest;
   for (const Ledger& ledger : ledgers_) {
     std::vector<Ledger::Large> sorted = ledger.largest;
@@ -217,7 +217,7 @@ void StatementPage::add_derivations(std::vector<report::Block>& blocks, Options 
     std::atomic<size_t> held = 0;
     request.select = [&, select = request.select](Context& context, const Frame& batch) {
       std::vector<RowIndex> rows = select(context, batch);
-      if ((held += rows.size()) > most_rows) refuse_call("they rest on more than 200,000 rows");
+      if ((held += rows.size()) > most_rows) refuse_call("they rest on more than a million rows");
       return rows;
     };
     options.engine = "reference";
@@ -241,6 +241,7 @@ report::Document StatementPage::document(const Outcome& outcome, const Options& 
   std::vector<std::string> totals;
   std::vector<const Ledger*> shown;
   for (const Ledger& ledger : ledgers_) {
+    if (ledger.entries.empty()) continue;
     for (size_t i = 0; i < ledger.columns.size(); ++i) {
       if (is_bottom_line(ledger.columns[i]))
         totals.push_back(fmt::format("`{}` comes to {}", program_.full_name(ledger.columns[i]),

@@ -25,6 +25,7 @@ small, .note { color: #566170; font-size: 13px } .note { margin: 0 }
 .good { color: #17622f } .bad { color: #a3231b } .unsure { color: #7d5600 }
 table { border-collapse: collapse; margin: .6rem 0 } tr, figure, .sides { break-inside: avoid }
 th, td { padding: .2rem .7rem; border-bottom: 1px solid #e4e8ee; text-align: left; vertical-align: top }
+.whole { white-space: nowrap }
 th { font-size: 13px; color: #566170 } .r { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 .c { font: 11px ui-monospace, monospace; overflow-wrap: anywhere; max-width: 26rem; user-select: all }
 .sides { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: .8rem } .sides > div { min-width: 0 }
@@ -170,6 +171,10 @@ class Writer {
       std::string text = escape_markup(cell.on_page.empty() ? cell.text : cell.on_page);
       // A closing bracket hangs out of its column, so that the digits line up.
       const bool is_credit = grid.alignment[i] == 'r' && text.starts_with('(');
+      // A date or a month is not to be broken at its hyphens.
+      if (grid.alignment[i] == 'l' && text.size() > 4 && text[4] == '-' &&
+          text.find(' ') == std::string::npos)
+        text = fmt::format(R"(<span class="whole">{}</span>)", text);
       if (!cell.link.empty()) text = fmt::format(R"(<a href="#{}">{}</a>)", escape_markup(cell.link), text);
       out += fmt::format(R"(<{0} class="{1}{2}{3}{4}">{5}</{0}>)", tag, grid.alignment[i],
                          is_credit ? " credit" : "", cell.tone == Tone::plain ? "" : " ", class_of(cell.tone),

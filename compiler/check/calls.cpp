@@ -269,6 +269,24 @@ Term check_function_call(const Scope& scope, const Expression& call, const synta
   return inline_body(scope, function, call.span, arguments, variables);
 }
 
+/// A pack's own function hides a standard one, which must not change the rules of the pack that it extends.
+void require_not_hidden_from_base(Checker& checker, const Word& call, const Word& declared) {
+  const Sources& sources = checker.program.sources;
+  if (checker.in_library(declared.span) ||
+      sources[declared.span.file].contributor >= sources[call.span.file].contributor)
+    return;
+  if (checker.functions.find(call.text, {true}) == nullptr &&
+      std::ranges::count(builtin_names(), call.text) == 0)
+    return;
+  checker.reject(
+      error(Code::duplicate_name,
+            fmt::format("this would take the place of the standard `{}` in the pack that is extended",
+                        call.text))
+          .at(declared.span)
+          .at(call.span, "which calls it here")
+          .note("give it another name"));
+}
+
 }  // namespace
 
 Expansion::Expansion(const Scope& caller, const void* declaration, const Word& name, Span call)
@@ -332,6 +350,7 @@ Term check_call(const Scope& scope, const Expression& call) {
   const Word& name = call.word;
   if (const syntax::Curve* curve = find_curve(scope, name)) return check_curve_value(scope, call, *curve);
   if (const auto* function = checker.functions.find(name.text, checker.home_of(name.span))) {
+    require_not_hidden_from_base(checker, name, (*function)->name);
     return check_function_call(scope, call, **function);
   }
   if (name.text == "integral") return check_integral(scope, call);

@@ -158,7 +158,13 @@ class LayoutReader {
 
   void add_unit(ColumnId id, const toml::node& node) {
     const Column& column = program_.columns[id];
-    const auto unit = unit_for(program_, node.value_or(std::string()), column.type.unit);
+    const std::string name = node.value_or(std::string());
+    auto unit = unit_for(program_, name, column.type.unit);
+    // The mean power over a row, for its energy.
+    if (!unit && table_.timing == Timing::regular && table_.grain.fits_in({seconds_per_hour})) {
+      unit = unit_for(program_, name + "*h", column.type.unit);
+      if (unit) unit->factor = unit->factor * table_.grain.seconds / seconds_per_hour;
+    }
     if (unit && column.type.kind == Kind::number) {
       layout_.units[id] = *unit;
     } else {

@@ -18,17 +18,16 @@ struct Twins {
   std::u32string_view others;
 };
 
-constexpr std::array<Twins, 23> twins{{
+constexpr std::array<Twins, 22> twins{{
     {'a', U"АаΑαÀÁÂÃÄÅàáâãäå"},
     {'b', U"ВвΒ"},
     {'c', U"СсÇç"},
     {'d', U"ԁ"},
     {'e', U"ЕеΕÈÉÊËèéêë"},
     {'h', U"НнΗһ"},
-    {'i', U"ІіΙιıÌÍÎÏìíîï"},
     {'j', U"Јј"},
     {'k', U"КкΚκ\u212A"},
-    {'l', U"1|"},
+    {'l', U"i1|ІіΙιıÌÍÎÏìíîï"},
     {'m', U"МмΜ"},
     {'n', U"ΝÑñ"},
     {'o', U"0ОоΟοÒÓÔÕÖØòóôõöø"},
@@ -74,6 +73,8 @@ char32_t folded(char32_t code) {
 }  // namespace
 
 std::string likeness_of(std::string_view text) {
+  // Keys that run through the alphabet are meant to have both `i` and `l`.
+  if (text == "i" || text == "I") return "i";
   // A spreadsheet drops the leading zeros of what looks like a number.
   if (text.find_first_not_of("0123456789") == std::string_view::npos)
     text.remove_prefix(std::min(text.find_first_not_of('0'), text.size()));

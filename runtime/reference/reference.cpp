@@ -8,9 +8,18 @@
 
 namespace tariffc {
 
+Reference::Reference(Reference& actual, std::function<std::optional<Value>(ColumnId, size_t)> instead)
+    : context_(actual.context_), needs_(actual.needs_), actual_(&actual), instead_(std::move(instead)) {}
+
 HeldTable& Reference::table(TableId id) {
   if (const auto found = tables_.find(id); found != tables_.end()) return found->second;
   const Table& declared = context_.program.tables[id];
+  if (actual_ != nullptr) {
+    HeldTable& rows = tables_[id] = actual_->table(id);
+    std::erase_if(rows.frame.columns,
+                  [&](const auto& it) { return context_.program.columns[it.first].role > Role::input; });
+    return rows;
+  }
   if (declared.source == none) return tables_[id] = read_(id);
   std::vector<const Frame*> sources;
   FailureId not_given = no_failure;
@@ -50,6 +59,7 @@ RowEvaluator Reference::row(TableId id, size_t row) {
 std::optional<Value> Reference::fetch(ColumnId id, size_t row) {
   const Column& column = context_.program.columns[id];
   if (column.table == none) return std::nullopt;
+  if (auto value = instead_ ? instead_(id, row) : std::nullopt) return value;
   if (const Frame& frame = table(column.table).frame; frame.has(id)) return frame[id].get(row);
   if (column.role != Role::reduction) return std::nullopt;
   if (column.reduction.captures.empty()) return reduce(id, row);

@@ -18,6 +18,10 @@ class Reference {
   Reference(Context& context, const Needs& needs, std::function<HeldTable(TableId)> read)
       : context_(context), needs_(needs), read_(std::move(read)) {}
 
+  /// The same rows, but with another value in each cell for which `instead` gives one. `actual` must outlive
+  /// it.
+  Reference(Reference& actual, std::function<std::optional<Value>(ColumnId, size_t)> instead);
+
   /// The table's rows, with every cell of `columns` filled in.
   const Frame& compute(TableId table, const std::vector<ColumnId>& columns);
 
@@ -57,6 +61,8 @@ class Reference {
   Context& context_;
   const Needs& needs_;
   std::function<HeldTable(TableId)> read_;
+  Reference* actual_ = nullptr;
+  std::function<std::optional<Value>(ColumnId, size_t)> instead_;
   std::map<TableId, HeldTable> tables_;
   std::map<ColumnId, Reducing> reductions_;
   std::set<int32_t> unrolled_;

@@ -172,7 +172,8 @@ Mark take_mark(std::string_view& text) {
 }
 
 std::optional<std::array<std::string_view, 2>> split_range(std::string_view text) {
-  for (const std::string_view joint : {" to ", " - ", "\u2013", "/", "-"}) {
+  for (const std::string_view joint :
+       {" to ", " - ", "\u00A0to\u00A0", "\u00A0-\u00A0", "\u2013", "/", "-"}) {
     // A lone dash or stroke may be in a date, so it must come after a time of day or a bare hour.
     const size_t from = joint.size() > 1 || text.size() <= 5 ? 0 : text.find(':');
     const size_t at = from == std::string_view::npos ? from : text.find(joint, from);

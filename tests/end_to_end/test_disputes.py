@@ -74,6 +74,13 @@ class Causes(Settling):
             self.tariffc("reconcile", "pack", "--inputs=in", "--against=hours=hours.csv", status=1).stdout,
         )
 
+    def test_a_cause_is_not_blamed_for_more_than_it_explains(self):
+        self.state(metered=[11, 20, 30, 40], cost=[9100, 2000, 3000, 4000], Amount=[1, 2, 3, 4])
+        result = self.tariffc("reconcile", "pack", "--inputs=in", "--against=hours=hours.csv", status=1)
+        self.assertIn("$8,100.00 in 1 row, partly from `metered`", result.stdout)
+        self.assertIn("$8,000.00 is still not explained", result.stdout)
+        self.assertIn("no rule for their `Amount`", result.stderr)
+
     def test_an_input_on_a_branch_that_is_not_taken_is_no_cause(self):
         self.meter([10, 20, 30, 40], on="nyyy")
         self.state(metered=[11, 20, 30, 40], billed=[5, 20, 30, 40], cost=[500, 2000, 3000, 4000])
@@ -198,13 +205,34 @@ class StoredRuns(Settling):
             )
         self.tariffc("diff", "final", "final")
 
+    def test_a_charge_that_is_gone_is_given_back(self):
+        self.store("initial")
+        self.write("pack/rules.tariff", RULES.split("rule days.cost")[0] + "rule days.fee: $ = $7")
+        self.tariffc("run", "pack", "--inputs=in", "--out=final")
+        totals = {
+            each["column"]: Fraction(each["adjustment"])
+            for table in self.report("diff", "initial", "final")["adjustments"]
+            for each in table["totals"]
+            if table["table"] == "days"
+        }
+        self.assertEqual(totals, {"fee": 14, "cost": -10000})
+
+    def test_another_currency_or_an_edited_output_does_not_pass(self):
+        self.store("initial")
+        self.write("pack/rules.tariff", RULES.replace("$", "€"))
+        self.store("final")
+        self.assertTrue(self.report("diff", "initial", "final")["outputs_differ"])
+        shutil.copytree(self.folder / "final", self.folder / "copy")
+        self.write("copy/days.csv", "unit,date,cost\n")
+        self.assertIn("has been edited", self.tariffc("diff", "final", "copy", "--strict", status=1).stderr)
+
     def test_without_either_runs_inputs_it_is_not_split(self):
         self.store("initial")
         self.meter([10, 20, 30, 43])
         self.store("final", "--set=share=2")
         shutil.rmtree(self.folder / "in")
         report = self.report("diff", "initial", "final")
-        (total,) = report["adjustments"][-1]["totals"]
+        (total,) = next(it for it in report["adjustments"] if it["table"] == "days")["totals"]
         self.assertEqual((total["adjustment"], "data" in total), ("10600.00", False))
         self.assertIn("missing-input", [it["code"] for it in report["warnings"]])
 

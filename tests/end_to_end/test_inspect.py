@@ -43,10 +43,10 @@ FILES = [
         "2025-01-01T00:15:00-05:00,,0.25",
     ),
     (
-        'C,X\nI,A,PRICE,1,SETTLEMENTDATE,REGIONID,RRP\n'
+        "C,X\nI,A,PRICE,1,SETTLEMENTDATE,REGIONID,RRP\n"
         'D,A,PRICE,1,"2025/07/01 00:05:00",NSW1,80.5\nC,"END OF REPORT",4\n',
         {},
-        "NSW1,2025-07-01T00:00:00-04:00,80.5",
+        "NSW1,2025-06-30T10:00:00-04:00,80.5",
     ),
 ]
 
@@ -113,6 +113,38 @@ class Inspecting(Case):
             [last["resource"], last["hour"][:13], last["scheduled"], last["metered"]],
             ["A", "2024-07-14T23", "4", "5"],
         )
+
+    def test_units_and_zones_that_are_not_in_brackets(self):
+        self.write("p/pack.toml", 'name = "p"\ntime_zone = "America/New_York"')
+        self.write("p/r.tariff", "table t { time start every 15 min  input use: kWh }")
+        rows = "2025-07-01 12:00,8{0}\n2025-07-01 12:15,8{0}\n".format
+        for text, answers, expected in [
+            ("start,use_wh\n" + rows(""), {}, "12:00 0.008"),
+            ("start,Use in MWh\n" + rows(""), {}, "12:00 8000"),
+            ("start,Demand kW\n" + rows(""), {"units.use": "kW"}, "12:00 2"),
+            ("start,use,Unit\n" + rows(",Wh"), {}, "12:00 0.008"),
+            ("start,a,b,Unit\n" + rows(",9,Wh"), {"columns.use": "a", "units.use": "Wh"}, "12:00 0.008"),
+            ("All values in MWh\nstart,use\n" + rows(""), {}, "12:00 8000"),
+            ("Time zone: UTC\nstart,use\n" + rows(""), {}, "08:00 8"),
+            ("Times are EST\nstart,use\n" + rows(""), {"time_zone": "UTC-05:00"}, "13:00 8"),
+            ("Made 2025-07-02 09:00 EST\nstart,use\n" + rows(""), {}, "12:00 8"),
+            ("start,use,Clock\n" + rows(",UTC"), {}, "08:00 8"),
+            ("StartUTC,use\n" + rows(""), {}, "08:00 8"),
+            ("start,use\n(UTC),(MWh)\n" + rows(""), {}, "08:00 8000"),
+            ("From,use,Last revised\n" + rows(",2025-08-01 09:31"), {}, "12:00 8"),
+        ]:
+            with self.subTest(text[:24]):
+                self.write("in.csv", text)
+                asked = []
+                self.write(
+                    "mine.toml", answered(self.tariffc("inspect", "in.csv", "p").stdout, answers, asked)
+                )
+                first = self.table("p", "t", "--layout=mine.toml", t="in.csv")[0]
+                self.assertEqual(
+                    (f"{first['start'][11:16]} {first['use']}", asked), (expected, list(answers))
+                )
+        self.write("in.csv", "start,use\n2025-07-01 12:00,8\n2025-07-01 13:00,8\n")
+        self.assertIn("has a row every hour, but", self.tariffc("inspect", "in.csv", "p").stdout)
 
     def test_it_names_the_table_that_a_file_fits(self):
         sample = RULES / "miso-prices/sample/da_lmp.csv"

@@ -10,7 +10,7 @@ import unittest
 from pathlib import Path
 
 from harness import PROGRAM, RULES, Case
-from lsprotocol import types
+from lsprotocol import converters, types
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.client import LanguageClient
 from pygls.uris import to_fs_path
@@ -69,6 +69,24 @@ check hours.small = metered < cap otherwise "it is { metered }, at {prices.price
 """,
 }
 
+ABLE_EDITOR = {
+    "workspace": {
+        "didChangeWatchedFiles": {"dynamicRegistration": True},
+        "symbol": {"symbolKind": {"valueSet": list(range(1, 27))}},
+    },
+    "textDocument": {
+        "hover": {"contentFormat": ["markdown"]},
+        "completion": {
+            "completionItem": {"documentationFormat": ["markdown"]},
+            "completionItemKind": {"valueSet": list(range(1, 26))},
+        },
+        "documentSymbol": {"symbolKind": {"valueSet": list(range(1, 27))}},
+        "publishDiagnostics": {"versionSupport": True, "relatedInformation": True},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+        "rename": {"prepareSupport": True},
+    },
+}
+
 
 def position_in(text, offset):
     line = text[:offset].rsplit("\n", 1)[-1]
@@ -91,7 +109,9 @@ def edited(text, edits):
     return text
 
 
-class Editing(Case, unittest.IsolatedAsyncioTestCase):
+class Editor(Case, unittest.IsolatedAsyncioTestCase):
+    CAPABILITIES = ABLE_EDITOR
+
     async def asyncSetUp(self):
         self.pack = self.folder / "my päck #1"
         self.texts, self.versions, self.published, self.watching = dict(FILES), {}, {}, []
@@ -105,11 +125,8 @@ class Editing(Case, unittest.IsolatedAsyncioTestCase):
         await self.client.start_io(
             str(PROGRAM), "lsp", env={**os.environ, "XDG_CACHE_HOME": str(self.folder / "cache")}
         )
-        watching = types.DidChangeWatchedFilesClientCapabilities(dynamic_registration=True)
-        capabilities = types.ClientCapabilities(
-            workspace=types.WorkspaceClientCapabilities(did_change_watched_files=watching)
-        )
-        await self.client.initialize_async(types.InitializeParams(capabilities))
+        capabilities = converters.get_converter().structure(self.CAPABILITIES, types.ClientCapabilities)
+        self.server = await self.client.initialize_async(types.InitializeParams(capabilities))
         self.client.initialized(types.InitializedParams())
         self.open("rules.tariff")
 
@@ -178,6 +195,8 @@ class Editing(Case, unittest.IsolatedAsyncioTestCase):
             self.name_of(uri): edited(self.texts[self.name_of(uri)], edits) for uri, edits in changes.items()
         }
 
+
+class Editing(Editor):
     async def test_errors_follow_unsaved_edits_across_files(self):
         await self.problems("rules.tariff", 0)
         self.replace("data.tariff", "input price", "input pricé")
@@ -203,7 +222,7 @@ class Editing(Case, unittest.IsolatedAsyncioTestCase):
         shown = await self.hover(name, "= ‸cap")
         self.assertRegex(shown, "(?s)of test.*8 MWh.*as amended by ours.*9 MWh")
         place = await self.definition(name, "parameter ‸cap")
-        self.assertEqual(self.places([place]), [("rules.tariff", 1)])
+        self.assertEqual(self.places(place), [("rules.tariff", 1)])
 
     async def test_a_misspelt_name_has_a_quick_fix(self):
         self.replace("rules.tariff", "clamp(metered", "clamp(meterd")
@@ -438,3 +457,17 @@ class Protocol(Case):
     def test_the_server_ends_with_its_input(self):
         self.assertEqual(self.converse(status=1), [])
         self.assertIn("Content-Length", self.tariffc("lsp", input="hello\r\n\r\n", status=2).stderr)
+
+
+class PlainEditor(Editor):
+    CAPABILITIES = {}
+
+    async def test_it_gets_only_what_every_editor_can_take(self):
+        offered = self.server.capabilities
+        self.assertEqual((offered.rename_provider, offered.code_action_provider), (True, False))
+        place = types.HoverParams(**self.at("rules.tariff", "clamp(met‸ered"))
+        shown = (await self.client.text_document_hover_async(place)).contents
+        self.assertEqual(shown.kind, types.MarkupKind.PlainText)
+        self.assertIn("What the meter *read*.", shown.value)
+        self.assertNotIn("```", shown.value)
+        self.assertEqual(self.watching, [])

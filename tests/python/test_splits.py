@@ -62,8 +62,9 @@ class Forced(Division):
 
 
 def in_parts(division, inputs):
-    parts = defaultdict(lambda: {name: inputs[name].slice(0, 0) for name in division.divided})
-    for name in division.divided:
+    divided = [name for name in division.divided if name in inputs]
+    parts = defaultdict(lambda: {name: inputs[name].slice(0, 0) for name in divided})
+    for name in divided:
         for number, rows in division.cut(name, inputs[name], PARTS):
             parts[number][name] = rows
     whole = {name: inputs[name] for name in division.whole if name in inputs}

@@ -12,6 +12,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
+from harness import RULES as RULES_FOLDER
 from harness import Case
 
 import tariffc
@@ -254,6 +255,13 @@ class Inputs(Tables):
             frame = pd.DataFrame({"unit": "A", "start": starts[first:], "energy": 1})
             hours = self.pack.run({"hours": frame}, "hours")["hours"]
             self.assertEqual([each.hour for each in hours["start"].to_pylist()], [0, 7, 4][first:])
+
+    def test_a_zone_that_is_a_fixed_offset(self):
+        results = tariffc.Pack("miso-prices").run(
+            {"prices": RULES_FOLDER / "miso-prices/sample/da_lmp.csv"}, "prices"
+        )
+        for first in results.to_polars("prices")["hour"][0], results["prices"]["hour"][0].as_py():
+            self.assertEqual((first.hour, first.utcoffset()), (0, dt.timedelta(hours=-5)))
 
     def test_polars_both_ways(self):
         frame = pl.DataFrame(

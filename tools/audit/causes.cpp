@@ -83,6 +83,7 @@ class Tracer {
     RowEvaluator evaluator = reference_.row(own_table_, *row);
     dispute_ = &dispute;
     first_inner_.reset();
+    lacks_rows_ = false;
     // An input within the tolerance can still move a result by more.
     for (const bool exactly : {false, true}) {
       takes_inputs_exactly_ = exactly;
@@ -91,11 +92,31 @@ class Tracer {
     }
     std::ranges::sort(dispute.causes);
     dispute.is_traced = true;
+    if (!dispute.causes.empty() && !lacks_rows_) to_weigh_.emplace_back(&dispute, *row);
     if (!dispute.wants_evidence) return;
     dispute.derivations.push_back(derive(context_, reference_, column, *row, 0));
     if (first_inner_)
       dispute.derivations.push_back(
           derive(context_, reference_, first_inner_->first, first_inner_->second, 0));
+  }
+
+  /// Works each figure out again from their inputs, and from their figures where the sides first part.
+  void weigh() {
+    Reference supposed(reference_, [&](ColumnId id, size_t row) {
+      const bool is_theirs = program_.columns[id].role != Role::rule || parted_.contains({id, row});
+      return is_theirs ? their_cell(id, row) : std::nullopt;
+    });
+    for (const auto& [dispute, row] : to_weigh_) {
+      const ColumnId id = dispute->cell.column;
+      const Value ours = supposed.row(program_.columns[id].table, row).cell(id);
+      const std::optional<Value> theirs = their_cell(id, row);
+      if (!theirs || !ours.is_present()) continue;
+      const bool is_number = program_.columns[id].type.kind == Kind::number;
+      if (!differ(id, ours, *theirs))
+        dispute->unexplained = 0;
+      else if (is_number)
+        dispute->unexplained = theirs->number - ours.number;
+    }
   }
 
  private:
@@ -110,6 +131,16 @@ class Tracer {
   const RowFinder& finder(TableId table) {
     if (!finders_.contains(table)) finders_.try_emplace(table, program_.tables[table], frame(table));
     return finders_.at(table);
+  }
+
+  std::optional<Value> their_cell(ColumnId id, size_t row) {
+    const auto twin = twins_.find(id);
+    if (twin == twins_.end()) return std::nullopt;
+    const TableId ours = program_.columns[id].table;
+    const TableId theirs = program_.columns[twin->second].table;
+    const auto found = finder(theirs).find(RowFinder::tuple_of(program_.tables[ours], frame(ours), row));
+    const Value value = found ? frame(theirs)[twin->second].get(*found) : Value{};
+    return value.is_present() ? std::optional(value) : std::nullopt;
   }
 
   /// A look-up has a column for each place where it is written.
@@ -137,6 +168,7 @@ class Tracer {
     const Table& table = program_.tables[place.table];
     const auto row = finder(statements_.at(place.table).table)
                          .find(RowFinder::tuple_of(table, frame(place.table), place.row));
+    lacks_rows_ = lacks_rows_ || !row;
     if (!row &&
         known_.emplace(std::pair(table.start == none ? table.columns[0] : table.start, place.row), true)
             .second) {
@@ -178,6 +210,7 @@ class Tracer {
     const bool parts_earlier = visit_reads(id, place, depth);
     if (!parts_earlier && theirs.is_present()) {
       const Column& shown = program_.columns[twin->second];
+      parted_.emplace(id, place.row);
       note({fmt::format("`{}`", place.table == own_table_ ? shown.name : program_.full_name(twin->second)),
             context_.name_row(frame(place.table), place.row),
             {context_.show_with_unit(ours, column.type), context_.show_with_unit(theirs, column.type)},
@@ -257,6 +290,7 @@ class Tracer {
       }
       ++cells_;
       found = found || fits;
+      lacks_rows_ = lacks_rows_ || fits;
       if (!fits || !known_.emplace(std::pair(program_.tables[twin].columns[0], row), true).second) continue;
       note({fmt::format("rows of `{}` that only they have", ours.name),
             context_.name_row(frame(twin), row),
@@ -276,11 +310,14 @@ class Tracer {
   std::map<TableId, RowFinder> finders_;
   std::map<TableId, std::vector<size_t>> spare_rows_;  ///< Of each statement.
   size_t cells_ = 0;
+  std::set<std::pair<ColumnId, size_t>> parted_;
+  std::vector<std::pair<Dispute*, size_t>> to_weigh_;  ///< Each with its row.
 
   // Of the dispute in hand.
   Dispute* dispute_ = nullptr;
   TableId own_table_ = none;
   bool takes_inputs_exactly_ = false;
+  bool lacks_rows_ = false;
   std::map<std::pair<ColumnId, size_t>, bool> known_;
   std::optional<std::pair<ColumnId, size_t>> first_inner_;
 };
@@ -323,6 +360,7 @@ void trace(const Program& program, const std::map<TableId, Statement>& statement
   request.inspect = [&, wanted](Context& context, Reference& reference) {
     Tracer tracer(context, reference, statements, tolerance);
     for (size_t i = 0; i < disputes.size(); ++i) tracer.trace(disputes[i], wanted[i]);
+    tracer.weigh();
   };
 }
 

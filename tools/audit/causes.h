@@ -22,6 +22,9 @@ struct Dispute {
   bool is_traced = false;
   std::vector<std::string> causes;  ///< None if the figure itself is the first to differ.
   std::vector<Parting> partings;    ///< Without `wants_evidence`, only the first.
+  /// By how much their figure would still differ if ours were worked out from theirs. Nothing if that cannot
+  /// be tried, as where one side lacks a row. 0 within the tolerance.
+  std::optional<Rational> unexplained;
   DataPlace their_line;
   std::vector<Step>
       derivations;  ///< Of the figure, and of the row where the sides first part, if that is another.

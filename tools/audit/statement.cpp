@@ -74,6 +74,21 @@ class Twin {
   TableId id_;
 };
 
+void note_unknown(const Program& program, TableId table, const Binding& binding,
+                  std::set<std::string>& unknown) {
+  std::vector<std::string> headings = binding.headings.names;
+  for (const auto& [id, field] : binding.fields) {
+    for (const size_t position : field.positions) {
+      if (position < headings.size()) headings[position].clear();
+    }
+  }
+  const std::vector<std::string> known = program.names_of(program.tables[table].columns);
+  for (const std::string& heading : headings) {
+    if (!heading.empty() && std::ranges::count(known, normalize_heading(heading), normalize_heading) == 0)
+      unknown.insert(heading);
+  }
+}
+
 /// If it `is_exacting`, each file must have some of the figures, and no heading that is nearly one's name.
 Statement add_twin(Program& program, TableId table, std::vector<ColumnId> figures, std::vector<Input>& files,
                    bool is_exacting) {
@@ -81,6 +96,7 @@ Statement add_twin(Program& program, TableId table, std::vector<ColumnId> figure
   const Schedule schedule(program, {});
   const Needs nothing(program, schedule, {});
   std::vector<bool> offered(twin.values.size());
+  Statement statement{twin.id()};
   for (Input& file : files) {
     file.table = twin.id();
     if (!file.can_be_read_twice()) {
@@ -96,6 +112,7 @@ Statement add_twin(Program& program, TableId table, std::vector<ColumnId> figure
       miss.severity = Severity::error;
       throw Refusal(std::move(miss));
     }
+    if (binding.layout.name.empty()) note_unknown(program, table, binding, statement.unknown);
     bool has_figures = false;
     for (size_t i = 0; i < offered.size(); ++i) {
       const ColumnId id = twin.twins[twin.values[i]];
@@ -113,7 +130,6 @@ Statement add_twin(Program& program, TableId table, std::vector<ColumnId> figure
             .note(fmt::format("its headings are {}; the rules are {}", list_names(binding.headings.names),
                               list_names(program.names_of(twin.values)))));
   }
-  Statement statement{twin.id()};
   for (size_t i = 0; i < offered.size(); ++i) {
     if (!offered[i]) continue;
     statement.ours.push_back(twin.values[i]);

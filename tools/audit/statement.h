@@ -7,8 +7,9 @@ namespace tariffc::audit {
 
 struct Statement {
   TableId table = none;
-  std::vector<ColumnId> ours;    ///< The columns that the files have figures for...
-  std::vector<ColumnId> theirs;  ///< ...and their twins in `table`.
+  std::vector<ColumnId> ours;     ///< The columns that the files have figures for...
+  std::vector<ColumnId> theirs;   ///< ...and their twins in `table`.
+  std::set<std::string> unknown;  ///< Headings that name nothing in the table, of files that have no layout.
 };
 
 /// Adds an input table with the keys, time and layouts of `table`, and points `files` at it. The figures are

@@ -127,7 +127,11 @@ Json add_adjustments(report::Document& document, const std::deque<Ledger>& ledge
       "rest.",
       "It could not be split into the parts from data and from rules."};
   std::vector<ColumnId> all;
-  for (const Ledger& ledger : ledgers) std::ranges::copy(ledger.columns, std::back_inserter(all));
+  // The ledgers of the other program have only the bottom lines that are gone.
+  const auto is_gone = [&](const Ledger& ledger) { return &ledger.program != &ledgers[0].program; };
+  for (const Ledger& ledger : ledgers) {
+    if (!is_gone(ledger)) std::ranges::copy(ledger.columns, std::back_inserter(all));
+  }
   const std::vector<ColumnId> last = ledgers.empty() ? all : audit::bottom_lines(ledgers[0].program, all);
   const bool moves =
       std::ranges::any_of(ledgers, [&](const Ledger& it) { return Adjuster(it, split).moves(); });
@@ -140,7 +144,8 @@ Json add_adjustments(report::Document& document, const std::deque<Ledger>& ledge
   for (const Ledger& ledger : ledgers) {
     const Adjuster adjuster(ledger, split);
     for (size_t column = 0; column < ledger.columns.size(); ++column) {
-      if (!ledger.entries.empty() && std::ranges::count(last, ledger.columns[column]) > 0)
+      if (!ledger.entries.empty() &&
+          (is_gone(ledger) || std::ranges::count(last, ledger.columns[column]) > 0))
         adjuster.add_figures(
             ledger.total(), column,
             headline.rows.emplace_back(1, ledger.table().name + "." + adjuster.title_of(column)));
@@ -159,11 +164,12 @@ Json add_adjustments(report::Document& document, const std::deque<Ledger>& ledge
   std::ranges::transform(ledgers, std::back_inserter(sorted), [](const Ledger& it) { return &it; });
   for (const auto* first : {&std::as_const(shown), &last}) {
     std::ranges::stable_partition(sorted, [&](const Ledger* it) {
-      return std::ranges::find_first_of(it->columns, *first) != it->columns.end();
+      return is_gone(*it) || std::ranges::find_first_of(it->columns, *first) != it->columns.end();
     });
   }
   Json tables = Json::array();
-  for (const Ledger* ledger : sorted) tables.push_back(Adjuster(*ledger, split).add(document, shown));
+  for (const Ledger* ledger : sorted)
+    tables.push_back(Adjuster(*ledger, split).add(document, is_gone(*ledger) ? ledger->columns : shown));
   return tables;
 }
 

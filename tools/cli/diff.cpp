@@ -23,6 +23,9 @@ void save_witnesses(const Program& program, const audit::Changes& changes, const
     fs::create_directories(own);
     for (const audit::Sheet& sheet : change.proof->witness.inputs)
       write_file(own / (sheet.table + ".csv"), sheet.csv());
+    // The table of an example cannot hold a bar.
+    const auto has_bar = [](const audit::Sheet& it) { return it.csv().find('|') != std::string::npos; };
+    if (std::ranges::any_of(change.proof->witness.inputs, has_bar)) continue;
     write_file(own / "example.tariff",
                audit::as_example(change.proof->witness, program, change.columns[1], own.filename()));
   }

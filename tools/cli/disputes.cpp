@@ -155,7 +155,11 @@ std::string Disputes::cause_of(size_t item) const {
   if (const auto side = items_[item].difference->only_side)
     return side == 0 ? "that only we have" : "that only they have";
   if (!dispute.is_traced) return "not traced";
-  if (!dispute.causes.empty()) return "all from " + list_words(dispute.causes);
+  if (!dispute.causes.empty())
+    return (!dispute.unexplained        ? "from "
+            : *dispute.unexplained == 0 ? "all from "
+                                        : "partly from ") +
+           list_words(dispute.causes);
   return fmt::format("from `{}` itself: what the statement shows behind it agrees",
                      program_.columns[dispute.cell.column].name);
 }
@@ -166,6 +170,7 @@ Json Disputes::add_causes(const Comparison& comparison, std::vector<report::Bloc
     uint64_t rows = 0;
     Rational amount;
     Rational size;
+    Rational unexplained;
   };
   std::map<std::pair<size_t, std::string>, Group> by_cause;
   for (size_t item = 0; item < items_.size() && is_traced_; ++item) {
@@ -173,14 +178,15 @@ Json Disputes::add_causes(const Comparison& comparison, std::vector<report::Bloc
     if (owner != &comparison || comparison.column(difference->column).role == Role::input) continue;
     Group& group = by_cause.try_emplace({difference->column, cause_of(item)}, Group{item}).first->second;
     group = {group.first, group.rows + 1, group.amount + difference->change(),
-             group.size + abs(difference->change())};
+             group.size + abs(difference->change()),
+             group.unexplained + disputes_[item].unexplained.value_or(0)};
   }
   std::vector<Group> groups;
   for (const auto& [cause, group] : by_cause) groups.push_back(group);
   std::ranges::stable_sort(groups, std::greater(), &Group::size);
   if (!groups.empty()) blocks.emplace_back(report::Heading{"Where the two sides part", 2});
   Json list = Json::array();
-  for (const auto& [first, rows, amount, size] : groups) {
+  for (const auto& [first, rows, amount, size, unexplained] : groups) {
     const size_t column = items_[first].difference->column;
     const audit::Dispute& dispute = disputes_[first];
     const std::string words =
@@ -195,6 +201,11 @@ Json Disputes::add_causes(const Comparison& comparison, std::vector<report::Bloc
     for (std::string cause : dispute.causes) json["from"].push_back((std::erase(cause, '`'), cause));
     if (comparison.is_summed(column))
       json["difference"] = comparison.show({Value::of(0), Value::of(amount)}, column)[2];
+    if (comparison.is_summed(column) && dispute.unexplained.value_or(0) != 0) {
+      json["unexplained"] = comparison.show({Value::of(0), Value::of(unexplained)}, column)[2];
+      blocks.emplace_back(Paragraph{fmt::format("  With their figures for that, {} is still not explained.",
+                                                amount_in_words(comparison, column, unexplained))});
+    }
     if (dispute.partings.empty()) continue;
     const auto& [cause, row, values, lines] = dispute.partings[0];
     const auto side_of = [&](size_t side) {

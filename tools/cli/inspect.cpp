@@ -159,7 +159,8 @@ Status inspect_for(const Program& program, const Options& options, const Console
   }
   std::string text = account_of(*survey, options, surveys.size()) + "\n";
   const std::string& name = program.tables[table].name;
-  if (fitting) {
+  for (const std::string& doubt : draft.doubts) text += "Warning: " + doubt + ".\n";
+  if (fitting && (!draft.is_needed || !fitting->second.layout.empty())) {
     const Reading& reading = fitting->second;
     text += fmt::format(
         "It fits table `{}` as it is, {}, and needs no `--layout`. {}", name,
@@ -168,8 +169,9 @@ Status inspect_for(const Program& program, const Options& options, const Console
     draft.text = reading.layout.empty() ? fmt::format("[layouts.{0}_file]\ntable = \"{0}\"\n", name)
                                         : text_of_layout(program, reading.layout);
   } else {
-    text += fmt::format("As it is, it fits no table of `{}`: for `{}`, {}.\n", program.name, name,
-                        try_reading(program, table, options).fault);
+    text += fitting ? "Its headings fit, but without a layout its units or its zone would be passed over.\n"
+                    : fmt::format("As it is, it fits no table of `{}`: for `{}`, {}.\n", program.name, name,
+                                  try_reading(program, table, options).fault);
     text += fmt::format("Below is a layout for `{}`{}. ", name,
                         tables.size() > 1 ? ", the nearest; `--table` chooses another" : "");
     PackFiles files = files_of(options);

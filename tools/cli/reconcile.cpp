@@ -69,6 +69,11 @@ Status reconcile(const Program& original, const Options& options, const Console&
   StatementFiles statements = statements_of(program, options);
   for (auto& [table, files] : statements) {
     const audit::Statement statement = audit::add_statement(program, table, files, statements.size() > 1);
+    if (!statement.unknown.empty())
+      console.report({remark(
+          Code::passed_over,
+          fmt::format("`{}` has no rule for their {}, so that is not compared", program.tables[table].name,
+                      list_names({statement.unknown.begin(), statement.unknown.end()})))});
     request.inputs.insert(request.inputs.end(), files.begin(), files.end());
     request.outputs.insert(request.outputs.end(),
                            {{table, statement.ours}, {statement.table, statement.theirs}});

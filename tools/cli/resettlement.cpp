@@ -58,7 +58,8 @@ class Resettlement {
     fill_book(0, initial);
     fill_book(1, final);
     const Split split = fill_middle_book(changes.can_alter_results());
-    const bool is_same = digests_in(runs_[0], "outputs", "path") == digests_in(runs_[1], "outputs", "path");
+    const bool is_same = !has_other_amounts_ &&
+                         digests_in(runs_[0], "outputs", "path") == digests_in(runs_[1], "outputs", "path");
 
     report::Document document{fmt::format("`{}`: the adjustment from `{}` to `{}`", program(1).name,
                                           sides_.labels[0], sides_.labels[1])};
@@ -127,63 +128,81 @@ class Resettlement {
     return amounts;
   }
 
+  /// The other run's column of the same name, keys and kind of unit, or `none`.
+  ColumnId counterpart(const Program& own, ColumnId id, size_t side) const {
+    const Program& other = program(side);
+    const Table& table = own.tables[own.columns[id].table];
+    const TableId found = other.find_table(table.name);
+    if (found == none || other.names_of(other.tables[found].keys) != own.names_of(table.keys)) return none;
+    const ColumnId column = other.find_column(found, own.columns[id].name);
+    return column != none && other.columns[column].type.unit.dimension == own.columns[id].type.unit.dimension
+               ? column
+               : none;
+  }
+
+  /// A rule that one side lacks counts as nothing there, but one that was only not written is unknown.
   void open_ledgers() {
     std::array amounts{amounts_of(0), amounts_of(1)};
+    std::array<std::vector<ColumnId>, 2> written;
     bool has_money = false;
-    for (const auto& [name, columns] : amounts[1])
-      has_money =
-          has_money || std::ranges::any_of(columns, [&](ColumnId id) { return program(1).is_money(id); });
-    for (const std::string& name : program(1).table_names()) {
-      if (!amounts[0].contains(name) || !amounts[1].contains(name)) continue;
-      const TableId table = program(1).find_table(name);
-      const Table& before = program(0).tables[program(0).find_table(name)];
-      if (program(0).names_of(before.keys) != program(1).names_of(program(1).tables[table].keys)) continue;
-      std::vector<ColumnId> columns = std::exchange(amounts[1][name], {});
-      if (has_money && options_.table.empty())
-        std::erase_if(columns, [&](ColumnId id) { return !program(1).is_money(id); });
-      // A rule that is new counts as nothing before, but one that was only not written is unknown.
-      std::erase_if(columns, [&](ColumnId id) {
-        const ColumnId old = program(0).find_column(program(0).find_table(name), program(1).columns[id].name);
-        if (old == none || std::erase(amounts[0][name], old) > 0) return false;
-        left_out_.push_back(program(1).full_name(id));
-        return true;
-      });
-      const Table& it = program(1).tables[table];
-      const bool is_fine = it.timing != Timing::regular || !it.grain.is_whole_days();
-      if (!columns.empty())
-        ledgers_.emplace_back(
-            program(1), table, columns, 3,
-            is_fine && options_.table.empty() ? std::optional(Grain{seconds_per_day}) : std::nullopt);
-    }
     for (size_t side = 0; side < 2; ++side) {
-      for (const auto& [name, columns] : amounts[side]) {
-        for (const ColumnId id : columns) {
-          if (!has_money || program(side).is_money(id)) left_out_.push_back(program(side).full_name(id));
+      for (const auto& [name, columns] : amounts[side])
+        std::ranges::copy(columns, std::back_inserter(written[side]));
+      has_money = has_money ||
+                  std::ranges::any_of(written[side], [&](ColumnId id) { return program(side).is_money(id); });
+    }
+    const std::vector<ColumnId> old_totals = audit::bottom_lines(program(0), written[0]);
+    for (const size_t side : {1, 0}) {
+      const Program& own = program(side);
+      for (const std::string& name : own.table_names()) {
+        std::vector<ColumnId> columns;
+        for (const ColumnId id : amounts[side][name]) {
+          if (has_money && options_.table.empty() && !own.is_money(id)) continue;
+          const ColumnId other = counterpart(own, id, 1 - side);
+          const bool is_in_both = std::ranges::count(written[1 - side], other) > 0;
+          has_other_amounts_ = has_other_amounts_ || other == none;
+          if (side == 1 ? is_in_both || other == none
+                        : other == none && std::ranges::count(old_totals, id) > 0) {
+            columns.push_back(id);
+          } else if (!is_in_both) {
+            left_out_.push_back(own.full_name(id));
+          }
         }
+        const Table& it = own.tables[own.find_table(name)];
+        const bool is_fine = it.timing != Timing::regular || !it.grain.is_whole_days();
+        if (!columns.empty())
+          ledgers_.emplace_back(
+              own, own.find_table(name), columns, 3,
+              is_fine && options_.table.empty() ? std::optional(Grain{seconds_per_day}) : std::nullopt);
       }
     }
     if (!options_.table.empty() && ledgers_.empty())
       refuse_call(fmt::format("the two runs have no amounts of table `{}` in common", options_.table));
   }
 
-  /// One side's columns for a ledger's, or `none`.
-  std::vector<ColumnId> columns_for(const Ledger& ledger, size_t side) const {
-    std::vector<ColumnId> ids;
-    for (const ColumnId id : ledger.columns)
-      ids.push_back(program(side).find_column(program(side).find_table(ledger.table().name),
-                                              program(1).columns[id].name));
-    return ids;
+  /// What fills a ledger's book: a column for each of its own, or `none`.
+  struct Filling {
+    Ledger* ledger;
+    Output output;
+  };
+
+  std::vector<Filling> fillings_of(size_t side) {
+    std::vector<Filling> all;
+    for (Ledger& ledger : ledgers_) {
+      std::vector<ColumnId> ids;
+      for (const ColumnId id : ledger.columns) ids.push_back(counterpart(ledger.program, id, side));
+      if (std::ranges::count(ids, none) < std::ssize(ids))
+        all.push_back({&ledger, {program(side).find_table(ledger.table().name), ids}});
+    }
+    return all;
   }
 
-  /// `wanted` has a table and columns for each ledger.
-  void run_into(size_t book, const Program& rules, Request request, const std::vector<Output>& wanted) {
-    for (Output output : wanted) {
-      std::erase(output.columns, none);
-      request.outputs.push_back(std::move(output));
-    }
+  void run_into(size_t book, const Program& rules, Request request, const std::vector<Filling>& wanted) {
+    if (wanted.empty()) return;
+    for (const Filling& each : wanted) std::erase(request.outputs.emplace_back(each.output).columns, none);
     request.warns = false;
     request.receive = [&](const Context& context, size_t output, Slice slice) -> InOrder {
-      ledgers_[output].take(book, context, wanted[output].columns, slice);
+      wanted[output].ledger->take(book, context, wanted[output].output.columns, slice);
       return [] {};
     };
     const Outcome outcome = run_with_options(rules, request, options_, console_, jit_);
@@ -194,10 +213,7 @@ class Resettlement {
     Request request{sides_.editions[rules].dating};
     request.keep_going = runs_[data].options().keep_going;
     runs_[data].add_inputs(program(rules), request.inputs, true);
-    std::vector<Output> wanted;
-    for (const Ledger& ledger : ledgers_)
-      wanted.push_back({program(rules).find_table(ledger.table().name), columns_for(ledger, rules)});
-    run_into(book, program(rules), std::move(request), wanted);
+    run_into(book, program(rules), std::move(request), fillings_of(rules));
   }
 
   /// What a run billed is what it wrote. It is settled again only if those files will not do.
@@ -205,29 +221,31 @@ class Resettlement {
     Program rules = program(side);
     Request request{sides_.editions[side].dating};
     request.dating.as_of = request.dating.as_of.value_or(last_date);
-    std::vector<Output> wanted;
+    std::vector<Filling> wanted = fillings_of(side);
     try {
-      for (const Ledger& ledger : ledgers_) {
-        const Json* output = output_of(side, ledger.table().name);
+      for (auto& [ledger, twin] : wanted) {
+        const Json* output = output_of(side, ledger->table().name);
         const std::filesystem::path path =
             runs_[side].folder / (output == nullptr ? "" : text_at(*output, "path"));
-        const std::vector<ColumnId> ours = columns_for(ledger, side);
-        if (output == nullptr || path.extension() == ".json" ||
-            digest_of_file(path) != text_at(*output, "sha256") || !runs_[side].options().columns.empty())
+        const bool is_edited = output != nullptr && digest_of_file(path) != text_at(*output, "sha256");
+        if (is_edited)
+          console_.report({warning(Code::earlier_output, "this stored output has been edited, or is gone")
+                               .in({path})
+                               .note("the run is made again, and its own figures are compared")});
+        if (output == nullptr || path.extension() == ".json" || is_edited ||
+            !runs_[side].options().columns.empty())
           return settle(book, side, side);
-        std::vector<Input> files = expand(none, path, ledger.table().name);
+        std::vector<Input> files = expand(none, path, ledger->table().name);
         for (Input& file : files) file.is_plain_csv = !file.is_sheet;
-        const audit::Statement statement =
-            audit::add_statement(rules, program(side).find_table(ledger.table().name), files, false);
+        const audit::Statement statement = audit::add_statement(rules, twin.table, files, false);
         request.inputs.insert(request.inputs.end(), files.begin(), files.end());
-        Output& twin = wanted.emplace_back(Output{statement.table});
-        for (const ColumnId id : ours) {
+        twin.table = statement.table;
+        for (ColumnId& id : twin.columns) {
           const auto at = std::ranges::find(statement.ours, id);
-          twin.columns.push_back(at == statement.ours.end() ? none
-                                                            : statement.theirs[at - statement.ours.begin()]);
+          id = at == statement.ours.end() ? none : statement.theirs[at - statement.ours.begin()];
         }
       }
-      if (!wanted.empty()) run_into(book, rules, std::move(request), wanted);
+      run_into(book, rules, std::move(request), wanted);
     } catch (Refusal& refusal) {
       throw without_rules(std::move(refusal), fmt::format("this was in `{}`", sides_.labels[side]));
     }
@@ -296,6 +314,7 @@ class Resettlement {
     return {{"changed_tables", changed}};
   }
 
+  bool has_other_amounts_ = false;
   const Options& options_;
   const Console& console_;
   Jit& jit_;

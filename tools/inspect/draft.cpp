@@ -9,6 +9,7 @@
 #include "runtime/input/layouts/brackets.h"
 #include "runtime/messages/wording.h"
 #include "runtime/program/currencies.h"
+#include "tools/inspect/remarks.h"
 
 namespace tariffc::inspect {
 namespace {
@@ -143,19 +144,28 @@ class Drafter {
     } else if (time_.repeats > 0) {
       set("repeated_hour", R"("by order")");
     }
-    for (const auto& column : {time_.hour, time_.date}) {
-      const std::string zone = column && has_clock && !time_.has_offsets && !time_.zone
-                                   ? Brackets(program_, it_.columns[*column].heading).zone
-                                   : "";
-      if (zone.empty() || zone_named(zone, program_.zone, std::nullopt).second.empty()) continue;
-      return ask(
-          "time_zone",
-          fmt::format(
-              R"(A heading says {}. Which zone is that: one like "America/New_York", or like "UTC-05:00" for the same time all year?)",
-              zone));
-    }
+    if (has_clock && !time_.has_offsets && !time_.zone) add_zone();
+    draft_.is_needed = draft_.is_needed || (time_.zone && !time_.has_offsets);
     const bool is_regular = table_.timing == Timing::regular;
     draft_.score += !is_regular ? (time_.is_regular ? 0 : 2) : table_.grain.seconds == time_.step ? 3 : -5;
+    if (is_regular && has_clock && it_.sample.rows.size() > it_.series && table_.grain.seconds != time_.step)
+      draft_.doubts.push_back(fmt::format("the file has a row every {}, but `{}` has one every {}",
+                                          describe(Grain{time_.step}), table_.name, describe(table_.grain)));
+  }
+
+  void add_zone() {
+    if (it_.sample.records == RecordTypes::cid)
+      return set("time_zone", R"("UTC+10:00" # AEMO's market time)");
+    const auto said = zone_said_in(it_, program_);
+    if (!said) return;
+    const auto [zone, doubt] = zone_named(said->words, program_.zone, std::nullopt);
+    if (doubt.empty() && (said->is_own || !zone)) return;
+    draft_.is_needed = true;
+    if (zone) return set("time_zone", fmt::format("{} # from {}", toml_text(zone->name()), said->place));
+    ask("time_zone",
+        fmt::format(
+            R"(There is "{}" in {}. Which zone is that: one like "America/New_York", or like "UTC-05:00" for the same time all year?)",
+            said->words, said->place));
   }
 
   std::optional<size_t> end_column() const {
@@ -191,7 +201,8 @@ class Drafter {
       return 3;
     if (column.role == Role::key ? !is_key(at) : is_key(at) || (kind == Kind::text && own.holds != text))
       return 0;
-    return has_its_unit || column.role == Role::key ? 2 : 1;
+    const bool may_be_running = own.has_word({"reading", "register", "cumulative", "index"});
+    return (has_its_unit && !may_be_running) || column.role == Role::key ? 2 : 1;
   }
 
   /// A column whose values name the table's inputs.
@@ -262,6 +273,7 @@ class Drafter {
     } else if (const auto value = std::ranges::find_if(open, is_figure);
                !time_.across.empty() && value != open.end()) {
       set("columns." + program_.columns[*value].name, across());
+      add_unit(program_.columns[*value], time_.spread[0]);
       open.erase(value);
     }
     // A pair is taken if neither has another that suits it as well.
@@ -294,6 +306,7 @@ class Drafter {
             fmt::format("Which column is `{}`{}?{}", column.name, can_lack(column) ? ", if any" : "",
                         choices_for(column)),
             can_lack(column));
+        if (!can_lack(column)) add_unit_of_any(column);
       }
     }
   }
@@ -305,23 +318,71 @@ class Drafter {
     if (column.role == Role::key && it_.columns[at].has_blanks) blank_keys_.push_back(at);
     if (column.type.kind != Kind::number || column.role == Role::key) return;
     placeholders_.insert(it_.columns[at].placeholders.begin(), it_.columns[at].placeholders.end());
-    const Brackets brackets(program_, it_.columns[at].heading);
-    const auto bare_unit =
-        brackets.unit ? std::nullopt : unit_for(program_, it_.columns[at].heading, column.type.unit);
-    if (!brackets.fit(program_, column.type.unit, true, time_.step == seconds_per_hour)) {
-      ask("units." + column.name,
-          fmt::format("What unit is {} in? \"{}\" takes the figures as they are.",
-                      in_quotes(it_.columns[at].heading),
-                      column.type.unit.name.empty() ? "number" : column.type.unit.name));
-    } else if (bare_unit && bare_unit->factor != column.type.unit.factor) {
-      set("units." + column.name, toml_text(it_.columns[at].heading));
+    add_unit(column, at);
+  }
+
+  void ask_unit(const Column& column, const std::string& question) {
+    draft_.is_needed = true;
+    const bool may_be_power = table_.timing == Timing::regular && unit_for(program_, "kWh", column.type.unit);
+    ask("units." + column.name,
+        fmt::format("{} \"{}\" takes the figures as they are{}.", question,
+                    column.type.unit.name.empty() ? "number" : column.type.unit.name,
+                    may_be_power ? ", and one like \"kW\" as the mean power over each row" : ""));
+  }
+
+  /// For an input whose column is still to be chosen.
+  void add_unit_of_any(const Column& column) {
+    if (column.type.kind != Kind::number || column.type.unit.dimension.empty()) return;
+    for (size_t at = 0; at < it_.columns.size(); ++at) {
+      if (suitability(at, column) == 0 || Brackets(program_, it_.columns[at].heading).unit) continue;
+      for (const Remark& said : units_said_of(it_, program_, at)) {
+        const auto unit = unit_for(program_, said.words, column.type.unit);
+        if (unit && unit->factor != column.type.unit.factor)
+          return ask_unit(column, fmt::format("What unit is it in? There is {} in {}.", in_quotes(said.words),
+                                              said.is_own ? in_quotes(it_.columns[at].heading) : said.place));
+      }
     }
+  }
+
+  void add_unit(const Column& column, size_t at) {
+    const Unit& declared = column.type.unit;
+    const bool is_hourly = table_.timing == Timing::regular && table_.grain.seconds == seconds_per_hour;
+    const std::string question = fmt::format("What unit is {} in?", in_quotes(it_.columns[at].heading));
+    const Brackets brackets(program_, it_.columns[at].heading);
+    if (!brackets.fit(program_, declared, true, is_hourly)) return ask_unit(column, question);
+    if (brackets.unit || declared.dimension.empty()) return;
+    // What is said of the whole file may be about another of its columns.
+    std::optional<Remark> misfit;
+    for (const Remark& said : units_said_of(it_, program_, at)) {
+      const auto unit = Brackets(program_, "(" + said.words + ")").fit(program_, declared, true, is_hourly);
+      if (unit && unit->factor == declared.factor) return;
+      if (unit && unit_for(program_, said.words, declared)) {
+        draft_.is_needed = true;
+        return set("units." + column.name, fmt::format("{} # from {}", toml_text(said.words), said.place));
+      }
+      if (!misfit) misfit = said;
+      if (said.is_own) break;
+    }
+    if (misfit)
+      ask_unit(column,
+               fmt::format("{} There is {} in {}.", question, in_quotes(misfit->words), misfit->place));
   }
 
   void add_filters() {
     if (!placeholders_.empty()) set("no_value", toml_list(placeholders_));
     std::map<size_t, std::vector<std::string>> skipped;
     if (it_.total) skipped[it_.total->first].push_back(it_.total->second);
+    if (it_.sample.records == RecordTypes::none && !it_.sample.units.empty()) {
+      const auto cell = std::ranges::find_if_not(it_.sample.units, &std::string::empty);
+      skipped[cell - it_.sample.units.begin()].push_back(*cell);
+    }
+    for (const size_t at : columns_of_units(it_, program_)) {
+      if (it_.columns[at].values.size() == 1 || used_.contains(at) || is_key(at)) continue;
+      draft_.is_needed = true;
+      ask("only." + toml_text(heading_text(at)),
+          fmt::format("The rows are in different units: {}. Which are to be read? Make `units` agree.",
+                      toml_list(it_.columns[at].values)));
+    }
     for (const size_t at : blank_keys_) skipped[at].emplace_back();
     for (const auto& [at, values] : skipped) set("skip." + toml_text(heading_text(at)), toml_list(values));
     for (const size_t key : it_.keys) {
@@ -355,8 +416,9 @@ std::string type_for(const Survey& survey, const Program& program, size_t at) {
       std::string_view(column.example)
           .substr(column.example.starts_with('-') || column.example.starts_with('(') ? 1 : 0)));
   std::string found = "number";
-  for (const std::string& heading :
-       {column.heading, "(" + column.heading + ")", "(" + stated + ")", "(" + sign + ")"}) {
+  const std::vector<Remark> said = units_said_of(survey, program, at);
+  const std::string own = said.empty() || !said[0].is_own ? "" : said[0].words;
+  for (const std::string& heading : {column.heading, "(" + own + ")", "(" + stated + ")", "(" + sign + ")"}) {
     const Brackets brackets(program, heading);
     if (!brackets.unit || (heading != column.heading && !brackets.bare.empty())) continue;
     for (const char* name : {"kWh", "MWh", "kW", "MW", "$", "\u20AC", "\u00A3", "$/MWh", "\u20AC/MWh",

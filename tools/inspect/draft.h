@@ -9,7 +9,9 @@ struct Draft {
   std::string
       text;  ///< A section of pack.toml. What cannot be known is `"?"`, under a comment that starts with `?`.
   size_t questions = 0;
-  int score = 0;  ///< How well the table suits the file.
+  int score = 0;           ///< How well the table suits the file.
+  bool is_needed = false;  ///< The file would be misread without it, even if its headings fit.
+  std::vector<std::string> doubts;
 };
 
 /// `is_its_own` if the table is from `draft_table`.

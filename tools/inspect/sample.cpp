@@ -5,6 +5,7 @@
 
 #include "runtime/input/cells/figures.h"
 #include "runtime/input/cells/hours.h"
+#include "runtime/input/layouts/brackets.h"
 #include "runtime/input/layouts/headings.h"
 #include "runtime/input/layouts/sections.h"
 #include "runtime/messages/wording.h"
@@ -153,8 +154,14 @@ class Sampler {
     const size_t first = std::min(first_data_row(rows), rows.size());
     if (first == rows.size()) return {};
     const bool has_headings = first > 0 && 2 * rows[first - 1].size() > rows[first].size();
-    if (has_headings) sample.headings = rows[first - 1];
-    const size_t top = first - (has_headings ? 1 : 0);
+    const auto is_remark = [&](const std::string& cell) {
+      return cell.empty() || cell.starts_with('(') || cell.starts_with('[') || unit_named(program_, cell);
+    };
+    const bool has_units = has_headings && first > 1 && rows[first - 2].size() == rows[first - 1].size() &&
+                           std::ranges::all_of(rows[first - 1], is_remark);
+    const size_t top = first - (has_units ? 2 : has_headings ? 1 : 0);
+    if (has_headings) sample.headings = rows[top];
+    if (has_units) sample.units = rows[first - 1];
     sample.first_line = lines[top];
     for (const Row& title : std::span(rows).first(top))
       std::ranges::remove_copy(title, std::back_inserter(sample.titles), "");

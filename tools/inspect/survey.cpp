@@ -46,7 +46,15 @@ FileColumn::Holds kind_of(const FileColumn& column) {
     return it.size() <= 4 &&
            (it.ends_with("ST") || it.ends_with("DT") || it == "CET" || it == "GMT" || it == "UTC");
   };
-  return all(is_zone) && column.has_word({"zone", "tz", "timezone"}) ? zones : text;
+  return all(is_zone) && (column.has_word({"zone", "tz", "timezone", "zeitzone"}) || column.example == "UTC")
+             ? zones
+             : text;
+}
+
+/// When a row was written, and not what time it is for.
+bool is_of_the_record(const FileColumn& column) {
+  return column.has_word(
+      {"revision", "revised", "updated", "modified", "changed", "lastchanged", "created", "published"});
 }
 
 /// A heading with `{}` in the place of the hour at its start or end.
@@ -108,10 +116,12 @@ class Surveyor {
 
   void find_time() {
     time_.date = best([](const FileColumn& it) {
-      return it.holds != stamps || it.has_blanks                            ? 0
-             : it.has_word({"start", "begin", "from", "intervalstarttime"}) ? 3
-             : it.has_word({"end", "to", "until"})                          ? 1
-                                                                            : 2;
+      if (it.holds != stamps || it.has_blanks || is_of_the_record(it)) return 0;
+      const int by_name = it.has_word({"start", "begin", "beginning", "from", "intervalstarttime"}) ? 3
+                          : it.has_word({"end", "ending", "to", "until"})                           ? 1
+                                                                                                    : 2;
+      // A time in UTC never comes twice.
+      return by_name + (it.has_word({"utc", "gmt"}) || it.heading.starts_with("GMT") ? 3 : 0);
     });
     if (!time_.date) find_date_and_hour();
     if (!time_.is_there()) return void(time_ = {});
@@ -216,7 +226,9 @@ class Surveyor {
   }
 
   void find_date_and_hour() {
-    time_.date = best([](const FileColumn& it) { return it.holds == dates && !it.has_blanks ? 1 : 0; });
+    time_.date = best([](const FileColumn& it) {
+      return it.holds == dates && !it.has_blanks && !is_of_the_record(it) ? 1 : 0;
+    });
     for (const std::string& title : time_.date ? Row{} : it_.sample.titles) {
       for (size_t at = 0; at < title.size() && time_.title.empty();
            at = std::min(title.find(' ', at), title.size()) + 1) {

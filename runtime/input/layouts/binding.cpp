@@ -277,8 +277,12 @@ class Binder {
                                 in_quotes(said.obscure), in_quotes(names_[position])))
             .in(here(position + 1))
             .note(fmt::format(
-                "say what the figures are in with `units.{}` in a layout: \"{}\" takes them as they are",
-                column.name, own.empty() ? "number" : own)));
+                "say what the figures are in with `units.{}` in a layout: \"{}\" takes them as they are{}",
+                column.name, own.empty() ? "number" : own,
+                said.unit && table_.timing == Timing::regular && table_.grain.fits_in({seconds_per_hour}) &&
+                        unit_for(program_, said.unit->name + "*h", column.type.unit)
+                    ? fmt::format(", and \"{}\" as the mean over each row", said.unit->name)
+                    : "")));
   }
 
   bool note_near_miss(ColumnId id, Binding& binding) const {

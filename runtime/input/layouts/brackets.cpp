@@ -223,9 +223,17 @@ Brackets::Brackets(const Program& program, std::string_view heading) : bare(head
   }
   if (!unit && heading.ends_with('%')) unit = unit_named(program, "%");
   const std::vector<std::string> words = words_of(heading);
-  if (zone.empty() &&
-      std::ranges::count(words, "utc", lower_case) + std::ranges::count(words, "gmt", lower_case) > 0)
-    zone = "UTC";
+  // As in `start_utc`, `HourUTC` and `GMTIntervalEnd`.
+  const auto says_utc = [](const std::string& word) {
+    return is_one_of(lower_case(word), {"utc", "gmt"}) ||
+           std::ranges::any_of(std::array{"UTC", "GMT", "Utc"}, [&](const char* name) {
+             return word.size() > 4 &&
+                    ((word.ends_with(name) &&
+                      std::islower(static_cast<unsigned char>(word[word.size() - 4])) != 0) ||
+                     (word.starts_with(name) && std::islower(static_cast<unsigned char>(word[4])) != 0));
+           });
+  };
+  if (zone.empty() && std::ranges::any_of(words, says_utc)) zone = "UTC";
 }
 
 std::optional<Unit> Brackets::fit(const Program& program, const Unit& declared, bool is_listed,

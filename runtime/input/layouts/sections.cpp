@@ -76,7 +76,9 @@ class Surveyor {
     return record.filled < 2 || record[1] != above.headings.names[1] ||
            std::ranges::any_of(
                record.texts(1),
-               [&](const std::string& text) { return unit_named(program_, text).has_value(); });
+               [&](const std::string& text) {
+                 return text == "String" || text == "Number" || unit_named(program_, text);
+               });
   }
 
   void take_headings(const Records& record) {

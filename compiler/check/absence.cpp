@@ -35,6 +35,7 @@ Condition compute(const Scope& scope, NodeId id, Span span) {
   if (node.op == Op::fail || node.op == Op::unknown || node.op == Op::root) return std::nullopt;
 
   std::vector<Condition> parts;
+  parts.reserve(node.operands.size());
   for (const NodeId operand : node.operands)
     parts.push_back(operand == none ? std::nullopt : of_node(scope, operand, span));
   if (node.op == Op::choose && (parts[1] || parts[2])) {

@@ -123,7 +123,7 @@ void partition_own_table(Rows& rows, const Expression& call) {
     same.push_back(period_start(rows.outer, grain, within->span));
     rows.reduction.period = grain;
   }
-  rows.reduction.partition = same;
+  rows.reduction.partition = std::move(same);
   if (groups != none) apply_grouping(rows, *within, groups);
   rows.reduction.probe = rows.reduction.partition;
 }

@@ -24,6 +24,7 @@ std::optional<size_t> find_word(const Sheet& sheet, const Phrase& phrase, std::s
 }
 
 /// The phrase that holds a declaration's `=` or braces.
+const Phrase& body_of(Phrase&& item) = delete;
 const Phrase& body_of(const Phrase& item) {
   return !item.parts.empty() && item.parts.back().rule == "definition" ? item.parts.back() : item;
 }

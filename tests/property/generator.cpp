@@ -126,8 +126,8 @@ const Words& reaching_own_table() {
                            "coalesce(sum(N over earlier rows within spells), N)",
                            "coalesce(allocate(p, N, 0.01 within shifts), N)",
                            "sum(t.b from start - 5 h through start where t.c > N)",
-                           "count(t[hue = hue] from start - 1 day until start + 2 h where "
-                           "floor(hour_of(t.start), 3) == floor(hour_of(start), 3))",
+                           ("count(t[hue = hue] from start - 1 day until start + 2 h where "
+                            "floor(hour_of(t.start), 3) == floor(hour_of(start), 3))"),
                            "first(t.a from start - 4 h until start order by t.b descending, t.c)",
                            "days.joined(N)",
                            "integral(days.joined, N, N)",

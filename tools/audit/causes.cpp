@@ -26,6 +26,7 @@ class RowFinder {
 
   static std::vector<int64_t> tuple_of(const Table& table, const Frame& frame, size_t row) {
     std::vector<int64_t> tuple;
+    tuple.reserve(table.keys.size() + 1);
     for (const ColumnId key : table.keys) tuple.push_back(frame.integers(key)[row]);
     tuple.push_back(table.has_time() ? frame.integers(table.start)[row] : 0);
     return tuple;

@@ -1,6 +1,8 @@
 // Someone else's figures for a table, read like any input.
 #pragma once
 
+#include <set>
+
 #include "runtime/input/files/input.h"
 
 namespace tariffc::audit {

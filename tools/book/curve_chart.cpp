@@ -15,7 +15,7 @@ constexpr double left = 30;
 constexpr double right = 690;
 constexpr double top = 24;
 constexpr double bottom = 144;
-constexpr double open_end = 130;  ///< The room for a step that runs off the chart.
+constexpr double open_end = 130;      ///< The room for a step that runs off the chart.
 constexpr double letter_width = 7.8;  ///< Of a bold digit in a wide font.
 constexpr double line_height = 14;
 

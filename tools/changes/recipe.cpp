@@ -274,7 +274,8 @@ std::optional<std::vector<Sheet>> Recipes::sheets_of(const Recipe& recipe) const
         for (const std::string& value : values) series.emplace_back(earlier).push_back(value);
       }
     }
-    if ((rows += series.size() * times.size()) > most_rows) return std::nullopt;
+    rows += series.size() * times.size();
+    if (rows > most_rows) return std::nullopt;
     Sheet& sheet = sheets.emplace_back(Sheet{table.name, program.names_of(program.identity_of(needed.id))});
     for (const auto& keys : series) {
       for (const Period time : times) {

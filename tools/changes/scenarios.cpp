@@ -68,6 +68,7 @@ Scenarios::Scenarios(const std::array<Edition, 2>& editions)
 
 const Scenarios::Scenario& Scenarios::scenario_of(const Choice& choice) {
   std::vector<std::string> flags;
+  flags.reserve(choice.with.size());
   for (const auto& [name, from] : choice.with)
     flags.push_back(fmt::format("--with {}{}", name, from ? "@" + format_date(*from) : ""));
   std::string words = flags.empty() ? "" : fmt::format(", under `{}`", fmt::join(flags, " "));

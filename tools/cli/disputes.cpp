@@ -182,6 +182,7 @@ Json Disputes::add_causes(const Comparison& comparison, std::vector<report::Bloc
              group.unexplained + disputes_[item].unexplained.value_or(0)};
   }
   std::vector<Group> groups;
+  groups.reserve(by_cause.size());
   for (const auto& [cause, group] : by_cause) groups.push_back(group);
   std::ranges::stable_sort(groups, std::greater(), &Group::size);
   if (!groups.empty()) blocks.emplace_back(report::Heading{"Where the two sides part", 2});

@@ -75,6 +75,7 @@ class Resettlement {
     account.add_details(document);
     account.add_to(json);
     std::vector<Provenance> sources;
+    sources.reserve(2);
     for (size_t side = 0; side < 2; ++side)
       sources.push_back({side == 0 ? "old" : "new",
                          &program(side),
@@ -190,6 +191,7 @@ class Resettlement {
     std::vector<Filling> all;
     for (Ledger& ledger : ledgers_) {
       std::vector<ColumnId> ids;
+      ids.reserve(ledger.columns.size());
       for (const ColumnId id : ledger.columns) ids.push_back(counterpart(ledger.program, id, side));
       if (std::ranges::count(ids, none) < std::ssize(ids))
         all.push_back({&ledger, {program(side).find_table(ledger.table().name), ids}});

@@ -111,6 +111,7 @@ void StatementPage::add_totals(const Ledger& ledger, std::vector<report::Block>&
   });
   // If they are too many, the largest are shown and the rest added up.
   std::vector<Rational> sizes;
+  sizes.reserve(months.size());
   for (const auto& [entry, sums] : months) sizes.emplace_back(abs(sums[0][shown.back()]));
   std::ranges::sort(sizes, std::greater());
   std::vector<Rational> rest = total[0];
@@ -217,7 +218,8 @@ void StatementPage::add_derivations(std::vector<report::Block>& blocks, Options 
     std::atomic<size_t> held = 0;
     request.select = [&, select = request.select](Context& context, const Frame& batch) {
       std::vector<RowIndex> rows = select(context, batch);
-      if ((held += rows.size()) > most_rows) refuse_call("they rest on more than a million rows");
+      held += rows.size();
+      if (held > most_rows) refuse_call("they rest on more than a million rows");
       return rows;
     };
     options.engine = "reference";

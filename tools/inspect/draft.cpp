@@ -39,7 +39,7 @@ std::vector<std::string> names_for(const Survey& survey, const Program& program)
     }
     if (name.ends_with('_')) name.pop_back();
     if (!syntax::is_name(name))
-      name = name.empty() ? fmt::format("column_{}", names.size() + 1) : "the_" + name;
+      name = name.empty() ? fmt::format("column_{}", names.size() + 1) : fmt::format("the_{}", name);
     std::string own = name;
     for (int number = 2; !taken.insert(normalize_heading(own)).second; ++number)
       own = fmt::format("{}_{}", name, number);

@@ -1,6 +1,8 @@
 // What the columns of a file hold, and how its rows are told apart.
 #pragma once
 
+#include <set>
+
 #include "tools/inspect/sample.h"
 
 namespace tariffc::inspect {

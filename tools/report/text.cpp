@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/messages/wording.h"
 #include "tools/report/document.h"
 #include "tools/report/marks.h"

@@ -52,6 +52,7 @@ class Brackets(Reading):
             ("use ($000)", money, "12500"),
             ("use (thousands)", money, "12500"),
             ("use (in $ millions)", money, "12500000"),
+            ("use (M Wh)", HOURLY, "12500"),
             ("use (cents)", money, "0.125"),
         ]:
             for is_listed in True, False:

@@ -124,6 +124,7 @@ class Inspecting(Case):
             ("start,Demand kW\n" + rows(""), {"units.use": "kW"}, "12:00 2"),
             ("start,use,Unit\n" + rows(",Wh"), {}, "12:00 0.008"),
             ("start,a,b,Unit\n" + rows(",9,Wh"), {"columns.use": "a", "units.use": "Wh"}, "12:00 0.008"),
+            ("start,Plan (kWh),Actual\n" + rows(",9.5"), {"columns.use": "Actual"}, "12:00 9.5"),
             ("All values in MWh\nstart,use\n" + rows(""), {}, "12:00 8000"),
             ("Time zone: UTC\nstart,use\n" + rows(""), {}, "08:00 8"),
             ("Times are EST\nstart,use\n" + rows(""), {"time_zone": "UTC-05:00"}, "13:00 8"),

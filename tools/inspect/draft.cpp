@@ -283,6 +283,12 @@ class Drafter {
         for (size_t at = 0; at < it_.columns.size(); ++at) {
           if (suitability(at, program_.columns[id]) >= level) suited.push_back(at);
         }
+        // A unit alone does not tell a column from one whose heading has none.
+        for (size_t at = 0; level == 2 && !suited.empty() && at < it_.columns.size(); ++at) {
+          if (it_.columns[at].holds == figures && suitability(at, program_.columns[id]) == 1 &&
+              currency_sign_of(it_.columns[at].example).empty())
+            suited.push_back(at);
+        }
         if (is_its_own_)
           std::erase_if(suited, [&](size_t at) { return names_[at] != program_.columns[id].name; });
         const auto wants_it = [&](ColumnId other) {

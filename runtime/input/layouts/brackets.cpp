@@ -102,7 +102,14 @@ struct Reading {
 Reading read_words(const Program& program, std::string_view text) {
   if (auto unit = unit_named(program, text)) return {unit};
   Reading reading;
-  const std::vector<std::string> words = words_of(text);
+  std::vector<std::string> words = words_of(text);
+  // As in `k Wh` and `M-Wh`.
+  for (size_t at = 0; at + 1 < words.size(); ++at) {
+    if (!is_one_of(words[at], {"k", "K", "M", "G"}) || !unit_named(program, words[at] + words[at + 1]))
+      continue;
+    words[at] += words[at + 1];
+    words.erase(words.begin() + static_cast<ptrdiff_t>(at) + 1);
+  }
   const bool is_rate = std::ranges::count(words, "/") + std::ranges::count(words, "per", lower_case) > 0;
   const bool has_currency =
       std::ranges::any_of(words, [](const std::string& it) { return !currency_sign_of(it).empty(); });

@@ -118,6 +118,10 @@ class RuleBook(Case):
             self.assertGreaterEqual(label["left"], seen["chart"]["left"])
             self.assertLessEqual(label["right"], seen["chart"]["right"])
 
+    def test_a_chapter_keeps_the_number_of_its_section(self):
+        self.write("pack/6.6.1-prices.tariff", "parameter lowest: number = 1")
+        self.assertIn(">6.6.1 prices<", self.tariffc("doc", "pack").stdout)
+
     def test_formulas_versions_and_links(self):
         seen = self.look(
             "pack",

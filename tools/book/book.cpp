@@ -24,7 +24,11 @@ constexpr size_t most_arrows_with_inputs = 30;
 
 /// `6-demand-curves.examples.tariff` is "6 demand curves".
 std::string title_of(const SourceFile& file) {
-  std::string title = std::filesystem::path(file.path).stem().stem();
+  std::string title = std::filesystem::path(file.path).stem();
+  // A dot before a digit is in the number of a section.
+  const size_t dot = title.rfind('.');
+  if (dot != std::string::npos && std::isdigit(static_cast<unsigned char>(title[dot + 1])) == 0)
+    title.erase(dot);
   std::ranges::replace_if(title, [](char byte) { return byte == '-' || byte == '_'; }, ' ');
   if (!title.empty()) title[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(title[0])));
   return title;

@@ -106,7 +106,7 @@ class RuleBook(Case):
         )
         seen = self.look(
             "ours",
-            versions="texts('[id=\"t.price\"] .version > .note')",
+            versions="texts('[id=\"t.price\"] div > .note')",
             chart="boxes('#curve-sloped svg')[0]",
             labels="boxes('#curve-sloped svg text')",
         )

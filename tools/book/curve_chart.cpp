@@ -106,7 +106,9 @@ class Chart {
   }
 
   void label(std::string_view style, double x, double y, const std::string& text) {
-    x = std::max(std::min(x, right + left - half_width(text)), half_width(text));
+    // The width is an estimate: a few wide letters take more.
+    const double room = half_width(text) + letter_width;
+    x = std::max(std::min(x, right + left - room), room);
     marks_ += fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}">{}</text>)", style, x, y,
                           report::escape_markup(text));
   }

@@ -158,6 +158,23 @@ class Inspecting(Case):
             self.table("miso-prices", "prices", prices=sample),
         )
 
+    def test_a_file_with_only_some_of_the_measures(self):
+        self.write("in.csv", "OPR_DT,OPR_HR,NODE,LMP_TYPE,MW\n7/25/2025,1,A,LMP,30\n")
+        draft = self.tariffc("inspect", "in.csv", "caiso-prices").stdout
+        self.assertIn("It fits table `prices` as it is", draft)
+        self.assertIn("have no `energy`, `congestion` or `losses`", draft)
+        self.write("mine.toml", draft)
+        rows = self.table("caiso-prices", "prices", "--layout=mine.toml", "--columns=lmp", prices="in.csv")
+        self.assertEqual([(row["node"], row["lmp"]) for row in rows], [("A", "30")])
+
+    def test_a_total_row_is_skipped_though_the_headings_fit(self):
+        self.write("p/pack.toml", 'name = "p"\ntime_zone = "UTC"')
+        self.write("p/r.tariff", "table t { key site: text  input use: kWh }")
+        self.write("in.csv", "site,use\nA,1\nB,2\nTotal,3\n")
+        self.write("mine.toml", self.tariffc("inspect", "in.csv", "p").stdout)
+        rows = self.table("p", "t", "--layout=mine.toml", t="in.csv")
+        self.assertEqual([row["site"] for row in rows], ["A", "B"])
+
     @needs_shared
     def test_the_publishers_files(self):
         zones = {"caiso": "America/Los_Angeles", "ercot": "America/Chicago", "miso": "UTC-05:00"}

@@ -30,11 +30,27 @@ std::string as_comment(const std::string& text) {
 /// What comes of reading the file as a table.
 struct Reading {
   std::string layout;
-  size_t columns = 0;  ///< Of the table, that it has.
+  size_t columns = 0;              ///< Of the table, that it has.
+  std::vector<std::string> lacks;  ///< Measures that the table requires.
   uint64_t rows = 0;
   std::string fault;
   std::vector<std::string> warnings;
 };
+
+/// A file with a row for each measure may hold only some of them, and still serve for some results.
+std::vector<ColumnId> measures_lacked(const Program& program, const Binding& binding, Request request) {
+  std::vector<ColumnId> lacked;
+  for (const ColumnId id : std::vector(request.outputs[0].columns)) {
+    if (!binding.fields.contains(id) || binding.fields.at(id).measures.empty()) continue;
+    request.outputs[0].columns = {id};
+    try {
+      run(program, request, nullptr);
+    } catch (const Refusal& refusal) {
+      if (refusal.diagnostics[0].code == Code::empty_cell) lacked.push_back(id);
+    }
+  }
+  return lacked;
+}
 
 Reading try_reading(const Program& program, TableId table, const Options& options) {
   Reading reading;
@@ -58,6 +74,14 @@ Reading try_reading(const Program& program, TableId table, const Options& option
       reading.columns += binding->fields.contains(id) ? 1 : 0;
     }
     request.receive = [](const Context&, size_t, Slice) -> InOrder { return [] {}; };
+    std::vector<ColumnId>& columns = request.outputs[0].columns;
+    if (const auto lacked = measures_lacked(program, *binding, request); lacked.size() < columns.size()) {
+      for (const ColumnId id : lacked) {
+        std::erase(columns, id);
+        reading.lacks.push_back(fmt::format("`{}`", program.columns[id].name));
+        --reading.columns;
+      }
+    }
     const Outcome outcome = run(program, request, nullptr);
     reading.rows = outcome.statistics.rows_read;
     for (const Diagnostic& each : outcome.notices) {
@@ -75,6 +99,9 @@ Reading try_reading(const Program& program, TableId table, const Options& option
 std::string outcome_of(const Reading& reading) {
   if (!reading.fault.empty()) return "It does not read the file yet: " + reading.fault + ".\n";
   std::string text = fmt::format("It reads {}.\n", counted(reading.rows, "row"));
+  if (!reading.lacks.empty())
+    text += fmt::format("Some or all have no {}: with `--columns`, ask for results that need none of that.\n",
+                        list_words(reading.lacks, "or"));
   for (const std::string& each : reading.warnings) text += "Warning: " + each + ".\n";
   return text;
 }
@@ -169,7 +196,7 @@ Status inspect_for(const Program& program, const Options& options, const Console
     draft.text = reading.layout.empty() ? fmt::format("[layouts.{0}_file]\ntable = \"{0}\"\n", name)
                                         : text_of_layout(program, reading.layout);
   } else {
-    text += fitting ? "Its headings fit, but without a layout its units or its zone would be passed over.\n"
+    text += fitting ? "Its headings fit, but only a layout honours its units, its zone or its totals.\n"
                     : fmt::format("As it is, it fits no table of `{}`: for `{}`, {}.\n", program.name, name,
                                   try_reading(program, table, options).fault);
     text += fmt::format("Below is a layout for `{}`{}. ", name,

@@ -377,7 +377,10 @@ class Drafter {
   void add_filters() {
     if (!placeholders_.empty()) set("no_value", toml_list(placeholders_));
     std::map<size_t, std::vector<std::string>> skipped;
-    if (it_.total) skipped[it_.total->first].push_back(it_.total->second);
+    if (it_.total) {
+      draft_.is_needed = true;
+      skipped[it_.total->first].push_back(it_.total->second);
+    }
     if (it_.sample.records == RecordTypes::none && !it_.sample.units.empty()) {
       const auto cell = std::ranges::find_if_not(it_.sample.units, &std::string::empty);
       skipped[cell - it_.sample.units.begin()].push_back(*cell);

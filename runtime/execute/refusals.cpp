@@ -18,7 +18,7 @@ void Refusals::add(TableId table, const Refusal& refusal) {
     return;
   }
   check_inputs_before(table);
-  throw refusal;
+  throw Refusal(refusal.diagnostics);
 }
 
 void Refusals::add(TableId table, const Refusal& refusal, const Frame& source) {

@@ -51,6 +51,12 @@ function(precompile_headers target)
   endif()
 endfunction()
 
+# Of the copies of an inline function, the linker keeps the first. The runtime's are fully optimized and those of the
+# tools are not, so the runtime's objects go before every library. The wrong copy of one destructor can cost a third of a run.
+function(link_engine target library)
+  target_link_libraries(${target} PRIVATE "$<FILTER:$<TARGET_OBJECTS:tariffc_runtime>,EXCLUDE,gch$>" ${library})
+endfunction()
+
 # A library of every .cpp file under the current folder.
 function(tariffc_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

@@ -10,7 +10,7 @@ precompile_headers(tariffc_tools <nlohmann/json.hpp>)
 set_source_files_properties(cli/version.cpp PROPERTIES COMPILE_DEFINITIONS TARIFFC_VERSION="${PROJECT_VERSION}")
 
 add_executable(tariffc cli/main.cpp)
-target_link_libraries(tariffc PRIVATE tariffc_tools)
+link_engine(tariffc tariffc_tools)
 
 add_subdirectory(embedding)
 if(TARIFFC_PYTHON)

@@ -10,7 +10,7 @@ list(FILTER sources EXCLUDE REGEX "/arrow/[^/]*$")
 set_property(SOURCE ${sources} tariffc.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_library(tariffc_shared SHARED tariffc.cpp)
-target_link_libraries(tariffc_shared PRIVATE tariffc_operations)
+link_engine(tariffc_shared tariffc_operations)
 target_compile_features(tariffc_shared INTERFACE cxx_std_20)
 target_link_options(tariffc_shared PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--no-undefined)

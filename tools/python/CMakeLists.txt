@@ -9,7 +9,7 @@ if(SKBUILD_SABI_VERSION)
   set(backend BACKEND_MODULE nanobind_backend)
 endif()
 nanobind_add_module(tariffc_python NB_SUPPRESS_WARNINGS ${backend} module.cpp parts.cpp)
-target_link_libraries(tariffc_python PRIVATE tariffc_operations)
+link_engine(tariffc_python tariffc_operations)
 target_link_options(tariffc_python PRIVATE LINKER:--exclude-libs,ALL)
 
 # build/python is the package as a wheel lays it out, with links in place of copies.

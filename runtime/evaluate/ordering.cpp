@@ -48,7 +48,8 @@ class Sorter {
   std::vector<std::pair<SortKey, const Vector*>> keys_;
 };
 
-/// Sorts by keys made from the first column that can differ, and compares cells only where those are equal.
+/// Sorts by keys made from the first column that can differ, then by those of the next ones, and compares
+/// cells only where keys cannot tell.
 class QuickSorter {
  public:
   QuickSorter(const Context& context, const Frame& frame, const Reduction& reduction, const Sorter& sorter)
@@ -60,6 +61,11 @@ class QuickSorter {
     std::erase_if(order,
                   [&](SortKey key) { return std::ranges::count(reduction.partition, key.column) > 0; });
     if (!order.empty()) first_ = order[0];
+    const auto has_exact_keys = [&](SortKey key) {
+      const Vector& cells = frame[key.column];
+      return cells.denominators.empty() && cells.states.empty();
+    };
+    for (size_t i = 1; i < order.size() && has_exact_keys(order[i - 1]); ++i) later_.push_back(order[i]);
     if (first_ == SortKey{table.start}) starts_ = frame.integers(table.start);
   }
 
@@ -74,7 +80,7 @@ class QuickSorter {
     sort_by_key(std::span(keyed_).first(rows.size()), std::span(keyed_).last(rows.size()));
     for (size_t i = 0, end = 0; i < rows.size(); i = end) {
       for (; end < rows.size() && keyed_[end].key == keyed_[i].key; ++end) rows[end] = keyed_[end].row;
-      if (end - i > 1) std::ranges::sort(rows.subspan(i, end - i), std::cref(sorter_));
+      if (end - i > 1) break_ties(rows.subspan(i, end - i));
     }
   }
 
@@ -84,10 +90,23 @@ class QuickSorter {
   }
 
  private:
+  void break_ties(std::span<RowIndex> rows) {
+    while (later_keys_.size() < later_.size())
+      later_keys_.push_back(sort_keys_of(context_, frame_, later_[later_keys_.size()]));
+    std::ranges::sort(rows, [&](RowIndex a, RowIndex b) {
+      for (const Buffer<uint64_t>& keys : later_keys_) {
+        if (keys[a] != keys[b]) return keys[a] < keys[b];
+      }
+      return sorter_(a, b);
+    });
+  }
+
   const Context& context_;
   const Frame& frame_;
   const Sorter& sorter_;
   SortKey first_{none};
+  std::vector<SortKey> later_;  ///< As far as equal keys of the column before mean equal cells.
+  std::vector<Buffer<uint64_t>> later_keys_;
   const int64_t* starts_ = nullptr;
   Buffer<uint64_t> keys_;
   Buffer<KeyedRow> keyed_;

@@ -143,10 +143,14 @@ bool Reach::takes(size_t row, RowIndex position) const { return period_at(positi
 
 std::vector<RowIndex> Reach::rows_in(Range range, size_t row) const {
   std::vector<RowIndex> rows;
+  append_rows_in(range, row, rows);
+  return rows;
+}
+
+void Reach::append_rows_in(Range range, size_t row, std::vector<RowIndex>& rows) const {
   for (RowIndex at = range.begin; at < range.end; ++at) {
     if (!range.needs_filter || takes(row, at)) rows.push_back(row_at(at));
   }
-  return rows;
 }
 
 Range Reach::in_time(size_t row, const Partition& partition) {

@@ -32,6 +32,7 @@ class Reach {
   Range find(size_t row);
   bool takes(size_t row, RowIndex position) const;
   std::vector<RowIndex> rows_in(Range range, size_t row) const;
+  void append_rows_in(Range range, size_t row, std::vector<RowIndex>& rows) const;
   RowIndex row_at(RowIndex position) const { return ordering_.rows[position]; }
 
   /// If not, a range that fails has a `failure` that stands for nothing.

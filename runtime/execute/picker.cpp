@@ -1,6 +1,7 @@
 #include "runtime/execute/picker.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace tariffc {
 namespace {
@@ -56,6 +57,18 @@ Total Picker::of(const Aggregator& aggregator, const Vector& cells, std::vector<
     apply(reduction_.picks[i].is, counts_.tuple[i], cells, rows);
   Total total;
   for (const RowIndex row : rows) aggregator.add(total, cells, row);
+  return total;
+}
+
+Total Picker::of_run(const Aggregator& aggregator, const Vector& cells, RowIndex begin, RowIndex end,
+                     size_t outer_row) {
+  if (!reduction_.picks.empty()) {
+    std::vector<RowIndex> rows(end - begin);
+    std::iota(rows.begin(), rows.end(), begin);
+    return of(aggregator, cells, std::move(rows), outer_row);
+  }
+  Total total;
+  if (begin < end) aggregator.add(total, cells, begin, end);
   return total;
 }
 

@@ -18,6 +18,10 @@ class Picker {
   /// Of `rows`, which are in the reduction's order.
   Total of(const Aggregator& aggregator, const Vector& cells, std::vector<RowIndex> rows, size_t outer_row);
 
+  /// The same, of the rows from `begin` up to `end`.
+  Total of_run(const Aggregator& aggregator, const Vector& cells, RowIndex begin, RowIndex end,
+               size_t outer_row);
+
   /// Of positions `begin` up to `end`. A range that moves forward costs only the rows that enter and leave
   /// it, so cells that an earlier call saw must not have changed.
   Total over(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering, RowIndex begin,

@@ -180,7 +180,7 @@ class Reducer {
       std::vector<RowIndex> inner_rows;
       RowIndex last = first;
       for (; last < outer_.size() && inner_rows.size() < batch_pairs; ++last) {
-        std::ranges::copy(reach_.rows_in(ranges_[last], last), std::back_inserter(inner_rows));
+        reach_.append_rows_in(ranges_[last], last, inner_rows);
         outer_rows.resize(inner_rows.size(), last);
       }
       Frame pairs = lay_out(outer_rows, inner_rows);
@@ -190,9 +190,9 @@ class Reducer {
       Vector some(last - first, cells.scale);
       RowIndex pair = 0;
       for (RowIndex row = first; row < last; ++row) {
-        std::vector<RowIndex> its_pairs;
-        for (; pair < outer_rows.size() && outer_rows[pair] == row; ++pair) its_pairs.push_back(pair);
-        aggregator.store(picker_.of(aggregator, cells, std::move(its_pairs), row), some, outer_, row, first);
+        const RowIndex begin = pair;
+        while (pair < outer_rows.size() && outer_rows[pair] == row) ++pair;
+        aggregator.store(picker_.of_run(aggregator, cells, begin, pair, row), some, outer_, row, first);
       }
       results.append(std::move(some));
       first = last;
@@ -203,6 +203,7 @@ class Reducer {
   Frame lay_out(const std::vector<RowIndex>& outer_rows, const std::vector<RowIndex>& inner_rows) const {
     const Program& program = context_.program;
     Frame pairs{inner_.frame.table};
+    pairs.origins.reserve(inner_rows.size());
     for (const RowIndex row : inner_rows) pairs.origins.push_back(inner_.frame.origins[row]);
     std::vector<ColumnId> columns = spine_of(program.tables[pairs.table]);
     columns.insert(columns.end(), step_.pairs.inputs.begin(), step_.pairs.inputs.end());

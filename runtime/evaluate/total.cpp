@@ -85,6 +85,13 @@ void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Fr
                        size_t row) const {
   if (terms.size() == 0 || total.met_not_in_force || total.failure != no_failure)
     return store(total, results, outer, row);
+  if (const auto term = total.exact || total.attosteps != 0 ? std::nullopt : terms.as_one_term(total.steps)) {
+    results.denominators.resize(results.values.size(), 1);
+    results.set_state(row, State::present);
+    results.values[row] = term->numerator;
+    results.denominators[row] = term->denominator;
+    return;
+  }
   if (terms.size() == 1 || total.exact || total.attosteps != 0 || total.steps < -INT64_MAX ||
       total.steps > INT64_MAX) {
     add_exactly(total, terms);

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace tariffc {
@@ -22,6 +23,16 @@ void QuotientSum::make_room() {
     for (const Term term : terms) add(term.numerator, term.denominator);
   }
   terms_.reserve(std::max<size_t>(8, 2 * terms_.size()));
+}
+
+std::optional<QuotientSum::Term> QuotientSum::as_one_term(Int128 whole) const {
+  const auto fits = [](Int128 value) { return value >= -INT64_MAX && value <= INT64_MAX; };
+  if (terms_.size() != 1 || !fits(whole)) return std::nullopt;
+  const auto [numerator, denominator] = terms_[0];
+  const Int128 all = (whole * denominator) + numerator;
+  if (!fits(all)) return std::nullopt;
+  const int64_t common = std::gcd(static_cast<int64_t>(all), denominator);
+  return Term{static_cast<int64_t>(all) / common, denominator / common};
 }
 
 Estimate QuotientSum::estimate() const {

@@ -2,6 +2,7 @@
 // estimate nearly always settles the cent.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "runtime/numbers/lazy.h"
@@ -10,6 +11,11 @@ namespace tariffc {
 
 class QuotientSum {
  public:
+  struct Term {
+    int64_t numerator;
+    int64_t denominator;
+  };
+
   /// The denominator is positive.
   void add(int64_t numerator, int64_t denominator) {
     if (int64_t sum = 0; !terms_.empty() && terms_.back().denominator == denominator &&
@@ -24,15 +30,14 @@ class QuotientSum {
   void add(const QuotientSum& other);
 
   size_t size() const { return terms_.size(); }
+
+  /// This sum and `whole` together in lowest terms, if it is one term and the result is one too.
+  std::optional<Term> as_one_term(Int128 whole) const;
+
   Estimate estimate() const;
   Rational exact() const;
 
  private:
-  struct Term {
-    int64_t numerator;
-    int64_t denominator;
-  };
-
   void make_room();
 
   std::vector<Term> terms_;

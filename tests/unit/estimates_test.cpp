@@ -71,5 +71,22 @@ TEST(Estimates, LeaveATieOpen) {
   EXPECT_FALSE(sum.estimate().sign());
 }
 
+TEST(Estimates, AreNotNeededForOneTerm) {
+  using Pair = std::pair<int64_t, int64_t>;
+  QuotientSum sum;
+  const auto with = [&](Int128 whole) -> std::optional<Pair> {
+    const auto term = sum.as_one_term(whole);
+    if (!term) return std::nullopt;
+    return Pair{term->numerator, term->denominator};
+  };
+  sum.add(-2, 6);
+  EXPECT_EQ(with(2), Pair(5, 3));
+  EXPECT_EQ(with(INT64_MAX / 5), std::nullopt);
+  sum.add(2, 6);
+  EXPECT_EQ(with(0), Pair(0, 1));
+  sum.add(1, 7);
+  EXPECT_EQ(with(0), std::nullopt);
+}
+
 }  // namespace
 }  // namespace tariffc

@@ -213,6 +213,14 @@ class Git(Case):
         (self.folder / ".git").rename(self.folder / "elsewhere")
         self.tariffc("diff", "HEAD", "p", env={**os.environ, "GIT_DIR": "elsewhere"})
 
+    def test_a_base_that_is_named_by_its_whole_path(self):
+        self.write("q/pack.toml", f'name = "q"\nextends = {json.dumps(str(self.folder / "p"))}\n')
+        self.write("q/r.tariff", "rule t.z: $ = y + x\n")
+        self.commit()
+        self.assertIn("No change.", self.tariffc("diff", "HEAD", "q").stdout)
+        self.write("p/r.tariff", "table t { input x: $ }\nrule t.y: $ = 3 * x\n")
+        self.assertIn("t.y", self.tariffc("diff", "HEAD", "q", status=1).stdout)
+
     def test_linked_files_and_folders(self):
         (self.folder / "p/r.tariff").rename(self.folder / "shared.tariff")
         (self.folder / "p/r.tariff").symlink_to("../shared.tariff")

@@ -173,7 +173,9 @@ PackFiles files_in_git(const fs::path& folder, const std::string& revision) {
   PackFiles files{shown, {}, [=](const fs::path& path) {
                     return repository.object(commit, path.lexically_relative(shown), path).second;
                   }};
-  files.base_named = [=](const PackFiles& from, const std::string& name) {
+  files.base_named = [=](const PackFiles& from, fs::path name) {
+    if (name.is_absolute())
+      name = "." / (fs::path(revision + ":") / name.relative_path()).lexically_relative(from.folder);
     return find_base(from, name, [&](const fs::path& other) {
       return files_in_git(folder / other.lexically_relative(shown), revision);
     });

@@ -67,7 +67,8 @@ std::optional<T> Recipes::suspect(const Suspects<T>& suspects) {
 /// Near a number of the formulas, if one is in the range. That may be a length of time, in hours.
 int64_t Recipes::whole_between(int64_t low, int64_t high) {
   for (int tries = 0; tries < 3; ++tries) {
-    const Rational number = suspect(clues_.numbers).value_or(low - 2) * pick<Rational>({1, 1, 1, {1, 24}});
+    const auto factor = pick<Rational>({1, 1, 1, {1, 24}});
+    const Rational number = suspect(clues_.numbers).value_or(low - 2) * factor;
     const auto whole = to_int64(round_to(number, 1, Rounding::floor));
     if (whole && *whole >= low && *whole <= high && chance(80))
       return std::clamp<int64_t>(*whole + pick<int64_t>({0, 0, 1, -1}), low, high);
@@ -79,8 +80,8 @@ std::string Recipes::draw_number(const Unit& unit) {
   if (const auto number = chance(35) ? suspect(clues_.numbers) : std::nullopt) {
     const Rational figure = *number / unit.factor;
     const Rational step = power_of_ten(-decimal_places(figure).value_or(3));
-    return format_decimal((figure + pick<Rational>({0, 0, 1, -1, step, -step, step / 2})) *
-                          pick<int>({1, 1, 1, 1, -1}));
+    const int sign = pick<int>({1, 1, 1, 1, -1});
+    return format_decimal((figure + pick<Rational>({0, 0, 1, -1, step, -step, step / 2})) * sign);
   }
   return chance(60) ? std::to_string(1 + below(chance(70) ? 10 : 100))
                     : pick<std::string>({"0", "0", "1", "-1", "-7", "0.5", "0.25", "1.005", "2.125", "100",
@@ -154,9 +155,10 @@ void Recipes::vary_anchor(Recipe& recipe) {
 void Recipes::vary_rows(Recipe& recipe) {
   if (chance(50)) recipe.period = pick(clues_.grains);
   if (chance(50)) {
-    recipe.periods = chance(50) ? pick<int64_t>({1, 1, 2, 3, 5})
-                                : std::min(most_rows, suspect(clues_.lengths).value_or(whole_between(1, 40)) +
-                                                          pick<int64_t>({0, 1}));
+    const bool is_short = chance(50);
+    recipe.periods =
+        is_short ? pick<int64_t>({1, 1, 2, 3, 5}) : suspect(clues_.lengths).value_or(whole_between(1, 40));
+    if (!is_short) recipe.periods = std::min(most_rows, recipe.periods + pick<int64_t>({0, 1}));
   }
   if (chance(50)) recipe.depth = pick<int64_t>({1, 1, 2, 3, whole_between(1, 30), most_rows});
   if (chance(20)) recipe.margin = pick<int64_t>({0, 0, 1, 2, 24});

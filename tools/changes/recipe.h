@@ -46,6 +46,7 @@ class Recipes {
   std::optional<std::vector<Sheet>> sheets_of(const Recipe& recipe) const;
 
  private:
+  // Two draws are never operands of one operator or call: compilers differ in which they would make first.
   size_t below(size_t limit) { return random_() % limit; }
   bool chance(size_t percent) { return below(100) < percent; }
   template <class T>

@@ -85,7 +85,7 @@ class Manifest::Reader {
     }
     const toml::node* uses = root_.get("uses");
     if (uses == nullptr) return;
-    constexpr const char* form = R"(give each pack a short name, as in `uses.prices = "nyiso-prices"`)";
+    constexpr const char* form = R"(give each pack a short name, as in `uses.prices = "market-prices"`)";
     if (!uses->is_table()) return settings_.report(uses->source(), "`uses` is not a set of packs", form);
     for (const auto& [key, pack] : *uses->as_table()) {
       if (pack.is_string() && syntax::is_name(key.str())) {

@@ -74,15 +74,20 @@ Reading try_reading(const Program& program, TableId table, const Options& option
       reading.columns += binding->fields.contains(id) ? 1 : 0;
     }
     request.receive = [](const Context&, size_t, Slice) -> InOrder { return [] {}; };
-    std::vector<ColumnId>& columns = request.outputs[0].columns;
-    if (const auto lacked = measures_lacked(program, *binding, request); lacked.size() < columns.size()) {
+    Outcome outcome;
+    try {
+      outcome = run(program, request, nullptr);
+    } catch (const Refusal&) {
+      std::vector<ColumnId>& columns = request.outputs[0].columns;
+      const std::vector<ColumnId> lacked = measures_lacked(program, *binding, request);
+      if (lacked.empty() || lacked.size() == columns.size()) throw;
       for (const ColumnId id : lacked) {
         std::erase(columns, id);
         reading.lacks.push_back(fmt::format("`{}`", program.columns[id].name));
         --reading.columns;
       }
+      outcome = run(program, request, nullptr);
     }
-    const Outcome outcome = run(program, request, nullptr);
     reading.rows = outcome.statistics.rows_read;
     for (const Diagnostic& each : outcome.notices) {
       if (each.severity == Severity::warning && each.code != Code::unchecked)

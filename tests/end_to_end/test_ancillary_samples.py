@@ -44,7 +44,7 @@ class Readmes(Case):
         jobs = re.findall(
             r"^\| An? [^|]+\|[^|]+\| (`.*?`) \| (.*?) \|", (PACK / "README.md").read_text(), re.M
         )
-        self.assertEqual(len(jobs), 11)
+        self.assertEqual(len(jobs), 14)
         for tables, folder in jobs:
             pack = STATEMENT if "statement" in folder else PACK
             inputs = pack / "sample" / folder.split("`")[1]

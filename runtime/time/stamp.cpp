@@ -211,6 +211,17 @@ std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
   return stamp;
 }
 
+std::optional<Stamp> stamp_in(std::string_view text, DateOrder order) {
+  const auto stamp = parse_stamp(text, order);
+  const auto ends = stamp ? std::nullopt : split_range(text);
+  return ends ? parse_stamp((*ends)[0], order) : stamp;
+}
+
+std::optional<Stamp> any_stamp(std::string_view text) {
+  const auto stamp = stamp_in(text, DateOrder::month_first);
+  return stamp ? stamp : stamp_in(text, DateOrder::day_first);
+}
+
 std::optional<Date> parse_date(std::string_view text) {
   const auto stamp = text.size() == 10 && text[4] == '-' ? parse_stamp(text) : std::nullopt;
   if (!stamp) return std::nullopt;

@@ -46,6 +46,12 @@ struct Stamp {
 /// day.
 std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order = DateOrder::year_first);
 
+/// The same, or the start of a range.
+std::optional<Stamp> stamp_in(std::string_view text, DateOrder order);
+
+/// That, in either order of day and month.
+std::optional<Stamp> any_stamp(std::string_view text);
+
 /// Reads `2013-07-01` and nothing else.
 std::optional<Date> parse_date(std::string_view text);
 

@@ -21,16 +21,17 @@ std::string in_terms_of_programs(std::string text) {
     return fmt::format("give an input for `{}`", text.substr(hint.size(), text.find('=') - hint.size()));
   if (text == layout_advice)
     return "`tariffc inspect FILE PACK` drafts a layout, which a pack that `extends` this one can hold";
-  for (const std::string option : {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine",
-                                   "memory", "dates", "dates"}) {
-    const size_t begin = text.find("`--" + option);
-    const size_t end = begin == std::string::npos ? begin : text.find('`', begin + 1);
-    if (end == std::string::npos) continue;
-    std::string setting = option;
-    std::ranges::replace(setting, '-', '_');
-    if (const size_t value = begin + option.size() + 4; value < end)
-      setting += fmt::format("=\"{}\"", text.substr(value, end - value));
-    text.replace(begin + 1, end - begin - 1, setting);
+  for (const std::string option :
+       {"as-of", "known-at", "with", "keep-going", "columns", "depth", "engine", "memory", "dates"}) {
+    for (size_t begin = 0; (begin = text.find("`--" + option, begin)) != std::string::npos;) {
+      const size_t end = text.find('`', begin + 1);
+      if (end == std::string::npos) break;
+      std::string setting = option;
+      std::ranges::replace(setting, '-', '_');
+      if (const size_t value = begin + option.size() + 4; value < end)
+        setting += fmt::format("=\"{}\"", text.substr(value, end - value));
+      text.replace(begin + 1, end - begin - 1, setting);
+    }
   }
   return text;
 }

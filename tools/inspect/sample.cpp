@@ -20,7 +20,7 @@ constexpr size_t most_cells = 3'000'000;
 char class_of(std::string_view text) {
   if (text.empty() || is_placeholder(text)) return ' ';
   if (is_figure(text) || parse_hour(text)) return 'n';
-  return stamp_in(text, DateOrder::month_first) || stamp_in(text, DateOrder::day_first) ? 'd' : 't';
+  return any_stamp(text) ? 'd' : 't';
 }
 
 /// As the headings of hours do.
@@ -181,12 +181,6 @@ class Sampler {
 };
 
 }  // namespace
-
-std::optional<Stamp> stamp_in(std::string_view text, DateOrder order) {
-  const auto stamp = parse_stamp(text, order);
-  const auto ends = stamp ? std::nullopt : split_range(text);
-  return ends ? parse_stamp((*ends)[0], order) : stamp;
-}
 
 bool is_placeholder(std::string_view text) {
   return says_no_value(text) || text == "-" || text == "--" || lower_case(text) == "n/e";

@@ -29,9 +29,6 @@ struct Sample {
 /// One for each section of a report, or else just one. Throws a `Refusal` if there are no rows.
 std::vector<Sample> samples_of(const Program& program, const std::vector<Input>& parts);
 
-/// A date or a time as a cell may have it, in either order of day and month. Of a range, its start.
-std::optional<Stamp> stamp_in(std::string_view text, DateOrder order);
-
 /// Such as `-` and `N/A`.
 bool is_placeholder(std::string_view text);
 

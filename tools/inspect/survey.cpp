@@ -19,11 +19,6 @@ bool is_whole(std::string_view text) {
   return !text.empty() && text.size() < 16 && text.find_first_not_of("0123456789") == std::string_view::npos;
 }
 
-std::optional<Stamp> any_stamp(std::string_view text) {
-  const auto stamp = stamp_in(text, DateOrder::month_first);
-  return stamp ? stamp : stamp_in(text, DateOrder::day_first);
-}
-
 FileColumn::Holds kind_of(const FileColumn& column) {
   const auto all = [&](const auto& test) { return std::ranges::all_of(column.values, test); };
   if (column.values.empty()) return nothing;

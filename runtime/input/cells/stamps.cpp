@@ -52,16 +52,12 @@ bool StampCells::has_right_length() {
 }
 
 void StampCells::explain_refusal(std::string_view text) {
-  const std::string_view first = split_range(text).value_or(std::array{text, text})[0];
-  const auto reads_as = [&](DateOrder order) {
-    return parse_stamp(text, order) || parse_stamp(first, order);
-  };
+  const bool has_some_order = any_stamp(text).has_value();
   const auto number = parse_decimal(text);
-  if (layout_.date_order == DateOrder::year_first &&
-      (reads_as(DateOrder::month_first) || reads_as(DateOrder::day_first))) {
+  if (layout_.date_order == DateOrder::year_first && has_some_order) {
     refuse("does not start with its year, and the file's dates do not tell the day from the month",
            "add `--dates month/day/year` or `--dates day/month/year`, or set `dates` in a layout");
-  } else if (reads_as(DateOrder::month_first) || reads_as(DateOrder::day_first)) {
+  } else if (has_some_order) {
     refuse(fmt::format("is no date in the order {}, in which the file is read",
                        layout_.date_order == DateOrder::month_first ? "month/day/year" : "day/month/year"));
   } else if (constexpr int year_1970 = 25569, year_2100 = 73051;

@@ -123,9 +123,10 @@ class Expander {
         std::ranges::find(sheets, normalize_heading(sheet_name_for(table_name_, 1)), normalize_heading);
     if (namesake != sheets.end() && !table_name_.empty()) {
       std::vector<std::string> parts{*namesake};
-      while (std::ranges::count(sheets, sheet_name_for(*namesake == "history_" ? table_name_ : *namesake,
-                                                       parts.size() + 1)) > 0)
-        parts.push_back(sheet_name_for(*namesake == "history_" ? table_name_ : *namesake, parts.size() + 1));
+      const auto next = [&] {
+        return sheet_name_for(*namesake == "history_" ? table_name_ : *namesake, parts.size() + 1);
+      };
+      while (std::ranges::count(sheets, next()) > 0) parts.push_back(next());
       sheets = std::move(parts);
     }
     for (const std::string& sheet : sheets) {

@@ -196,12 +196,10 @@ std::optional<Unit> unit_named(const Program& program, std::string_view name) {
           std::ranges::find(program.units, lower, [](const auto& each) { return lower_case(each.first); });
     }
     if (known == program.units.end()) return std::nullopt;
-    unit.factor *= power(known->second.factor, sign);
-    for (const auto& [base, exponent] : known->second.dimension) unit.dimension[base] += sign * exponent;
+    multiply(unit, known->second, sign);
     if (unit.name[end] == '/') sign = -1;
     at = end + 1;
   }
-  std::erase_if(unit.dimension, [](const auto& base) { return base.second == 0; });
   return unit;
 }
 

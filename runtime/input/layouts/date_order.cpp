@@ -7,13 +7,8 @@ namespace tariffc {
 void DateEvidence::take(std::string_view text) {
   if (text == last_text_) return;
   last_text_ = text;
-  const auto read = [&](DateOrder order) {
-    const auto stamp = parse_stamp(text, order);
-    const auto ends = stamp ? std::nullopt : split_range(text);
-    return ends ? parse_stamp((*ends)[0], order) : stamp;
-  };
-  const auto by_month = read(DateOrder::month_first);
-  const auto by_day = read(DateOrder::day_first);
+  const auto by_month = stamp_in(text, DateOrder::month_first);
+  const auto by_day = stamp_in(text, DateOrder::day_first);
   if (!by_month && !by_day) return;
 
   // An offset that keeps just ahead of the time of day, or that no zone has, is the end of a range.
@@ -28,7 +23,7 @@ void DateEvidence::take(std::string_view text) {
     last_offset_.reset();
   }
 
-  if (read(DateOrder::year_first) || settled_) return;
+  if (stamp_in(text, DateOrder::year_first) || settled_) return;
   is_needed_ = true;
   // With two digits for the year, that could come first too.
   const bool is_all_figures = text.substr(0, 8).find_first_not_of("0123456789/.-") == std::string_view::npos;

@@ -1,6 +1,7 @@
 # How the project's own code is compiled and linked.
 
 option(TARIFFC_WERROR "Treat compiler warnings as errors" OFF)
+option(TARIFFC_UNITY "Compile each folder as one file: a first build is quicker, and one after an edit slower" ON)
 set(TARIFFC_SANITIZER "" CACHE STRING "`address`, with undefined behaviour too, or `thread`. Needs Clang")
 
 # The same objects go into the program and into shared libraries. Hidden names keep calls direct.
@@ -30,6 +31,10 @@ target_compile_options(tariffc_options INTERFACE
   -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${TARIFFC_WERROR}>:-Werror>)
 # GCC 12 sees overlapping copies in std::string that are not there (GCC bug 105329).
 target_compile_options(tariffc_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+if(TARIFFC_UNITY)
+  # It also treats a source file that is included as a header, where an unnamed namespace would be a fault.
+  target_compile_options(tariffc_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endif()
 
 if(TARIFFC_SANITIZER)
   set(sanitizer -fsanitize=${TARIFFC_SANITIZER})
@@ -43,12 +48,25 @@ endif()
 
 # Nearly every file has these headers, which take most of a small file's time. Further ones can follow the target.
 function(precompile_headers target)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <deque> <filesystem> <fstream> <functional>
-      <map> <memory> <mutex> <numeric> <optional> <set> <span> <sstream> <string> <unordered_map> <variant> <vector>
-      <fmt/format.h> <gmpxx.h> ${ARGN})
-    target_compile_options(${target} PRIVATE -fpch-preprocess)
+  target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <deque> <filesystem> <fstream> <functional>
+    <map> <memory> <mutex> <numeric> <optional> <set> <span> <sstream> <string> <unordered_map> <variant> <vector>
+    <fmt/format.h> <gmpxx.h> ${ARGN})
+  if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+    # For ccache.
+    target_compile_options(${target} PRIVATE
+      $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess> "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
   endif()
+endfunction()
+
+# The files of a folder instantiate much the same templates, and a unity build does that once.
+function(compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TARIFFC_UNITY} UNITY_BUILD_MODE GROUP)
+  get_property(sources TARGET ${target} PROPERTY SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME name)
+    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${name})
+  endforeach()
 endfunction()
 
 # Of the copies of an inline function, the linker keeps the first. The runtime's are fully optimized and those of the
@@ -63,4 +81,5 @@ function(tariffc_library name)
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC tariffc_options)
   precompile_headers(${name})
+  compile_by_folder(${name})
 endfunction()

@@ -11,6 +11,7 @@ add_custom_command(
   COMMENT "Generating the parser")
 add_library(tariffc_grammar STATIC ${generated}/TariffLexer.cpp ${generated}/TariffParser.cpp)
 target_include_directories(tariffc_grammar SYSTEM PUBLIC ${generated} ${ANTLR_INCLUDE})
+compile_by_folder(tariffc_grammar)
 target_compile_options(tariffc_grammar PRIVATE -w -O1 -fno-char8_t)
 target_link_libraries(tariffc_grammar PUBLIC ${ANTLR_LIBRARY})
 

@@ -23,6 +23,7 @@ target_link_libraries(tariffc_tests PRIVATE tariffc_tools tariffc_fuzz_targets G
 target_compile_definitions(tariffc_tests PRIVATE TARIFFC_ROOT="${PROJECT_SOURCE_DIR}")
 target_compile_options(tariffc_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 precompile_headers(tariffc_tests <gtest/gtest.h>)
+compile_by_folder(tariffc_tests)
 
 add_test(NAME unit COMMAND tariffc_tests --gtest_filter=-*Language*:Evaluators*:Proofs*:Completeness*:Invariants* --gtest_brief=1)
 add_test(NAME language COMMAND tariffc_tests --gtest_filter=*Language* --gtest_brief=1)

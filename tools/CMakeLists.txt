@@ -7,6 +7,7 @@ target_link_libraries(tariffc_tools
   PRIVATE CLI11::CLI11 OpenSSL::Crypto ${Z3_LIBRARY})
 target_compile_options(tariffc_tools PRIVATE $<$<CONFIG:Release>:-O1>)
 precompile_headers(tariffc_tools <nlohmann/json.hpp>)
+compile_by_folder(tariffc_tools)
 set_source_files_properties(cli/version.cpp PROPERTIES COMPILE_DEFINITIONS TARIFFC_VERSION="${PROJECT_VERSION}")
 
 add_executable(tariffc cli/main.cpp)

@@ -53,7 +53,7 @@ Term check_shift(const Scope& scope, const Term& moment, const Term& length, int
   return shift(" date plus days", Rational(1, hours_per_day));
 }
 
-Term check_sum(const Scope& scope, const Term& a, const Term& b, bool adds, Span span) {
+Term check_addition(const Scope& scope, const Term& a, const Term& b, bool adds, Span span) {
   if (is_moment(a) && is_moment(b) && !adds) {
     require_alike(scope, a, b, "cannot subtract {1} from {0}");
     return check_difference(scope, a, b);
@@ -74,7 +74,7 @@ bool is_per_day(const Term& term) {
   return term.is_per_day || names_days(std::string_view(unit).substr(std::min(unit.find('/'), unit.size())));
 }
 
-Term check_product(const Scope& scope, const Term& a, const Term& b, bool multiplies, Span span) {
+Term check_multiplication(const Scope& scope, const Term& a, const Term& b, bool multiplies, Span span) {
   Term product = scope.compute(multiplies ? Op::multiply : Op::divide, a, b);
   const bool counts_days = is_time(b.type) && names_days(b.type.unit.name);
   product.is_per_day =
@@ -166,11 +166,11 @@ Term check_operation(const Scope& scope, const Expression& expression) {
   const Term& b = require_present(scope, terms.back());
   if (word.find_first_of("<=>") != std::string::npos) return check_comparison(scope, word, a, b);
   if (terms.size() == 2 && (word == "+" || word == "-"))
-    return check_sum(scope, a, b, word == "+", expression.span);
+    return check_addition(scope, a, b, word == "+", expression.span);
   for (const Term& each : terms) require_kind(scope, each, Kind::number, "`" + word + "`");
   if (word == "-") return scope.make(Op::negate, a.type, expression.span, {a.node});
   if (word == "^") return check_power(scope, a, b);
-  return check_product(scope, a, b, word == "*", expression.span);
+  return check_multiplication(scope, a, b, word == "*", expression.span);
 }
 
 }  // namespace tariffc::checking

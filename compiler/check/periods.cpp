@@ -15,7 +15,7 @@
 namespace tariffc::checking {
 namespace {
 
-[[noreturn]] void reject(const Scope& scope, Span span, std::string message, std::string advice = {}) {
+[[noreturn]] void reject_period(const Scope& scope, Span span, std::string message, std::string advice = {}) {
   scope.checker.reject(error(Code::bad_time, std::move(message)).at(span).note(std::move(advice)));
 }
 
@@ -25,15 +25,15 @@ int64_t place_of(const Scope& scope, const Word& start, std::span<const std::str
   const auto found = std::ranges::find(names, lower_case(start.text));
   if (found != names.end()) return found - names.begin();
   const std::string near = did_you_mean(start.text, {names.begin(), names.end()});
-  reject(scope, start.span, fmt::format("these periods start {}", what),
-         near.empty() ? fmt::format("write it like `from {}`", names[5]) : near);
+  reject_period(scope, start.span, fmt::format("these periods start {}", what),
+                near.empty() ? fmt::format("write it like `from {}`", names[5]) : near);
 }
 
 Grain from_date(const Scope& scope, Grain grain, const Word& start) {
   const Date date = check_moment(scope.checker, start, Kind::date);
   if (grain.months != 0 && civil_of(date).day != 1) {
-    reject(scope, start.span, "periods of months start on the first of a month",
-           "for other days, use a table whose rows have their own ends: `time start: date until end`");
+    reject_period(scope, start.span, "periods of months start on the first of a month",
+                  "for other days, use a table whose rows have their own ends: `time start: date until end`");
   }
   return grain.starting_at(date * seconds_per_day);
 }
@@ -41,7 +41,7 @@ Grain from_date(const Scope& scope, Grain grain, const Word& start) {
 Grain from_clock(const Scope& scope, Grain grain, const Word& start) {
   const auto stamp = parse_stamp("1970-01-01 " + start.text);
   if (!stamp || !stamp->has_clock)
-    reject(scope, start.span, "these periods start at a time of day", "write it like `from 09:00`");
+    reject_period(scope, start.span, "these periods start at a time of day", "write it like `from 09:00`");
   return grain.starting_at(stamp->time);
 }
 
@@ -89,13 +89,13 @@ Grain check_grain(const Scope& scope, const Expression& expression) {
   const Word& start = expression.word;
   const bool divides_day = grain.months == 0 && seconds_per_day % grain.seconds == 0;
   if (!divides_day && !grain.is_whole_days()) {
-    reject(scope, expression.span, "a regular period divides a day evenly, or is whole days or months",
-           "for other lengths, use a table whose rows have their own ends: `time start until end`");
+    reject_period(scope, expression.span, "a regular period divides a day evenly, or is whole days or months",
+                  "for other lengths, use a table whose rows have their own ends: `time start until end`");
   }
   if (divides_day) return start.empty() ? grain : from_clock(scope, grain, start);
   if (parse_date(start.text)) return from_date(scope, grain, start);
   if (grain.months != 0 ? 12 % grain.months != 0 : grain.seconds != seconds_per_week) {
-    reject(
+    reject_period(
         scope, expression.span, "say when one of these periods starts",
         fmt::format("write it like `{} from 2024-01-01`", scope.checker.source(expression.operands[0].span)));
   }

@@ -17,7 +17,7 @@
 namespace tariffc::checking {
 namespace {
 
-[[noreturn]] void reject(const Scope& scope, Span span, std::string message, std::string advice = {}) {
+[[noreturn]] void reject_range(const Scope& scope, Span span, std::string message, std::string advice = {}) {
   scope.checker.reject(error(Code::bad_reach, std::move(message)).at(span).note(std::move(advice)));
 }
 
@@ -128,9 +128,9 @@ std::optional<std::pair<Term, Term>> time_to_fill(const Rows& rows, Span span) {
 void apply_range(Rows& rows, const Expression& clause) {
   const Scope& scope = rows.outer;
   if (!rows.table().has_time())
-    reject(scope, clause.span, fmt::format("`{}` has no time to take a range of", rows.table().name));
+    reject_range(scope, clause.span, fmt::format("`{}` has no time to take a range of", rows.table().name));
   if (rows.reduction.instant != none)
-    reject(scope, clause.span, "the brackets have given the rows a time already");
+    reject_range(scope, clause.span, "the brackets have given the rows a time already");
   const std::vector<Term> ends = check_each(scope, clause.operands);
   const Term from = as_timestamp(scope, ends[0], "`from`");
   Term until = as_timestamp(scope, ends[1], "`" + clause.second.text + "`");
@@ -177,10 +177,10 @@ void apply_grouping(Rows& rows, const Expression& within, TableId groups) {
   const Program& program = scope.program;
   const Table& theirs = program.tables[groups];
   if (!rows.table().has_time() || !theirs.has_time() || theirs.timing == Timing::instants) {
-    reject(scope, within.span,
-           rows.table().has_time()
-               ? fmt::format("the rows of `{}` last no time, so they hold no others", theirs.name)
-               : fmt::format("`{}` has no time", rows.table().name));
+    reject_range(scope, within.span,
+                 rows.table().has_time()
+                     ? fmt::format("the rows of `{}` last no time, so they hold no others", theirs.name)
+                     : fmt::format("`{}` has no time", rows.table().name));
   }
   const auto [known, added] = scope.checker.groupings.try_emplace({scope.table(), groups});
   if (known->second.is_held == none) known->second = make_grouping(scope, within.operands[0].operands[0]);
@@ -191,9 +191,9 @@ void apply_grouping(Rows& rows, const Expression& within, TableId groups) {
     const ColumnId own = program.find_column(scope.table(), program.columns[key].name);
     if (std::ranges::count(partition, own) > 0) continue;
     if (program.columns[own].role == Role::key) {
-      reject(scope, within.span,
-             fmt::format("a row of `{}` has one `{}`, so no group goes across that", theirs.name,
-                         program.columns[own].name));
+      reject_range(scope, within.span,
+                   fmt::format("a row of `{}` has one `{}`, so no group goes across that", theirs.name,
+                               program.columns[own].name));
     }
     partition.push_back(own);
   }
@@ -228,16 +228,17 @@ Term is_full(const Rows& rows, Span clause) {
 
   const auto time = counts_rows ? std::nullopt : time_to_fill(rows, clause);
   if (!time)
-    reject(scope, clause, "these rows have no stated number or length of time, so they are never full");
+    reject_range(scope, clause, "these rows have no stated number or length of time, so they are never full");
   const Table& table = rows.table();
   if (table.timing != Timing::regular && table.timing != Timing::spans)
-    reject(scope, clause, fmt::format("the rows of `{}` have no duration, so they fill no time", table.name));
+    reject_range(scope, clause,
+                 fmt::format("the rows of `{}` have no duration, so they fill no time", table.name));
   for (const ColumnId key : table.keys) {
     if (std::ranges::count(it.partition, key) > 0) continue;
-    reject(scope, clause,
-           fmt::format("`when full` is for one series, but these rows can have any `{}`",
-                       scope.program.columns[key].name),
-           "roll them up into a table without that key, and take its rows");
+    reject_range(scope, clause,
+                 fmt::format("`when full` is for one series, but these rows can have any `{}`",
+                             scope.program.columns[key].name),
+                 "roll them up into a table without that key, and take its rows");
   }
   const Term covered = rows.sum(rows.level.takes_parts ? overlap_of_row(rows.inner, clause)
                                                        : duration_of_row(rows.inner, clause));
@@ -247,8 +248,8 @@ Term is_full(const Rows& rows, Span clause) {
 Term overlap_of_row(const Scope& scope, Span span) {
   const Table& table = scope.program.tables[scope.level->table];
   if (scope.level->asked.from == none || table.timing == Timing::instants) {
-    reject(scope, span, fmt::format("the rows of `{}` have no `overlap` here", table.name),
-           "that is the time that a row has in the period or range of an aggregate that takes it");
+    reject_range(scope, span, fmt::format("the rows of `{}` have no `overlap` here", table.name),
+                 "that is the time that a row has in the period or range of an aggregate that takes it");
   }
   scope.level->takes_parts = true;
   const auto edge = [&](Op op, ColumnId own, ColumnId asked) {

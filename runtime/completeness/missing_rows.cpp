@@ -107,9 +107,9 @@ Periods time_read(const Zone& zone, const Window& window, const Periods& rows) {
   return window.within ? common(time, widened(joined(rows), zone, *window.within)) : time;
 }
 
-class Finder {
+class MissingRows {
  public:
-  Finder(const Context& context, Evidence& evidence) : program_(context.program), evidence_(evidence) {}
+  MissingRows(const Context& context, Evidence& evidence) : program_(context.program), evidence_(evidence) {}
 
   void add(const Reading& reading, const std::set<ColumnId>& readers) {
     const auto expectation = expectation_of(program_, reading);
@@ -422,7 +422,7 @@ std::vector<Projection> needed_to_find_missing_rows(const Program& program, cons
 }
 
 Diagnostics find_missing_rows(const Context& context, const ReadersByReading& readings, Evidence& evidence) {
-  Finder finder(context, evidence);
+  MissingRows finder(context, evidence);
   for (const auto& [reading, readers] : readings) finder.add(reading, readers);
   return finder.finish();
 }

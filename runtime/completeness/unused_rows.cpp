@@ -37,10 +37,10 @@ Claim claim_of(const Program& program, const Reading& reading) {
 }
 
 /// Tables with one set of keys can share a table out between them, so their readings are judged together.
-class Finder {
+class UnusedRows {
  public:
-  Finder(const Context& context, Evidence& evidence, const Projection& supply,
-         const std::vector<Taker>& takers)
+  UnusedRows(const Context& context, Evidence& evidence, const Projection& supply,
+             const std::vector<Taker>& takers)
       : program_(context.program),
         evidence_(evidence),
         projection_(supply),
@@ -213,7 +213,7 @@ Diagnostics find_unused_rows(const Context& context, const ReadersByReading& rea
   }
   Diagnostics warnings;
   for (const auto& [supply, some] : takers) {
-    if (auto warning = Finder(context, evidence, supply, some).find())
+    if (auto warning = UnusedRows(context, evidence, supply, some).find())
       warnings.push_back(std::move(*warning));
   }
   return warnings;

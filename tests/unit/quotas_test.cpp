@@ -10,7 +10,7 @@ namespace tariffc {
 namespace {
 
 Quotas quotas_with(const std::map<std::string, std::string>& files) {
-  const std::filesystem::path root = testing::TempDir() + "quotas-" + std::to_string(getpid());
+  const std::filesystem::path root = ::testing::TempDir() + "quotas-" + std::to_string(getpid());
   for (const auto& [name, text] : files) {
     std::filesystem::create_directories((root / name).parent_path());
     std::ofstream(root / name) << text;

@@ -15,8 +15,8 @@ constexpr double left = 30;
 constexpr double right = 690;
 constexpr double top = 24;
 constexpr double bottom = 144;
-constexpr double open_end = 130;      ///< The room for a step that runs off the chart.
-constexpr double letter_width = 7.8;  ///< Of a bold digit in a wide font.
+constexpr double open_end = 130;     ///< The room for a step that runs off the chart.
+constexpr double digit_width = 7.8;  ///< Of a bold digit in a wide font.
 constexpr double line_height = 14;
 
 class Chart {
@@ -102,12 +102,12 @@ class Chart {
   }
 
   static double half_width(const std::string& text) {
-    return static_cast<double>(count_characters(text)) * letter_width / 2;
+    return static_cast<double>(count_characters(text)) * digit_width / 2;
   }
 
   void label(std::string_view style, double x, double y, const std::string& text) {
     // The width is an estimate: a few wide letters take more.
-    const double room = half_width(text) + letter_width;
+    const double room = half_width(text) + digit_width;
     x = std::max(std::min(x, right + left - room), room);
     marks_ += fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}">{}</text>)", style, x, y,
                           report::escape_markup(text));
@@ -120,7 +120,7 @@ class Chart {
       const double x = x_of(end);
       const double half = half_width(ends_[end]->label);
       auto line =
-          std::ranges::find_if(taken, [&](double reached) { return reached + letter_width < x - half; });
+          std::ranges::find_if(taken, [&](double reached) { return reached + digit_width < x - half; });
       if (line == taken.end()) line = taken.insert(line, 0);
       *line = x + half;
       const double y = bottom + 8 + (static_cast<double>(line - taken.begin()) * line_height);

@@ -3,14 +3,13 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/tariffc.cpp)
 add_library(tariffc_operations STATIC ${sources})
 target_link_libraries(tariffc_operations PUBLIC tariffc_tools)
+compile_by_folder(tariffc_operations)
 # This lets the compiler round a double without a call.
 target_compile_options(tariffc_operations PRIVATE -fno-math-errno)
-# Only the conversions to and from Arrow see every row.
-list(FILTER sources EXCLUDE REGEX "/arrow/[^/]*$")
-set_property(SOURCE ${sources} tariffc.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_library(tariffc_shared SHARED tariffc.cpp)
 link_engine(tariffc_shared tariffc_operations)
+target_compile_options(tariffc_shared PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_features(tariffc_shared INTERFACE cxx_std_20)
 target_link_options(tariffc_shared PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--no-undefined)

@@ -52,7 +52,7 @@ a { color: #1f569b } del, ins { text-decoration: none; border-radius: 2px } del 
 
 const char* class_of(Tone tone) { return std::array{"", "good", "bad", "unsure"}[static_cast<size_t>(tone)]; }
 
-class Writer {
+class HtmlWriter {
  public:
   std::string out;
 
@@ -253,13 +253,13 @@ std::string prose(std::string_view text) {
 }
 
 std::string as_html(const Block& block) {
-  Writer writer;
+  HtmlWriter writer;
   std::visit(writer, block);
   return writer.out;
 }
 
 std::string as_html(const Document& document) {
-  Writer writer;
+  HtmlWriter writer;
   for (const Block& block : document.blocks) std::visit(writer, block);
   return html_page(document.title, writer.out);
 }

@@ -9,7 +9,7 @@
 namespace tariffc::report {
 namespace {
 
-class Writer {
+class TextWriter {
  public:
   std::string out;
 
@@ -111,7 +111,7 @@ class Writer {
 }  // namespace
 
 std::string as_text(const Document& document) {
-  Writer writer;
+  TextWriter writer;
   writer(Paragraph{document.title});
   for (const Block& block : document.blocks) std::visit(writer, block);
   return writer.out;

@@ -23,19 +23,19 @@ bool could_head(std::string_view heading, const Column& column) {
 }
 
 /// How to read one column. Both are empty if it is not wanted.
-struct Field {
+struct InputField {
   Speller speller;
   Typer typer;
 };
 
-struct Batch {
+struct InputBatch {
   Owned<ArrowArray> array;
-  std::shared_ptr<const std::vector<Field>> fields;
+  std::shared_ptr<const std::vector<InputField>> fields;
 };
 
 class Rows final : public Block {
  public:
-  Rows(std::shared_ptr<const Batch> batch, int64_t begin) : batch_(std::move(batch)), begin_(begin) {
+  Rows(std::shared_ptr<const InputBatch> batch, int64_t begin) : batch_(std::move(batch)), begin_(begin) {
     rows = static_cast<size_t>(std::min(block_rows, batch_->array.length - begin));
   }
 
@@ -64,13 +64,14 @@ class Rows final : public Block {
   }
 
  private:
-  std::shared_ptr<const Batch> batch_;
+  std::shared_ptr<const InputBatch> batch_;
   int64_t begin_;
 };
 
-class Stream {
+class InputStream {
  public:
-  Stream(const Program& program, std::vector<ColumnId> wanted, std::string name, ArrowArrayStream& stream)
+  InputStream(const Program& program, std::vector<ColumnId> wanted, std::string name,
+              ArrowArrayStream& stream)
       : program_(program), wanted_(std::move(wanted)), name_(std::move(name)), stream_(stream) {}
 
   size_t read_headings(char* buffer, size_t capacity) {
@@ -122,7 +123,7 @@ class Stream {
     refuse(fmt::format("cannot read the Arrow stream: {}", cause == nullptr ? std::strerror(status) : cause));
   }
 
-  Field field_for(const ArrowSchema& field, std::string_view heading) const {
+  InputField field_for(const ArrowSchema& field, std::string_view heading) const {
     const auto found =
         std::ranges::find_if(wanted_, [&](ColumnId id) { return could_head(heading, program_.columns[id]); });
     if (found == wanted_.end()) return {};
@@ -139,7 +140,7 @@ class Stream {
     Owned<ArrowSchema> schema;
     require(stream_.get_schema(&stream_, &schema));
     if (std::string_view(schema.format) != "+s") refuse("the Arrow stream is a single column, not a table");
-    std::vector<Field> fields;
+    std::vector<InputField> fields;
     for (int64_t i = 0; i < schema.n_children; ++i) {
       const ArrowSchema& field = *schema.children[i];
       std::string heading = field.name == nullptr ? "" : field.name;
@@ -151,14 +152,14 @@ class Stream {
     }
     headings_ += "\"#\"\n";
     fields.emplace_back();
-    fields_ = std::make_shared<const std::vector<Field>>(std::move(fields));
+    fields_ = std::make_shared<const std::vector<InputField>>(std::move(fields));
   }
 
   /// Adds a batch that has rows. False at the end of the stream.
   bool fetch() {
     if (trouble_) std::rethrow_exception(trouble_);
     while (!has_ended_) {
-      const auto batch = std::make_shared<Batch>();
+      const auto batch = std::make_shared<InputBatch>();
       require(stream_.get_next(&stream_, &batch->array));
       has_ended_ = batch->array.release == nullptr;
       if (has_ended_ || batch->array.length == 0) continue;
@@ -174,10 +175,10 @@ class Stream {
   std::string name_;
   ArrowArrayStream& stream_;
   std::string headings_;  ///< What has not been read of them.
-  std::shared_ptr<const std::vector<Field>> fields_;
+  std::shared_ptr<const std::vector<InputField>> fields_;
   std::exception_ptr trouble_;
   bool has_ended_ = false;
-  std::deque<std::shared_ptr<const Batch>> ahead_;
+  std::deque<std::shared_ptr<const InputBatch>> ahead_;
   int64_t row_ = 0;  ///< The first of the front batch that is in no block yet.
   uint64_t lines_ = 0;
 };
@@ -186,7 +187,7 @@ class Stream {
 
 Input input_of(const Program& program, TableId table, std::vector<ColumnId> wanted, std::string name,
                ArrowArrayStream& stream) {
-  const auto rows = std::make_shared<Stream>(program, std::move(wanted), name, stream);
+  const auto rows = std::make_shared<InputStream>(program, std::move(wanted), name, stream);
   Input input{table, std::move(name)};
   input.first_line = 0;  // That of the headings.
   input.is_plain_csv = true;

@@ -74,7 +74,7 @@ Typer wholes(int scale) {
 }
 
 /// `settings` are the precision, the scale and perhaps the width in bits, with commas between.
-Typer decimals(std::string_view settings) {
+Typer decimal_typer(std::string_view settings) {
   int scale = 0;
   const char* after = std::from_chars(settings.begin() + settings.find(',') + 1, settings.end(), scale).ptr;
   const std::string_view width(after, settings.end());
@@ -97,7 +97,7 @@ bool take_dates(const void* buffer, int64_t first, Kind kind, Typed& cells) {
 
 /// With a `zone`, the counts are its wall times, and each must have one meaning.
 template <int64_t per_second>
-Typer timestamps(const Zone* zone) {
+Typer timestamp_typer(const Zone* zone) {
   return [zone](const void* buffer, int64_t first, Kind kind, Typed& cells) {
     if (kind != Kind::timestamp) return false;
     const Buffer<int64_t> counts = copy_of<int64_t>(buffer, first, cells);
@@ -130,12 +130,12 @@ Typer typer_of(const ArrowSchema& type, const Zone& zone) {
   if (format == "s") return wholes<int16_t>(0);
   if (format == "b") return take_truths;
   if (format == "tdD") return take_dates;
-  if (format.starts_with("d:")) return decimals(format.substr(2));
+  if (format.starts_with("d:")) return decimal_typer(format.substr(2));
   const Zone* wall = format.ends_with(':') ? &zone : nullptr;
-  if (format.starts_with("tss:")) return timestamps<1>(wall);
-  if (format.starts_with("tsm:")) return timestamps<1'000>(wall);
-  if (format.starts_with("tsu:")) return timestamps<1'000'000>(wall);
-  return format.starts_with("tsn:") ? timestamps<1'000'000'000>(wall) : Typer();
+  if (format.starts_with("tss:")) return timestamp_typer<1>(wall);
+  if (format.starts_with("tsm:")) return timestamp_typer<1'000>(wall);
+  if (format.starts_with("tsu:")) return timestamp_typer<1'000'000>(wall);
+  return format.starts_with("tsn:") ? timestamp_typer<1'000'000'000>(wall) : Typer();
 }
 
 }  // namespace tariffc::arrow

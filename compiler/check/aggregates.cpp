@@ -149,8 +149,9 @@ Term check_allocate(Rows& rows, const Expression& call) {
   const Term totals = rows.inner.read(total_column, total.span);
   const Term is_nothing = scope.compute(Op::equal, total, number(0));
   const Term weights = rows.sum(in_each(weight));
-  const Term share =
-      scope.choose(is_nothing, total, divide(rows, scope.compute(Op::multiply, total, weight), weights));
+  const Term is_weightless = scope.compute(Op::equal, weights, number(0));
+  const Term share = scope.choose(scope.either(is_nothing, is_weightless), total,
+                                  divide(rows, scope.compute(Op::multiply, total, weight), weights));
   const Term base = scope.round(share, step, Rounding::truncate);
   const Term left_over = divide(rows, scope.compute(Op::subtract, total, rows.sum(in_each(base))), step);
   // The group has this row, so it is never empty.
@@ -166,8 +167,7 @@ Term check_allocate(Rows& rows, const Expression& call) {
   const Term gets_one = scope.compute(Op::less, rows.count(), scope.compute(Op::multiply, left_over, sign));
   const Term part =
       scope.choose(gets_one, scope.compute(Op::add, base, scope.compute(Op::multiply, sign, step)), base);
-  const Term has_no_takers =
-      scope.both(scope.negation(is_nothing), scope.compute(Op::equal, weights, number(0)));
+  const Term has_no_takers = scope.both(scope.negation(is_nothing), is_weightless);
   const Term unshared =
       no_value(scope, Code::division_by_zero,
                "there is {} to allocate, but the weights of the rows that share it add up to zero",

@@ -36,8 +36,8 @@ T require(llvm::Expected<T> result) {
 
 std::vector<std::string> slot_names(const Program& program, const Compute& step) {
   std::vector<std::string> names;
-  for (const auto* list : {&step.inputs, &step.outputs}) {
-    for (const ColumnId id : *list) names.push_back(program.columns[program.columns[id].owner].name);
+  for (const std::vector<ColumnId>& list : {step.inputs, stored_by(program, step)}) {
+    for (const ColumnId id : list) names.push_back(program.columns[program.columns[id].owner].name);
   }
   names.emplace_back("order");
   for (const ColumnId id : step.carried) names.insert(names.end(), link_count(program, id), "link");

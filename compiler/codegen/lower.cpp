@@ -27,6 +27,7 @@ class Lowering {
       : program_(program),
         schedule_(schedule),
         step_(step),
+        stored_(stored_by(program, step)),
         assumed_(assumed),
         result_(result),
         c_(result.circuit),
@@ -38,8 +39,8 @@ class Lowering {
   void run(bool as_assumed) {
     result_.stop = never_;
     if (!step_.carried.empty())
-      result_.order_slot = static_cast<int32_t>(step_.inputs.size() + step_.outputs.size());
-    for (size_t i = 0; i < step_.outputs.size(); ++i) store(i, as_assumed);
+      result_.order_slot = static_cast<int32_t>(step_.inputs.size() + stored_.size());
+    for (size_t i = 0; i < stored_.size(); ++i) store(i, as_assumed);
     result_.live.resize(c_.size());
     for (const Store& each : result_.stores) result_.live[each.wire] = true;
     result_.live[result_.stop] = true;
@@ -71,10 +72,10 @@ class Lowering {
   }
 
   void store(size_t index, bool as_assumed) {
-    const Cell& cell = column(step_.outputs[index]);
+    const Cell& cell = column(stored_[index]);
     const std::optional<VectorShape>& assumed = assumed_[index];
     Fraction number = cell.number;
-    if (program_.columns[step_.outputs[index]].type.kind != Kind::number) {
+    if (program_.columns[stored_[index]].type.kind != Kind::number) {
       number = fractions_.rescale(number, 1);
     } else if (assumed) {
       number = fractions_.rescale(number, as_assumed || c_.is(number.numerator, 0)
@@ -124,10 +125,9 @@ class Lowering {
     return cell;
   }
 
-  /// The earlier cell that the link in `slot` leads to. It is missing if there is none.
-  Cell follow(const Reduction& it, int32_t slot) {
-    const auto output =
-        static_cast<size_t>(std::ranges::find(step_.outputs, it.argument) - step_.outputs.begin());
+  /// The earlier cell of a column that the link in `slot` leads to. It is missing if there is none.
+  Cell follow(ColumnId id, int32_t slot, bool is_neighbour) {
+    const auto output = static_cast<size_t>(std::ranges::find(stored_, id) - stored_.begin());
     const Wire link = c_.load({slot}, link_needs_exact, UINT32_MAX);
     const Wire zero = c_.constant(0);
     Cell cell = present(fractions_.integer(zero, never_));
@@ -136,7 +136,7 @@ class Lowering {
     }
     const Wire unlinked = c_.less(link, zero);
     const Wire given_up =
-        it.is_neighbour ? cell.number.given_up : c_.either(cell.number.given_up, cell.not_in_force);
+        is_neighbour ? cell.number.given_up : c_.either(cell.number.given_up, cell.not_in_force);
     cell.number.given_up = c_.select(unlinked, c_.equal(link, c_.constant(link_needs_exact)), given_up);
     return {cell.number, c_.either(unlinked, c_.either(cell.missing, cell.not_in_force)), never_, sound_};
   }
@@ -151,9 +151,10 @@ class Lowering {
     int32_t slot = result_.order_slot + 1;
     for (size_t i = 0; i < index; ++i) slot += static_cast<int32_t>(link_count(program_, step_.carried[i]));
     const Reduction& it = program_.columns[step_.carried[index]].reduction;
-    Cell total = follow(it, slot);
-    for (size_t i = 1; i < link_count(program_, step_.carried[index]); ++i) {
-      const Cell next = follow(it, ++slot);
+    Cell total = is_running(it) ? follow(step_.carried[index], slot, false)
+                                : follow(it.argument, slot++, it.is_neighbour);
+    for (size_t i = is_running(it) ? 0 : 1; i < link_count(program_, step_.carried[index]); ++i) {
+      const Cell next = follow(it.argument, slot++, it.is_neighbour);
       const Wire given_up = c_.either(total.number.given_up, next.number.given_up);
       const Fraction both = fold(it.fold, total.number, next.number);
       total.number =
@@ -297,6 +298,7 @@ class Lowering {
   const Program& program_;
   const Schedule& schedule_;
   const Compute& step_;
+  const std::vector<ColumnId> stored_;
   const Assumptions& assumed_;
   Lowered& result_;
   Circuit& c_;
@@ -310,8 +312,8 @@ class Lowering {
 /// A recurrence reads what it wrote, so its scales are tried until they come out as they went in.
 Lowered lower_exactly(const Program& program, const Schedule& schedule, const Compute& step,
                       const Shape& shape) {
-  const size_t most_rounds = step.outputs.size() + 3;
-  Assumptions assumed(step.outputs.size());
+  Assumptions assumed(stored_by(program, step).size());
+  const size_t most_rounds = assumed.size() + 3;
   for (size_t round = 1;; ++round) {
     Lowered result{.shape = shape};
     Lowering(program, schedule, step, assumed, result).run(round > most_rounds);

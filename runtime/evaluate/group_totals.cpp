@@ -86,6 +86,11 @@ void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups)
     for (size_t run = 0; run < count; ++run)
       aggregator_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
   }
+  if ((states & bit_of(State::oversize)) == 0) return;
+  // A number that is put off keeps its whole batch in memory.
+  for (const uint32_t group : runs.groups) {
+    if (const SharedLazy& kept = rest_of(group).exact) kept->exact();
+  }
 }
 
 /// Each group takes one entry for all that fail in it.
@@ -100,8 +105,8 @@ void GroupTotals::add_failures(const Vector& cells, const GroupRuns& runs) {
       if (cells.states[row] == State::failed) Failures::append(failures, cells.values[row]);
     }
     if (failures.empty() || (at + 1 < by_group.size() && by_group[at + 1].key == group)) continue;
-    aggregator_.merge(rest_of(static_cast<uint32_t>(group)),
-                      {.failure = context_->failures.join(std::exchange(failures, {})), .seen = true});
+    const FailureId failure = context_->failures.join(std::exchange(failures, {}));
+    aggregator_.merge(rest_of(static_cast<uint32_t>(group)), {.failure = failure, .seen = true});
   }
 }
 

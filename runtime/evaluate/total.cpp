@@ -15,6 +15,10 @@ void add_attosteps(Total& total, int64_t attosteps) {
   total.attosteps %= attosteps_in_a_step;
 }
 
+bool fits_a_cell(Int128 steps) { return steps >= -INT64_MAX && steps <= INT64_MAX; }
+
+SharedLazy shared(Rational number) { return std::make_shared<const Lazy>(std::move(number)); }
+
 }  // namespace
 
 Aggregator::Aggregator(Context& context, ColumnId column, Rational scale)
@@ -26,9 +30,25 @@ Aggregator::Aggregator(Context& context, ColumnId column, Rational scale)
 
 Rational Aggregator::value_of(const Total& total) const {
   Rational value = to_integer(total.steps) * scale_;
+  if (total.denominator != 1) value /= total.denominator;
   if (total.attosteps != 0) value += total.attosteps * scale_ / attosteps_in_a_step;
-  if (total.exact) value += *total.exact;
+  if (total.exact) value += total.exact->exact();
   return value;
+}
+
+/// Neither is a sum.
+bool Aggregator::is_less(const Total& a, const Total& b) const {
+  if (fits_a_cell(a.steps) && fits_a_cell(b.steps)) {
+    if (!a.exact && !b.exact) return a.steps * b.denominator < b.steps * a.denominator;
+    const auto near = [&](const Total& total) {
+      return total.exact
+                 ? total.exact->estimate
+                 : Estimate::of_quotient(static_cast<int64_t>(total.steps), total.denominator) * near_scale_;
+    };
+    if (const auto sign = (near(a) + -near(b)).sign()) return *sign < 0;
+  }
+  context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
+  return value_of(a) < value_of(b);
 }
 
 void Aggregator::add_any(Total& total, const Vector& cells, size_t begin, size_t end) const {
@@ -78,13 +98,14 @@ void Aggregator::add(Total& total, QuotientSum& terms, const Vector& cells, size
 void Aggregator::add_exactly(Total& total, const QuotientSum& terms) const {
   if (terms.size() == 0) return;
   context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
-  merge(total, {.exact = std::make_shared<Rational>(terms.exact() * scale_), .seen = true});
+  merge(total, {.exact = shared(terms.exact() * scale_), .seen = true});
 }
 
-void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Frame& outer,
-                       size_t row) const {
+void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t outer_row,
+                       size_t first_row) const {
   if (terms.size() == 0 || total.met_not_in_force || total.failure != no_failure)
-    return store(total, results, outer, row);
+    return store(total, results, outer, outer_row, first_row);
+  const size_t row = outer_row - first_row;
   if (const auto term = total.exact || total.attosteps != 0 ? std::nullopt : terms.as_one_term(total.steps)) {
     results.denominators.resize(results.values.size(), 1);
     results.set_state(row, State::present);
@@ -92,10 +113,9 @@ void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Fr
     results.denominators[row] = term->denominator;
     return;
   }
-  if (terms.size() == 1 || total.exact || total.attosteps != 0 || total.steps < -INT64_MAX ||
-      total.steps > INT64_MAX) {
+  if (terms.size() == 1 || total.exact || total.attosteps != 0 || !fits_a_cell(total.steps)) {
     add_exactly(total, terms);
-    return store(total, results, outer, row);
+    return store(total, results, outer, outer_row, first_row);
   }
   if (total.steps != 0) terms.add(static_cast<int64_t>(total.steps), 1);
   const Estimate near = terms.estimate() * near_scale_;
@@ -108,11 +128,14 @@ void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Fr
 
 Total Aggregator::single(const Vector& cells, size_t row) const {
   Total total;
-  if (cells.is_plain(row)) {
+  if (cells.state(row) == State::present && (fold_ != Fold::sum || cells.denominator(row) == 1)) {
     total.steps = cells.values[row];
+    total.denominator = cells.denominator(row);
   } else if (cells.has_value(row)) {
-    total.exact = std::make_shared<Rational>(cells.get(row).number);
-    context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
+    total.exact = cells.state(row) == State::oversize ? cells.oversize[cells.values[row]]
+                                                      : shared(cells.get(row).number);
+    if (fold_ == Fold::sum && !total.exact->is_put_off())
+      context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
   } else if (cells.state(row) == State::failed) {
     total.failure = cells.values[row];
   } else if (cells.state(row) == State::not_in_force &&
@@ -137,21 +160,21 @@ void Aggregator::merge(Total& total, const Total& later) const {
     total.steps += later.steps;
     if (later.attosteps != 0) add_attosteps(total, later.attosteps);
     if (later.exact)
-      total.exact = total.exact ? std::make_shared<Rational>(*total.exact + *later.exact) : later.exact;
+      total.exact = total.exact ? shared(total.exact->exact() + later.exact->exact()) : later.exact;
     return;
   }
   if (!is_linear(fold_)) {
     Rational result = value_of(total);
     kind_of(fold_).combine(result, value_of(later));
     total.steps = 0;
-    total.exact = std::make_shared<Rational>(std::move(result));
+    total.denominator = 1;
+    total.exact = shared(std::move(result));
     context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
     return;
   }
-  const bool later_is_less =
-      total.exact || later.exact ? value_of(later) < value_of(total) : later.steps < total.steps;
-  if (later_is_less == (fold_ == Fold::minimum)) {
+  if (fold_ == Fold::minimum ? is_less(later, total) : is_less(total, later)) {
     total.steps = later.steps;
+    total.denominator = later.denominator;
     total.exact = later.exact;
   }
 }
@@ -166,7 +189,8 @@ Total Aggregator::adopt(Total total, const Aggregator& other) const {
       steps > -limit && steps < limit) {
     total.steps = steps;
   } else {
-    total.exact = std::make_shared<Rational>(other.value_of(total));
+    total.exact = shared(other.value_of(total));
+    total.denominator = 1;
     total.steps = total.attosteps = 0;
   }
   return total;
@@ -184,10 +208,16 @@ void Aggregator::store(const Total& total, Vector& results, const Frame& outer, 
     results.set_failed(row, total.failure);
   } else if (!total.seen) {
     results.set_state(row, State::missing);
-  } else if (!total.exact && total.attosteps == 0 && total.steps >= -INT64_MAX && total.steps <= INT64_MAX) {
+  } else if (!total.exact && total.attosteps == 0 && fits_a_cell(total.steps)) {
     results.values[row] = static_cast<int64_t>(total.steps);
+    if (total.denominator == 1) return;
+    results.denominators.resize(results.values.size(), 1);
+    results.denominators[row] = total.denominator;
+  } else if (total.exact && total.exact->is_put_off() && total.steps == 0 && total.attosteps == 0) {
+    results.set(row, total.exact);
   } else {
-    if (total.exact || total.attosteps != 0) results.denominators.resize(results.values.size(), 1);
+    if (total.exact || total.attosteps != 0 || total.denominator != 1)
+      results.denominators.resize(results.values.size(), 1);
     results.set(row, Value::of(value_of(total)));
   }
 }

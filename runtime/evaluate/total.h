@@ -8,11 +8,12 @@
 
 namespace tariffc {
 
-/// A fold so far. Its value is `steps` of the aggregator's scale, or `exact`. For a sum it is both together,
-/// and `attosteps` of 10^-18 of a step.
+/// A fold so far. Its value is `steps` of the aggregator's scale over `denominator`, or `exact`. For a sum it
+/// is both together, and `attosteps` of 10^-18 of a step.
 struct Total {
   Int128 steps = 0;
-  std::shared_ptr<const Rational> exact;
+  int64_t denominator = 1;  ///< Positive, and 1 in a sum.
+  SharedLazy exact;
   int64_t attosteps = 0;  ///< Less than a step, either way.
   FailureId failure = no_failure;
   bool seen = false;
@@ -60,11 +61,13 @@ class Aggregator {
              size_t first_row = 0) const;
 
   /// The same for the two together, but the result may be put off.
-  void store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t row) const;
+  void store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t outer_row,
+             size_t first_row = 0) const;
 
  private:
   void add_any(Total& total, const Vector& cells, size_t begin, size_t end) const;
   Rational value_of(const Total& total) const;
+  bool is_less(const Total& a, const Total& b) const;
 
   Context* context_;
   ColumnId column_;

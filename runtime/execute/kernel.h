@@ -38,6 +38,22 @@ struct Slot {
 inline constexpr int64_t link_to_nothing = -1;
 inline constexpr int64_t link_needs_exact = -2;
 
+/// Whether a carried reduction takes all the earlier rows. Its kernel then stores it, and folds one row into
+/// what it stored for the row before.
+inline bool is_running(const Reduction& it) {
+  return it.extent == Extent::rows && it.from == -unbounded_rows && it.to == -1 && it.picks.empty() &&
+         is_linear(it.fold);
+}
+
+/// The outputs, and then any running reductions.
+inline std::vector<ColumnId> stored_by(const Program& program, const Compute& step) {
+  std::vector<ColumnId> stored = step.outputs;
+  for (const ColumnId id : step.carried) {
+    if (is_running(program.columns[id].reduction)) stored.push_back(id);
+  }
+  return stored;
+}
+
 /// How many links a carried reduction has: one for each row of a short window, or else one.
 inline size_t link_count(const Program& program, ColumnId column) {
   constexpr int64_t most = 24;
@@ -53,7 +69,7 @@ inline size_t link_count(const Program& program, ColumnId column) {
 inline constexpr FailureId complaint_mark = FailureId{1} << 62;
 
 struct Kernel {
-  /// The slots are the inputs and then the outputs. Rows `begin` up to `end` are computed, and
+  /// The slots are the inputs and then what is stored. Rows `begin` up to `end` are computed, and
   /// `begin` is a multiple of `lane_padding`.
   ///
   /// A recurrence has further slots of 64-bit values: the rows in order, then the links of each

@@ -150,11 +150,12 @@ Kernels::Call Kernels::prepare(const Compute& step, Frame& frame, Portion portio
          cells.denominators.empty() ? call.no_denominators.data() : cells.denominators.data(),
          cells.states.empty() ? call.no_states.data() : cells.states.data()});
   }
-  for (size_t i = 0; i < step.outputs.size(); ++i) {
+  const std::vector<ColumnId> stored = stored_by(context_.program, step);
+  for (size_t i = 0; i < stored.size(); ++i) {
     const VectorShape& shape = call.kernel->outputs[i];
     // A recurrence may load a row that it has not yet written, and then not use it.
     const bool is_read = !step.carried.empty();
-    Vector& cells = frame.columns[step.outputs[i]] =
+    Vector& cells = frame.columns[stored[i]] =
         is_read ? Vector(frame.size(), shape.scale) : Vector::unfilled(frame.size(), shape.scale);
     if (shape.denominator_bits > 0) {
       cells.denominators.reserve(size);

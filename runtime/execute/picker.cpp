@@ -72,6 +72,20 @@ Total Picker::of_run(const Aggregator& aggregator, const Vector& cells, RowIndex
   return total;
 }
 
+std::pair<RowIndex, RowIndex> Picker::narrow(const Vector& cells, RowIndex begin, RowIndex end,
+                                             size_t outer_row) {
+  counts_.read(outer_row);
+  for (size_t i = 0; i < reduction_.picks.size(); ++i) {
+    const bool is_first = reduction_.picks[i].is == Pick::Is::first;
+    RowIndex length = 0;
+    for (int64_t left = counts_.tuple[i]; left > 0 && length < end - begin; ++length)
+      left -= cells.state(is_first ? begin + length : end - 1 - length) == State::missing ? 0 : 1;
+    begin = is_first ? begin : end - length;
+    end = begin + length;
+  }
+  return {begin, end};
+}
+
 void Picker::slide(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering,
                    RowIndex begin, RowIndex end) {
   const auto better = is_better(cells, reduction_.picks[0].is);

@@ -22,6 +22,9 @@ class Picker {
   Total of_run(const Aggregator& aggregator, const Vector& cells, RowIndex begin, RowIndex end,
                size_t outer_row);
 
+  /// The part of a run that holds what is picked. No pick may go by value.
+  std::pair<RowIndex, RowIndex> narrow(const Vector& cells, RowIndex begin, RowIndex end, size_t outer_row);
+
   /// Of positions `begin` up to `end`. A range that moves forward costs only the rows that enter and leave
   /// it, so cells that an earlier call saw must not have changed.
   Total over(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering, RowIndex begin,

@@ -11,7 +11,12 @@ namespace {
 class Recurrer {
  public:
   Recurrer(Context& context, const Compute& step, HeldTable& table, const Ordering& ordering)
-      : context_(context), step_(step), table_(table), frame_(table.frame), ordering_(ordering) {
+      : context_(context),
+        step_(step),
+        stored_(stored_by(context.program, step)),
+        table_(table),
+        frame_(table.frame),
+        ordering_(ordering) {
     for (const ColumnId column : step.carried) {
       reaches_.emplace_back(context, column, table.frame, table, ordering);
       pickers_.try_emplace(column, context.program.columns[column].reduction, table.frame);
@@ -35,12 +40,13 @@ class Recurrer {
       compute_exactly(static_cast<size_t>(order[at]));
     }
     for (const ColumnId output : step_.outputs) frame_.columns[output].drop_unused_states();
+    for (const ColumnId column : step_.carried) frame_.columns.erase(column);
     kernels.count(call.kernel, frame_.size(), exact_rows);
   }
 
  private:
-  /// From each row to the one that is `place` rows into its window. A window that the links cannot cover is
-  /// folded outside native code.
+  /// From each row to the one that is `place` rows into its window, or to the last of a running one. A window
+  /// that the links cannot cover is folded outside native code.
   Buffer<int64_t> links_of(ColumnId column, size_t place, KnownRanges& known) const {
     const Reduction& reduction = context_.program.columns[column].reduction;
     const size_t most = link_count(context_.program, column);
@@ -48,6 +54,11 @@ class Recurrer {
     Buffer<int64_t> links(frame_.size());
     for (size_t row = 0; row < links.size(); ++row) {
       const auto [begin, end] = ranges.spans[row];
+      if (is_running(reduction) && begin < end) {
+        const RowIndex last = ordering_.rows[end - 1];
+        links[row] = ranges.spans[last] == Ranges::Places{begin, end - 1} ? last : link_needs_exact;
+        continue;
+      }
       links[row] = end - begin > most || !reduction.picks.empty() ? link_needs_exact
                    : begin + place < end                          ? ordering_.rows[begin + place]
                                                                   : link_to_nothing;
@@ -63,7 +74,7 @@ class Recurrer {
       if (std::ranges::find(step_.inputs, column) == step_.inputs.end()) return std::nullopt;
       return frame_[column].get(row);
     });
-    for (const ColumnId output : step_.outputs) frame_.columns[output].set(row, evaluator.cell(output));
+    for (const ColumnId column : stored_) frame_.columns[column].set(row, evaluator.cell(column));
   }
 
   /// A window that only grows carries on from the row before.
@@ -92,6 +103,7 @@ class Recurrer {
 
   Context& context_;
   const Compute& step_;
+  const std::vector<ColumnId> stored_;
   const HeldTable& table_;
   Frame& frame_;
   const Ordering& ordering_;

@@ -8,6 +8,7 @@
 #include "runtime/execute/failed_rows.h"
 #include "runtime/execute/picker.h"
 #include "runtime/execute/plain_folds.h"
+#include "runtime/execute/products.h"
 
 namespace tariffc {
 namespace {
@@ -82,6 +83,7 @@ class Reducer {
     if (rows_.empty()) return results;
     find_ranges(known);
     if (has_cells) {
+      if (multiplies()) multiply(*cells, results);
       fold_cells(*cells, results);
     } else {
       results = reduction_.fold == Fold::fit ? fit_rows() : fold_pairs(kernels, portion);
@@ -111,6 +113,32 @@ class Reducer {
                         : begin > end || !picker_.has_counts(row) ? reach_.find(row)
                                                                   : Range{begin, end});
     }
+  }
+
+  bool multiplies() const {
+    return reduction_.fold == Fold::product &&
+           std::ranges::none_of(reduction_.picks, goes_by_value, &Pick::is);
+  }
+
+  bool store_product(const Products& products, Range range, RowIndex outer_row, Vector& results, size_t row) {
+    const auto [begin, end] = picker_.narrow(products.factors(), range.begin, range.end, outer_row);
+    return products.store(begin, end, results, row);
+  }
+
+  /// Leaves in `rows_` those that it cannot do.
+  void multiply(const Vector& cells, Vector& results) {
+    const Products products(context_, cells.gather(ordering_.rows));
+    size_t left = 0;
+    for (size_t i = 0; i < rows_.size(); ++i) {
+      const Range range = ranges_[i];
+      if (range.failure == no_failure && !range.needs_filter &&
+          store_product(products, range, rows_[i], results, rows_[i]))
+        continue;
+      rows_[left] = rows_[i];
+      ranges_[left++] = range;
+    }
+    rows_.resize(left);
+    ranges_.resize(left);
   }
 
   void fold_cells(const Vector& cells, Vector& results) {
@@ -188,11 +216,21 @@ class Reducer {
       const Vector& cells = pairs[reduction_.argument];
       const Aggregator aggregator(context_, step_.column, cells.scale);
       Vector some(last - first, cells.scale);
+      const auto products = multiplies() ? std::make_optional<Products>(context_, cells) : std::nullopt;
+      const bool keeps_terms = reduction_.picks.empty() && aggregator.keeps_terms(cells);
       RowIndex pair = 0;
       for (RowIndex row = first; row < last; ++row) {
         const RowIndex begin = pair;
         while (pair < outer_rows.size() && outer_rows[pair] == row) ++pair;
-        aggregator.store(picker_.of_run(aggregator, cells, begin, pair, row), some, outer_, row, first);
+        if (products && store_product(*products, {begin, pair}, row, some, row - first)) continue;
+        Total total;
+        QuotientSum terms;
+        if (keeps_terms) {
+          aggregator.add(total, terms, cells, begin, pair);
+        } else {
+          total = picker_.of_run(aggregator, cells, begin, pair, row);
+        }
+        aggregator.store(total, std::move(terms), some, outer_, row, first);
       }
       results.append(std::move(some));
       first = last;

@@ -27,8 +27,24 @@ void QuotientSum::make_room() {
 
 std::optional<QuotientSum::Term> QuotientSum::as_one_term(Int128 whole) const {
   const auto fits = [](Int128 value) { return value >= -INT64_MAX && value <= INT64_MAX; };
-  if (terms_.size() != 1 || !fits(whole)) return std::nullopt;
-  const auto [numerator, denominator] = terms_[0];
+  constexpr size_t few_terms = 64;
+  if (terms_.size() > few_terms) return std::nullopt;
+  // Larger ones would leave a kernel that reads the result too few bits.
+  constexpr Int128 largest_common = Int128{1} << 32;
+  Term sum{0, 1};
+  for (const Term term : terms_) {
+    if (term.numerator % term.denominator == 0) {
+      whole += term.numerator / term.denominator;
+      continue;
+    }
+    const Int128 above =
+        (Int128{sum.numerator} * term.denominator) + (Int128{term.numerator} * sum.denominator);
+    const Int128 below = Int128{sum.denominator} * term.denominator;
+    if (sum.denominator != 1 && (below > largest_common || !fits(above))) return std::nullopt;
+    sum = {static_cast<int64_t>(above), static_cast<int64_t>(below)};
+  }
+  if (!fits(whole)) return std::nullopt;
+  const auto [numerator, denominator] = sum;
   const Int128 all = (whole * denominator) + numerator;
   if (!fits(all)) return std::nullopt;
   const int64_t common = std::gcd(static_cast<int64_t>(all), denominator);

@@ -31,7 +31,7 @@ class QuotientSum {
 
   size_t size() const { return terms_.size(); }
 
-  /// This sum and `whole` together in lowest terms, if it is one term and the result is one too.
+  /// This sum and `whole` together in lowest terms, if machine integers soon give that.
   std::optional<Term> as_one_term(Int128 whole) const;
 
   Estimate estimate() const;

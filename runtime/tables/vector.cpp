@@ -89,8 +89,19 @@ void Vector::copy(size_t row, const Vector& from, size_t from_row) {
   }
 }
 
+Estimate Vector::estimate(size_t row) const {
+  if (state(row) == State::oversize) return oversize[values[row]]->estimate;
+  return Estimate::of_quotient(values[row], denominator(row)) * Estimate::of(scale);
+}
+
 int Vector::compare(size_t a, size_t b) const {
-  if (state(a) != State::present || state(b) != State::present) return cmp(get(a).number, get(b).number);
+  if (state(a) != State::present || state(b) != State::present) {
+    const auto is_put_off = [&](size_t row) {
+      return state(row) == State::oversize && oversize[values[row]]->is_put_off();
+    };
+    const auto sign = is_put_off(a) || is_put_off(b) ? (estimate(a) + -estimate(b)).sign() : std::nullopt;
+    return sign ? *sign : cmp(get(a).number, get(b).number);
+  }
   const Int128 left = Int128{values[a]} * denominator(b);
   const Int128 right = Int128{values[b]} * denominator(a);
   return left < right ? -1 : static_cast<int>(left > right);

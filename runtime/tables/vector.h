@@ -54,6 +54,9 @@ struct Vector {
   /// Copies a cell from a vector of the same scale.
   void copy(size_t row, const Vector& from, size_t from_row);
 
+  /// Of a cell that has a value.
+  Estimate estimate(size_t row) const;
+
   /// Orders two cells that have values, as `strcmp` does.
   int compare(size_t a, size_t b) const;
 

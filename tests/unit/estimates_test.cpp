@@ -71,7 +71,7 @@ TEST(Estimates, LeaveATieOpen) {
   EXPECT_FALSE(sum.estimate().sign());
 }
 
-TEST(Estimates, AreNotNeededForOneTerm) {
+TEST(Estimates, AreNotNeededForAFewSmallTerms) {
   using Pair = std::pair<int64_t, int64_t>;
   QuotientSum sum;
   const auto with = [&](Int128 whole) -> std::optional<Pair> {
@@ -85,6 +85,11 @@ TEST(Estimates, AreNotNeededForOneTerm) {
   sum.add(2, 6);
   EXPECT_EQ(with(0), Pair(0, 1));
   sum.add(1, 7);
+  EXPECT_EQ(with(0), Pair(1, 7));
+  sum.add(int64_t{3} << 40, int64_t{1} << 40);
+  sum.add(1, 5);
+  EXPECT_EQ(with(-1), Pair(82, 35));
+  sum.add(1, int64_t{1} << 30);
   EXPECT_EQ(with(0), std::nullopt);
 }
 

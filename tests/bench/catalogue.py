@@ -5,6 +5,7 @@ from collections.abc import Callable
 import jobs
 import package_jobs
 import scaling_jobs
+import statistics_jobs
 import whole_jobs
 from job import Job, Skipped
 from setting import Setting
@@ -20,6 +21,7 @@ JOBS: dict[str, Callable[[Setting], Job | Skipped]] = {
         *(jobs.check, jobs.small_run, jobs.verify),
     )
 }
+JOBS |= statistics_jobs.JOBS
 
 # `tenfold` needs 10 GB of data.
 BY_DEFAULT = [name for name in JOBS if name != "tenfold"]

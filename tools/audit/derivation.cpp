@@ -122,15 +122,21 @@ class Deriver {
     parent.steps.push_back(std::move(step));
   }
 
+  /// Whether a reduction only groups the rows, tells which way a curve goes, or finds its constant start.
+  bool only_arranges(const Column& column) const {
+    const Reduction& it = column.reduction;
+    if (it.asks != Asks::for_row) return it.asks == Asks::for_group;
+    const Column& argument = program_.columns[it.argument];
+    return (it.fold == Fold::maximum && column.type.kind == Kind::boolean) ||
+           (it.fold == Fold::minimum && argument.name.empty() && argument.has_formula() &&
+            program_.nodes[argument.versions[0].formula].op == Op::constant);
+  }
+
   void add_rows(Step& parent, ColumnId id, const Place& place, int depth) {
     const Column& column = program_.columns[id];
     const Reduction& reduction = column.reduction;
     if (!context_.schedule.in_force(id, place.evaluator.epoch())) return;
-    // These only arrange the rows, or tell which way a curve goes.
-    if (reduction.asks == Asks::for_group ||
-        (reduction.asks == Asks::for_row && reduction.fold == Fold::maximum &&
-         column.type.kind == Kind::boolean))
-      return;
+    if (only_arranges(column)) return;
     for (const ColumnId count : reduction.counts()) add_read(parent, count, place, depth);
     for (const auto* list : {&reduction.probe, &reduction.captures}) {
       for (const ColumnId each : *list) add_read(parent, each, place, depth);
@@ -139,9 +145,11 @@ class Deriver {
     const Value value = place.evaluator.cell(id);
     const std::vector<RowIndex> rows = reference_.rows_taken(id, place.row);
     const bool is_long = rows.size() > most_unfolded_rows || column.recurrence != none;
+    const bool is_of_earlier_steps = reduction.asks == Asks::for_row && reduction.extent == Extent::rows;
+    if (is_of_earlier_steps && rows.empty()) return;
     const auto contribution = [&](RowIndex row) {
       RowEvaluator evaluator = reference_.pair(id, row, place.row);
-      return row_step(reduction, {inner, row, evaluator}, depth - (is_long ? 1 : 0));
+      return row_step(column, {inner, row, evaluator}, depth - (is_long ? 1 : 0));
     };
     if (rows.size() == 1 && !is_long && (reduction.fold == Fold::first || reduction.fold == Fold::last))
       return parent.steps.push_back(contribution(rows[0]));
@@ -153,7 +161,8 @@ class Deriver {
                     counted(rows.size(), "row"), program_.tables[inner].name),
         {},
         value.state == State::missing ? "nothing" : show(value, column.type)};
-    step.version = "for " + one_line(program_.sources, column.span);
+    step.version =
+        is_of_earlier_steps ? "the steps before this one" : "for " + one_line(program_.sources, column.span);
     if (const auto time = time_of(reduction, place)) step.notes.push_back(*time);
     if (!is_long || depth > 0) {
       for (const RowIndex row : rows) step.steps.push_back(contribution(row));
@@ -184,7 +193,8 @@ class Deriver {
                        show(place.evaluator.cell(range.until), type));
   }
 
-  Step row_step(const Reduction& reduction, const Place& place, int depth) {
+  Step row_step(const Column& column, const Place& place, int depth) {
+    const Reduction& reduction = column.reduction;
     const ColumnId id = ungated(program_, reduction.argument);
     const Column& argument = program_.columns[id];
     Step step;
@@ -196,7 +206,8 @@ class Deriver {
               {},
               reduction.fold == Fold::fit     ? ""
               : value.state == State::missing ? "left out"
-                                              : show(value, argument.type)};
+                                              : show(value, column.type)};
+      if (reduction.extent == Extent::one) step.version = "for " + one_line(program_.sources, argument.span);
       step.source = describe(
           step.lines.emplace_back(context_.place_of(place.table, frame_of(place).origins[place.row])));
       add_read(step, id, place, depth);

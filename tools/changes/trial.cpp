@@ -82,7 +82,8 @@ std::vector<Trial::Cell> Trial::cells_of(Side side, const std::vector<Sheet>& sh
   Context context(program, job.schedule(), names);
   Reader reader(context, job.needs(), request.inputs, {});
   Reference reference(context, job.needs(), [&](TableId table) { return reader.hold(table); });
-  for (const TableId table : job.needs().table_order()) reference.table(table);
+  for (const TableId table : job.needs().table_order())
+    attempt.rows = std::max(attempt.rows, static_cast<int64_t>(reference.table(table).frame.size()));
 
   const Column& column = program.columns[pair_[side]];
   std::vector<ColumnId> wanted = computed_for(program, context.schedule, request.outputs[0]);

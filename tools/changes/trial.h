@@ -12,6 +12,7 @@ namespace tariffc::audit {
 struct Attempt {
   size_t faults = 0;  ///< The kinds of error that the runs would end in.
   std::array<std::set<ColumnId>, 2> failing;
+  int64_t rows = 0;  ///< Of the largest table, which can be a derived one.
 
   /// Without its inputs. It is set if a row differs and no other error stands in the way.
   std::optional<Witness> witness;

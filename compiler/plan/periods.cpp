@@ -28,6 +28,8 @@ bool PeriodProofs::confine(const Column& column) const {
 bool PeriodProofs::is_within(ColumnId id) const {
   const Column& column = program_.columns[id];
   if (column.role == Role::start) return true;
+  if (column.role == Role::reduction && column.reduction.extent == Extent::one && column.recurrence == none)
+    return confine(column) && is_within(column.reduction.argument);
   if (!column.has_formula() || column.is_dated() || column.recurrence != none) return false;
   return column.versions.size() == 1 && column.versions[0].formula != none &&
          is_within(program_.nodes[column.versions[0].formula]);

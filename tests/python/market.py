@@ -45,7 +45,12 @@ def inputs():
         for lse in LSES
         for day in (dt.date(2020, 1, 1), chance.choice(DAYS))
     ]
-    tables = {"loads": loads, "prices": prices, "costs": costs, "contracts": contracts}
+    offers = [
+        {"lse": lse, "point": point, "energy": 50 * point, "price": chance.randrange(100)}
+        for lse in LSES
+        for point in range(3)
+    ]
+    tables = {"loads": loads, "prices": prices, "costs": costs, "contracts": contracts, "offers": offers}
     return {name: pa.Table.from_pylist(rows) for name, rows in tables.items()}
 
 

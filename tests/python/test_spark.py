@@ -107,6 +107,14 @@ class Spark(unittest.TestCase):
         result = tariffc.spark.run(self.pack, self.frames, "loads", **options)
         self.assert_same(result.table, self.alone("loads", **options)["loads"])
 
+    def test_a_what_if_reaches_the_workers(self):
+        options = {"columns": ["highest", "likeness"], "set": {"top_hours": "5"}}
+        result = tariffc.spark.run(self.pack, self.frames, "days", **options)
+        self.assert_same(result.table, self.alone("days", **options)["days"])
+        self.assertNotEqual(
+            self.alone("days", **options)["days"], self.alone("days", options["columns"])["days"]
+        )
+
     def test_a_load_ratio_share(self):
         inputs = {**self.frames, "contracts": self.tables["contracts"]}
         columns = ["share", "charge", "cost"]

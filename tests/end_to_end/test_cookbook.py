@@ -1,6 +1,8 @@
 """Runs each recipe of docs/cookbook.md on made-up data, and compares it with a separate calculation."""
 
+import json
 import re
+import shutil
 from collections import defaultdict
 from datetime import date, datetime
 from decimal import Decimal
@@ -62,7 +64,7 @@ class Cookbook(Case):
             Random(1).shuffle(lines)
             self.write(f"data/{name}.csv", "\n".join([",".join(vars(rows[0])), *lines, ""]))
 
-    def hold(self, heading, reaching, **options):
+    def hold(self, heading, reaching, with_gmp=(), **options):
         """The recipe must give just the rows of its answer, on data that reaches all the cases named."""
         tables, reached, expected = made_up(heading), set(), defaultdict(dict)
 
@@ -83,6 +85,21 @@ class Cookbook(Case):
             for key, row in zip(keys, rows, strict=True):
                 printed = {column: read_like(value, row[column]) for column, value in answers[key].items()}
                 self.assertEqual(printed, answers[key], f"{table}: {row}")
+            self.is_explained(table, rows[-1], len(some_key), answers[keys[-1]])
+            if table not in with_gmp:
+                stats = self.tariffc("run", "pack", "--table", table, "--inputs", "data", "--stats").stderr
+                self.assertRegex(stats, r"rows left to GMP +0\n", table)
+
+    def is_explained(self, table, row, key_length, figures):
+        """Each figure that has a value heads its own derivation."""
+        place = [f"--row={name}={cell}" for name, cell in list(row.items())[:key_length]]
+        for column, value in figures.items():
+            arguments = ["--inputs=data", f"--rule={table}.{column}", *place, "--format=json"]
+            top = json.loads(self.tariffc("explain", "pack", *arguments).stdout)
+            self.assertEqual(top["name"], f"{table}.{column}")
+            if isinstance(value, Fraction):
+                shown = re.sub(r"[$£]", "", top["value"])
+                self.assertEqual(Fraction(re.match(r"-?[\d.]+", shown)[0]), value, top["name"])
 
     def refusal(self, heading, tables, table):
         self.prepare(heading, tables)
@@ -93,6 +110,37 @@ class Cookbook(Case):
         self.assertEqual(
             [heading for heading in recipes() if not hasattr(self, f"test_{name_of(heading)}")], []
         )
+
+    def test_every_recipe_is_formatted_and_has_all_its_rules_in_the_book(self):
+        for heading, [block] in recipes().items():
+            with self.subTest(heading):
+                self.prepare(heading, {})
+                self.tariffc("fmt", "--check", "pack")
+                self.tariffc("doc", "pack", "--html", "book.html")
+                book = (self.folder / "book.html").read_text()
+                for word, name in re.findall(r"^(rule|curve) ([\w.]+)", block, re.MULTILINE):
+                    self.assertIn(f'id="{name}"' if word == "rule" else f'id="curve-{name}"', book)
+
+    def test_diff_shows_what_an_edit_changes(self):
+        for heading, old, new, rule in [
+            ("Rate base", "11 month", "10 month", "years.rate_base"),
+            ("Credit exposure", "95%", "90%", "bids.reference"),
+            ("Baseline", "<= 5", "<= 6", "candidates.recent"),
+            ("Coincident peaks", "(6, 7, 8, 9)", "(6, 7, 8)", "system.summer"),
+            ("Weekly invoices", "from saturday", "from sunday", "weeks"),
+            ("Capacity demand curve", "sloping to", "through", "months.price"),
+            ("Annual stop-loss", "within commitments", "within month", "emergencies.charge"),
+            ("Reallocation", "by $0.000001/MW", "by $0.01/MW", "months.share"),
+            ("Capacity auction", "0.75 *", "0.5 *", "offers.cleared"),
+            ("Imbalance price", "£0.01/MWh", "£0.1/MWh", "periods.price"),
+            ("Regulation score", "last 5 min", "last 4 min", "shifts.accuracy"),
+        ]:
+            with self.subTest(heading):
+                self.prepare(heading, {})
+                shutil.copytree(self.folder / "pack", self.folder / "new", dirs_exist_ok=True)
+                self.tariffc("diff", "pack", "new")
+                self.write("new/rules.tariff", recipes()[heading][0].replace(old, new))
+                self.assertIn(rule, self.tariffc("diff", "pack", "new", status=1).stdout)
 
     def test_rate_base(self):
         self.hold("Rate base", "earlier_balances later_balances")
@@ -106,8 +154,11 @@ class Cookbook(Case):
         self.hold("Credit exposure", "skipped_hour repeated_hour bid_in_repeated_hour")
 
     def test_baseline(self):
+        # Some times that it does not use are ones that the clock skips, and those cells fail.
         self.hold(
-            "Baseline", "tie holiday earlier_event event_of_another_meter clock_change ends_at_midnight"
+            "Baseline",
+            "tie holiday earlier_event event_of_another_meter clock_change ends_at_midnight",
+            with_gmp=["event_hours"],
         )
 
     def test_an_event_cannot_run_past_midnight(self):
@@ -167,7 +218,10 @@ class Cookbook(Case):
         )
 
     def test_regulation_score(self):
-        self.hold("Regulation score", "perfect late tie stuck negative no_precision")
+        # Its means are of unrounded square roots, and its delays tie.
+        self.hold(
+            "Regulation score", "perfect late tie stuck negative no_precision", with_gmp=["samples", "hours"]
+        )
 
     def test_retail_bill(self):
         self.hold(

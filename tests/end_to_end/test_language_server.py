@@ -14,6 +14,7 @@ from lsprotocol import converters, types
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.client import LanguageClient
 from pygls.uris import to_fs_path
+from test_cookbook import recipes
 
 FILES = {
     "pack.toml": """name = "test"
@@ -211,6 +212,26 @@ class Editing(Editor):
         self.client.text_document_did_close(types.DidCloseTextDocumentParams(self.file("data.tariff")))
         await self.problems("rules.tariff", 0)
         await self.problems("examples.tariff", 0)
+
+    async def test_any_name_of_a_recipe_can_be_renamed(self):
+        """A use that the editor did not know of would keep the old name, and fail the check."""
+        declared = r"^(?:(?:rule|curve) \w+\.|table |parameter |  input )(\w+)"
+        for number, (heading, [block]) in enumerate(recipes().items()):
+            name = f"../recipe {number}/rules.tariff"
+            for folder in f"recipe {number}", "renamed":
+                self.write(f"{folder}/pack.toml", 'name = "recipe"\ntime_zone = "UTC"')
+            self.write(f"recipe {number}/rules.tariff", block)
+            self.open(name, block)
+            await self.problems(name, 0)
+            for found in re.finditer(declared, block, re.MULTILINE):
+                with self.subTest(heading, name=found[0]):
+                    place = {"text_document": self.file(name), "position": position_in(block, found.start(1))}
+                    answer = await self.client.text_document_rename_async(
+                        types.RenameParams(**place, new_name="anew")
+                    )
+                    [edits] = answer.changes.values()
+                    self.write("renamed/rules.tariff", edited(block, edits))
+                    self.tariffc("check", "renamed")
 
     async def test_an_amendment_says_whose_version_applies(self):
         self.write("ours/pack.toml", f'name = "ours"\nextends = "../{self.pack.name}"')

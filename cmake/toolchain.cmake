@@ -42,7 +42,10 @@ if(TARIFFC_SANITIZER)
     # The check of function types reads the bytes before a function, which a kernel does not have.
     list(APPEND sanitizer -fsanitize=undefined -fno-sanitize=function -fno-sanitize-recover=all)
   endif()
-  target_compile_options(tariffc_options INTERFACE ${sanitizer} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
+  # GCC 12's std::stable_sort uses a function that Clang calls deprecated.
+  target_compile_options(tariffc_options INTERFACE -Wno-deprecated-declarations)
+  target_compile_options(tariffc_options INTERFACE ${sanitizer} $<$<CONFIG:Release>:-O1>
+    -gline-tables-only -D_GLIBCXX_ASSERTIONS)
   target_link_options(tariffc_options INTERFACE ${sanitizer})
 endif()
 

@@ -35,7 +35,8 @@ target_link_libraries(tariffc_compiler
   PRIVATE tariffc_grammar tomlplusplus::tomlplusplus ${llvm_libraries})
 if(TARIFFC_SANITIZER STREQUAL "address")
   # LLVM's inline allocators would poison memory that its own libraries then use.
-  set_property(SOURCE codegen/emit.cpp codegen/jit.cpp PROPERTY COMPILE_OPTIONS -fno-sanitize=address,vptr)
+  set_source_files_properties(codegen/emit.cpp codegen/jit.cpp PROPERTIES
+    COMPILE_OPTIONS -fno-sanitize=address,vptr SKIP_PRECOMPILE_HEADERS ON)
 endif()
 # The compiler is never the hot path, and this more than halves its build.
 target_compile_options(tariffc_compiler PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -242,10 +242,17 @@ void check_cycles(Checker& checker) {
       const std::vector<Version>& versions = checker.program.columns[id].versions;
       return !versions.empty() && versions.back().layer > 0;
     });
+    const bool mixes_rows = std::ranges::any_of(component, [&](ColumnId id) {
+      const Reduction& it = checker.program.columns[id].reduction;
+      return !it.captures.empty() &&
+             (it.extent == Extent::prior_span || (it.extent == Extent::rows && it.to < 0));
+    });
     report_cycle(checker, same_row, component,
-                 is_amended ? "an amendment reads the value that it replaces as `unamended`"
-                 : has_rows ? "a rule can read its own value only in an earlier row, with `previous`"
-                            : "");
+                 is_amended   ? "an amendment reads the value that it replaces as `unamended`"
+                 : mixes_rows ? "what reads a rule's own earlier rows cannot also use a value of this row"
+                 : has_rows   ? "a rule can read its own value only in an earlier row, with `previous` or a "
+                                "window of earlier rows"
+                              : "");
   }
   if (!acyclic || !limit_depth(checker, same_row, in_order)) return;
   const Graph all = dependencies(checker.program, true);

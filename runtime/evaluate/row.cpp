@@ -3,12 +3,29 @@
 #include <fmt/core.h>
 
 #include "runtime/evaluate/root.h"
+#include "runtime/messages/wording.h"
+#include "runtime/program/reads.h"
 
 namespace tariffc {
 
 std::string not_in_force_cause(const Program& program, ColumnId column) {
-  if (program.columns[column].name.empty()) return "it reads a rule on a date when that rule is not in force";
-  return fmt::format("it reads `{}` on a date when that is not in force", program.full_name(column));
+  const auto is_named = [&](ColumnId id) { return !program.columns[id].name.empty(); };
+  const auto has_dates = [&](ColumnId root) {
+    bool found = false;
+    reachable(program.columns.size(), {root}, [&](ColumnId id) {
+      found = found || program.columns[id].is_dated();
+      return found ? std::vector<ColumnId>{} : reads_of(program, id);
+    });
+    return found;
+  };
+  std::vector<std::string> names;
+  reachable(program.columns.size(), {column}, [&](ColumnId id) {
+    if (!is_named(id)) return reads_of(program, id);
+    if (id == column || has_dates(id)) names.push_back(program.full_name(id));
+    return std::vector<ColumnId>{};
+  });
+  if (names.empty()) return "it reads a rule on a date when that rule is not in force";
+  return fmt::format("it reads {} on a date when that is not in force", list_names(names, "or"));
 }
 
 const Value& RowEvaluator::cell(ColumnId column) {

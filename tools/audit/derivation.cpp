@@ -92,10 +92,9 @@ class Deriver {
   /// Follows the branches that were taken. Gives the nodes on the way, and a step for each column read.
   std::set<NodeId> add_reads(Step& step, NodeId formula, const Place& place, int depth) {
     const std::vector<NodeId> taken = nodes_taken(program_, formula, place.evaluator);
-    std::set<ColumnId> read;
     for (const NodeId id : taken) {
       const Node& node = program_.nodes[id];
-      if (node.op == Op::column && read.insert(node.detail).second) add_read(step, node.detail, place, depth);
+      if (node.op == Op::column) add_read(step, node.detail, place, depth);
     }
     return {taken.begin(), taken.end()};
   }
@@ -103,8 +102,8 @@ class Deriver {
   void add_read(Step& step, ColumnId id, const Place& place, int depth) {
     const Column& column = program_.columns[id];
     if (column.role == Role::start || column.role == Role::end || column.role == Role::key) return;
+    if (column.role == Role::capture || !step.read.insert(id).second) return;
     if (column.role == Role::reduction) return add_rows(step, id, place, depth);
-    if (column.role == Role::capture) return;
     if (!column.name.empty()) return step.steps.push_back(cell(id, place, depth));
     if (column.at_root != none) return add_root(step, id, place, depth);
     add_reads(step, column.versions[0].formula, place, depth);
@@ -211,6 +210,16 @@ class Deriver {
       step.source = describe(
           step.lines.emplace_back(context_.place_of(place.table, frame_of(place).origins[place.row])));
       add_read(step, id, place, depth);
+    }
+    const bool order_chooses =
+        reduction.asks == Asks::for_rows && (reduction.fold == Fold::first || reduction.fold == Fold::last ||
+                                             reduction.extent == Extent::leading || !reduction.picks.empty());
+    for (const SortKey& key : order_chooses ? reduction.order : std::vector<SortKey>{}) {
+      const Column& by = program_.columns[key.column];
+      step.notes.push_back(
+          fmt::format("in the order, `{}` is {}",
+                      by.name.empty() ? one_line(program_.sources, by.span) : program_.full_name(key.column),
+                      show(place.evaluator.cell(key.column), by.type)));
     }
     step.row = context_.name_row(frame_of(place), place.row);
     return step;

@@ -19,6 +19,7 @@ struct Step {
   std::vector<Step> steps;
   std::string citation;
   std::vector<DataPlace> lines;  ///< Of the input that it is, or of the first and last rows that it folds.
+  std::set<ColumnId> read;       ///< The columns that `steps` account for.
 };
 
 /// The nodes of a formula on the branches that a row takes, in the order written.

@@ -272,8 +272,7 @@ void apply_order(Rows& rows, const Expression& call) {
       rows.reduction.until == none && (!rows.level.is_foreign || match_whole_periods(rows, call));
   for (const Expression& key : order == nullptr ? std::span<const Expression>() : order->parts) {
     Term value = require_present(rows.inner, check_expression(rows.inner, key.operands[0]));
-    if (value.type.unit.name.empty() && !value.type.unit.dimension.empty())
-      value.type.unit.name = spell(rows.inner.checker, value.type);
+    value.type = with_named_unit(rows.inner.checker, value.type);
     if (is_free) rows.reduction.order.push_back({rows.inner.column_for(value), !key.second.empty()});
     if (!is_free && takes_one && value.type.kind != Kind::text)
       rows.ranking.emplace_back(value, !key.second.empty());

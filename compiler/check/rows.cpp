@@ -245,12 +245,10 @@ Term Rows::fold(Fold fold, Term value) const {
   if (filter) value = inner.choose(*filter, value, inner.missing(value.span));
   Column column{.table = outer.table(),
                 .role = Role::reduction,
-                .type = value.type,
+                .type = with_named_unit(outer.checker, value.type),
                 .span = span,
                 .owner = outer.owner,
                 .reduction = reduction};
-  if (column.type.unit.name.empty() && !column.type.unit.dimension.empty())
-    column.type.unit.name = spell(outer.checker, value.type);
   Reduction& made = column.reduction;
   made.fold = fold;
   made.takes_parts = level.takes_parts;

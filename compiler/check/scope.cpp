@@ -74,8 +74,7 @@ Term Scope::make(Op op, Type type, Span span, const std::vector<NodeId>& operand
 
 void Scope::mention(Mention::Is is, Span span, const Term& term) const {
   if (mentions == nullptr || (level != nullptr && level->outer != nullptr) || unknown_depth > 0) return;
-  Type type = term.type;
-  if (type.unit.name.empty() && !type.unit.dimension.empty()) type.unit.name = spell(checker, type);
+  Type type = with_named_unit(checker, term.type);
   mentions->push_back({is, span, term.node, std::move(type)});
 }
 
@@ -94,9 +93,8 @@ Term Scope::read(ColumnId column, Span span) const {
 Term Scope::missing(Span span) const { return make(Op::missing, {.optional = true}, span); }
 
 Term Scope::fail(Code code, std::string cause, Span span, const Term* shown) const {
-  program.complaints.push_back({code, std::move(cause), shown == nullptr ? Type{} : shown->type});
-  Unit& unit = program.complaints.back().type.unit;
-  if (unit.name.empty() && !unit.dimension.empty()) unit.name = spell(checker, shown->type);
+  program.complaints.push_back(
+      {code, std::move(cause), shown == nullptr ? Type{} : with_named_unit(checker, shown->type)});
   return make(Op::fail, {}, span, shown == nullptr ? std::vector<NodeId>{} : std::vector{shown->node},
               static_cast<int32_t>(program.complaints.size() - 1));
 }

@@ -194,6 +194,11 @@ std::string spell(Checker& checker, const Type& type) {
          (below.empty() ? "" : "/" + spell_product(checker, below));
 }
 
+Type with_named_unit(Checker& checker, Type type) {
+  if (type.unit.name.empty() && !type.unit.dimension.empty()) type.unit.name = spell(checker, type);
+  return type;
+}
+
 std::string describe(Checker& checker, const Type& type) {
   if (type.enumeration != none) return fmt::format("a member of `{}`", spell(checker, type));
   if (type.kind == Kind::never) return "no value";

@@ -29,6 +29,9 @@ bool has_money(Checker& checker, const Dimension& dimension);
 /// As it would be written: `MWh`, `$/MWh`, `boolean`.
 std::string spell(Checker& checker, const Type& type);
 
+/// The same type, with that as its unit's name if it has a dimension and no name yet.
+Type with_named_unit(Checker& checker, Type type);
+
 /// In words where there are any: "energy", "a date".
 std::string describe(Checker& checker, const Type& type);
 

@@ -7,9 +7,10 @@
 #include "runtime/program/reads.h"
 
 namespace tariffc {
+namespace {
 
-std::string not_in_force_cause(const Program& program, ColumnId column) {
-  const auto is_named = [&](ColumnId id) { return !program.columns[id].name.empty(); };
+/// The named columns that an unnamed one reads, and that rest on a dated version.
+std::vector<std::string> dated_names_under(const Program& program, ColumnId column) {
   const auto has_dates = [&](ColumnId root) {
     bool found = false;
     reachable(program.columns.size(), {root}, [&](ColumnId id) {
@@ -20,10 +21,19 @@ std::string not_in_force_cause(const Program& program, ColumnId column) {
   };
   std::vector<std::string> names;
   reachable(program.columns.size(), {column}, [&](ColumnId id) {
-    if (!is_named(id)) return reads_of(program, id);
-    if (id == column || has_dates(id)) names.push_back(program.full_name(id));
+    if (program.columns[id].name.empty()) return reads_of(program, id);
+    if (has_dates(id)) names.push_back(program.full_name(id));
     return std::vector<ColumnId>{};
   });
+  return names;
+}
+
+}  // namespace
+
+std::string not_in_force_cause(const Program& program, ColumnId column) {
+  const std::vector<std::string> names = program.columns[column].name.empty()
+                                             ? dated_names_under(program, column)
+                                             : std::vector{program.full_name(column)};
   if (names.empty()) return "it reads a rule on a date when that rule is not in force";
   return fmt::format("it reads {} on a date when that is not in force", list_names(names, "or"));
 }

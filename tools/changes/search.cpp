@@ -68,9 +68,12 @@ std::optional<Witness> WitnessSearch::walk(int64_t effort, const Hints& hints) {
     Recipe next = step == 0 ? recipe_ : recipes_.vary(recipe_, suspects);
     if (step % hinted_every == 0) next = recipes_.with_hints(std::move(next), hints);
     const auto sheets = recipes_.sheets_of(next);
-    Attempt attempt = sheets ? trial_.attempt(*sheets) : Attempt{};
-    effort -= sheets ? std::max(cost_of(*sheets), attempt.rows) : overhead;
-    if (!sheets) continue;
+    if (!sheets) {
+      effort -= overhead;
+      continue;
+    }
+    Attempt attempt = trial_.attempt(*sheets);
+    effort -= std::max(cost_of(*sheets), attempt.rows);
     if (attempt.shows_difference()) {
       if (auto witness = finish(*sheets, false)) return witness;
     }

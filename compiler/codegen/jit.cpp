@@ -40,7 +40,7 @@ std::vector<std::string> slot_names(const Program& program, const Compute& step)
     for (const ColumnId id : list) names.push_back(program.columns[program.columns[id].owner].name);
   }
   names.emplace_back("order");
-  for (const ColumnId id : step.carried) names.insert(names.end(), link_count(program, id), "link");
+  for (const ColumnId id : step.carried) names.insert(names.end(), carry_of(program, id).links, "link");
   return names;
 }
 

@@ -40,7 +40,13 @@ class Lowering {
     result_.stop = never_;
     if (!step_.carried.empty())
       result_.order_slot = static_cast<int32_t>(step_.inputs.size() + stored_.size());
-    for (size_t i = 0; i < stored_.size(); ++i) store(i, as_assumed);
+    for (size_t i = 0; i < stored_.size(); ++i) {
+      if (i >= step_.outputs.size() && carry_of(program_, stored_[i]).is == Carry::Is::fed) {
+        result_.outputs.push_back(shape_of_fed(stored_[i]));
+      } else {
+        store(i, as_assumed);
+      }
+    }
     result_.live.resize(c_.size());
     for (const Store& each : result_.stores) result_.live[each.wire] = true;
     result_.live[result_.stop] = true;
@@ -69,6 +75,17 @@ class Lowering {
   Cell select(Wire condition, const Cell& a, const Cell& b) {
     return {fractions_.select(condition, a.number, b.number), c_.select(condition, a.missing, b.missing),
             c_.select(condition, a.not_in_force, b.not_in_force), c_.select(condition, a.failure, b.failure)};
+  }
+
+  size_t place_of(ColumnId stored) const {
+    return static_cast<size_t>(std::ranges::find(stored_, stored) - stored_.begin());
+  }
+
+  VectorShape shape_of_fed(ColumnId id) const {
+    const Reduction& it = program_.columns[id].reduction;
+    VectorShape shape = result_.outputs[place_of(it.argument)];
+    if (it.fold == Fold::product) shape.denominator_bits = 63;
+    return shape;
   }
 
   void store(size_t index, bool as_assumed) {
@@ -125,15 +142,18 @@ class Lowering {
     return cell;
   }
 
+  /// A cell that is stored, of this row unless another is given.
+  Cell load_stored(ColumnId id, Wire row = none) {
+    const auto& assumed = assumed_[place_of(id)];
+    if (!assumed) return present(fractions_.integer(c_.constant(0), never_));
+    return load(static_cast<int32_t>(step_.inputs.size() + place_of(id)), *assumed, true, row);
+  }
+
   /// The earlier cell of a column that the link in `slot` leads to. It is missing if there is none.
   Cell follow(ColumnId id, int32_t slot, bool is_neighbour) {
-    const auto output = static_cast<size_t>(std::ranges::find(stored_, id) - stored_.begin());
     const Wire link = c_.load({slot}, link_needs_exact, UINT32_MAX);
     const Wire zero = c_.constant(0);
-    Cell cell = present(fractions_.integer(zero, never_));
-    if (const auto& assumed = assumed_[output]) {
-      cell = load(static_cast<int32_t>(step_.inputs.size() + output), *assumed, true, c_.maximum(link, zero));
-    }
+    Cell cell = load_stored(id, c_.maximum(link, zero));
     const Wire unlinked = c_.less(link, zero);
     const Wire given_up =
         is_neighbour ? cell.number.given_up : c_.either(cell.number.given_up, cell.not_in_force);
@@ -148,12 +168,16 @@ class Lowering {
   }
 
   Cell carried(size_t index) {
+    const ColumnId id = step_.carried[index];
+    const Carry carry = carry_of(program_, id);
+    if (carry.is == Carry::Is::fed) return load_stored(id);
     int32_t slot = result_.order_slot + 1;
-    for (size_t i = 0; i < index; ++i) slot += static_cast<int32_t>(link_count(program_, step_.carried[i]));
-    const Reduction& it = program_.columns[step_.carried[index]].reduction;
-    Cell total = is_running(it) ? follow(step_.carried[index], slot, false)
-                                : follow(it.argument, slot++, it.is_neighbour);
-    for (size_t i = is_running(it) ? 0 : 1; i < link_count(program_, step_.carried[index]); ++i) {
+    for (size_t i = 0; i < index; ++i)
+      slot += static_cast<int32_t>(carry_of(program_, step_.carried[i]).links);
+    const Reduction& it = program_.columns[id].reduction;
+    const bool is_running = carry.is == Carry::Is::running;
+    Cell total = is_running ? follow(id, slot, false) : follow(it.argument, slot++, it.is_neighbour);
+    for (size_t i = is_running ? 0 : 1; i < carry.links; ++i) {
       const Cell next = follow(it.argument, slot++, it.is_neighbour);
       const Wire given_up = c_.either(total.number.given_up, next.number.given_up);
       const Fraction both = fold(it.fold, total.number, next.number);

@@ -35,6 +35,7 @@ class Planner {
     std::vector<Work> works;
     for (const std::vector<TableId>& group : needs_.table_groups())
       std::ranges::move(steps_of(group), std::back_inserter(works));
+    std::erase_if(works, [&](const Work& work) { return is_only_carried(work); });
     return works;
   }
 
@@ -47,6 +48,13 @@ class Planner {
   bool is_formula(ColumnId id) const {
     const Column& column = program_.columns[id];
     return column.has_formula() || (column.role == Role::reduction && reads_[id].empty());
+  }
+
+  /// Whether it computes a reduction again that nothing but its recurrence reads.
+  bool is_only_carried(const Work& work) const {
+    const auto* step = std::get_if<Reduce>(&work);
+    return step != nullptr && program_.columns[step->column].recurrence != none && !stored_[step->column] &&
+           !inputs_.contains(step->column);
   }
 
   void choose_stored(const std::vector<Output>& outputs) {
@@ -167,6 +175,7 @@ class Planner {
     });
     make_set(kernel.inputs);
     if (start != none) kernel.inputs.insert(kernel.inputs.begin(), start);
+    inputs_.insert(kernel.inputs.begin(), kernel.inputs.end());
     done_.insert(kernel.outputs.begin(), kernel.outputs.end());
     return kernel;
   }
@@ -179,6 +188,7 @@ class Planner {
   std::vector<int> levels_;
   std::vector<bool> stored_;
   std::set<ColumnId> done_;
+  std::set<ColumnId> inputs_;  ///< Of any kernel.
   std::vector<Compute> recurrences_;
 };
 

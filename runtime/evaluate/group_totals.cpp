@@ -53,11 +53,10 @@ void GroupTotals::refine(const Rational& scale) {
   if (finer.scale() == aggregator_.scale()) return;
   for (uint32_t group = 0; group < sums_.size(); ++group) {
     Total total = total_of(group);
-    if (group < terms_.size()) aggregator_.add_exactly(total, terms_[group]);
+    if (group < terms_.size()) aggregator_.add_exactly(total, std::exchange(terms_[group].quotients, {}));
     rest_of(group) = finer.adopt(total, aggregator_);
     sums_[group] = unseen;
   }
-  terms_.clear();
   aggregator_ = finer;
 }
 
@@ -86,11 +85,15 @@ void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups)
     for (size_t run = 0; run < count; ++run)
       aggregator_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
   }
-  if ((states & bit_of(State::oversize)) == 0) return;
-  // A number that is put off keeps its whole batch in memory.
-  for (const uint32_t group : runs.groups) {
-    if (const SharedLazy& kept = rest_of(group).exact) kept->exact();
-  }
+  if ((states & bit_of(State::oversize)) == 0 || !context_->backlog.is_full()) return;
+  for (const uint32_t group : runs.groups) work_out(group);
+}
+
+/// Lets go of the numbers that were put off, each of which keeps its whole batch in memory.
+void GroupTotals::work_out(uint32_t group) {
+  Total& total = rest_of(group);
+  if (total.exact) total.exact = worked_out(total.exact->exact());
+  if (group < terms_.size()) aggregator_.add_exactly(total, std::exchange(terms_[group].put_off, {}));
 }
 
 /// Each group takes one entry for all that fail in it.
@@ -150,10 +153,11 @@ void GroupTotals::absorb(GroupTotals other, std::span<const uint32_t> numbers, s
       aggregator_.merge(rest_of(numbers[group]), other.rest_[group]);
     if (group >= other.terms_.size()) continue;
     terms_.resize(groups);
-    if (QuotientSum& terms = terms_[numbers[group]]; terms.size() == 0) {
+    if (Terms& terms = terms_[numbers[group]]; terms.empty()) {
       terms = std::move(other.terms_[group]);
     } else {
-      terms.add(other.terms_[group]);
+      terms.quotients.add(other.terms_[group].quotients);
+      std::ranges::move(other.terms_[group].put_off, std::back_inserter(terms.put_off));
     }
   }
 }
@@ -165,7 +169,8 @@ Vector GroupTotals::results(const Frame& rows, std::span<const RowIndex> order) 
     if (!is_in_force && !context_->schedule.in_force(column_, context_->epoch_of(rows, row))) {
       cells.set_state(row, State::not_in_force);
     } else if (order[row] < terms_.size()) {
-      aggregator_.store(total_of(order[row]), std::move(terms_[order[row]]), cells, rows, row);
+      aggregator_.store(aggregator_.close(total_of(order[row]), std::move(terms_[order[row]])), cells, rows,
+                        row);
     } else if (order[row] >= rest_.size() && sums_[order[row]] != unseen) {
       cells.values[row] = sums_[order[row]];
     } else {

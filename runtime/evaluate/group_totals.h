@@ -39,6 +39,7 @@ class GroupTotals {
   Total total_of(uint32_t group) const;
   void add_sum(uint32_t group, Int128 steps);
   void add_plain(const Vector& cells, const GroupRuns& runs);
+  void work_out(uint32_t group);
   void add_failures(const Vector& cells, const GroupRuns& runs);
 
   Context* context_;
@@ -46,8 +47,8 @@ class GroupTotals {
   bool is_sum_;
   Aggregator aggregator_;
   std::vector<int64_t> sums_;
-  std::vector<Total> rest_;         ///< What `sums_` cannot hold. Only as long as it has to be.
-  std::vector<QuotientSum> terms_;  ///< Likewise.
+  std::vector<Total> rest_;   ///< What `sums_` cannot hold. Only as long as it has to be.
+  std::vector<Terms> terms_;  ///< Likewise.
 };
 
 }  // namespace tariffc

@@ -11,11 +11,6 @@ namespace {
 
 using Result = std::variant<Rational, Fault>;
 
-Result bounded(Rational value) {
-  if (!is_too_large(value)) return value;
-  return Fault{Code::limit, "the exact value has grown past a million digits; round it along the way"};
-}
-
 Result call_date_function(const Program& program, const DateFunction& function,
                           std::span<const Rational> operands) {
   std::array<int64_t, 3> arguments{};
@@ -37,6 +32,10 @@ Result apply(const Program& program, const Node& node, std::span<const Rational>
   const Rational& a = operands.front();
   const Rational& b = operands.back();
   const auto truth = [](bool holds) { return Rational(holds ? 1 : 0); };
+  const auto bounded = [&](Rational value) -> Result {
+    if (!is_too_large(value, a, b)) return value;
+    return Fault{Code::limit, "the exact value has grown past a million digits; round it along the way"};
+  };
   switch (node.op) {
     case Op::logical_not: return truth(a == 0);
     case Op::negate: return Rational(-a);

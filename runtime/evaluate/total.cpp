@@ -15,9 +15,16 @@ void add_attosteps(Total& total, int64_t attosteps) {
   total.attosteps %= attosteps_in_a_step;
 }
 
-bool fits_a_cell(Int128 steps) { return steps >= -INT64_MAX && steps <= INT64_MAX; }
+/// In pairs, so that an estimate's error grows slowly, and an exact sum's operands grow alike.
+template <class Part>
+auto sum_of(std::span<const SharedLazy> terms, Part part) -> decltype(part(*terms[0])) {
+  if (terms.size() == 1) return part(*terms[0]);
+  return sum_of(terms.first(terms.size() / 2), part) + sum_of(terms.subspan(terms.size() / 2), part);
+}
 
-SharedLazy shared(Rational number) { return std::make_shared<const Lazy>(std::move(number)); }
+Rational exact_sum(std::span<const SharedLazy> terms) {
+  return terms.empty() ? Rational() : sum_of(terms, [](const Lazy& term) { return term.exact(); });
+}
 
 }  // namespace
 
@@ -38,7 +45,7 @@ Rational Aggregator::value_of(const Total& total) const {
 
 /// Neither is a sum.
 bool Aggregator::is_less(const Total& a, const Total& b) const {
-  if (fits_a_cell(a.steps) && fits_a_cell(b.steps)) {
+  if (fits_int64(a.steps) && fits_int64(b.steps)) {
     if (!a.exact && !b.exact) return a.steps * b.denominator < b.steps * a.denominator;
     const auto near = [&](const Total& total) {
       return total.exact
@@ -66,19 +73,30 @@ void Aggregator::add_any(Total& total, const Vector& cells, size_t begin, size_t
   }
 }
 
-void Aggregator::add(Total& total, QuotientSum& terms, const Vector& cells, size_t begin, size_t end) const {
+bool Aggregator::keeps_terms(const Vector& cells) const {
+  return fold_ == Fold::sum && ((!cells.denominators.empty() && !cells.is_decimal()) ||
+                                std::ranges::any_of(cells.oversize, &Lazy::is_put_off));
+}
+
+bool Aggregator::is_hard(const Vector& cells, size_t row) const {
+  if (fold_ != Fold::sum) return !is_linear(fold_);
+  return cells.state(row) == State::present ? attosteps_in_a_step % cells.denominator(row) != 0
+                                            : cells.is_put_off(row);
+}
+
+void Aggregator::add(Total& total, Terms& terms, const Vector& cells, size_t begin, size_t end) const {
   // Which cells are quotients cannot be foreseen, so they are picked out without a branch.
   constexpr size_t tile_rows = 256;
   std::array<size_t, tile_rows> others;
   const int64_t* values = cells.values.data();
-  const int64_t* denominators = cells.denominators.data();
+  const int64_t* denominators = cells.denominators.empty() ? nullptr : cells.denominators.data();
   const State* states = cells.states.empty() ? nullptr : cells.states.data();
   for (size_t first = begin; first < end; first += tile_rows) {
     const size_t last = std::min(end, first + tile_rows);
     size_t count = 0;
     Int128 steps = 0;
     for (size_t row = first; row < last; ++row) {
-      const bool is_plain = ((denominators[row] == 1) | (values[row] == 0)) &
+      const bool is_plain = ((denominators == nullptr || denominators[row] == 1) | (values[row] == 0)) &
                             (states == nullptr || states[row] == State::present);
       steps += values[row] & -static_cast<int64_t>(is_plain);
       others[count] = row;
@@ -87,7 +105,9 @@ void Aggregator::add(Total& total, QuotientSum& terms, const Vector& cells, size
     if (count < last - first) merge(total, {.steps = steps, .seen = true});
     for (const size_t row : std::span(others).first(count)) {
       if (states == nullptr || states[row] == State::present) {
-        terms.add(values[row], denominators[row]);
+        terms.quotients.add(values[row], cells.denominators[row]);
+      } else if (cells.is_put_off(row)) {
+        terms.put_off.push_back(cells.oversize[values[row]]);
       } else {
         add_any(total, cells, row, row + 1);
       }
@@ -98,32 +118,35 @@ void Aggregator::add(Total& total, QuotientSum& terms, const Vector& cells, size
 void Aggregator::add_exactly(Total& total, const QuotientSum& terms) const {
   if (terms.size() == 0) return;
   context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
-  merge(total, {.exact = shared(terms.exact() * scale_), .seen = true});
+  merge(total, {.exact = worked_out(terms.exact() * scale_), .seen = true});
 }
 
-void Aggregator::store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t outer_row,
-                       size_t first_row) const {
-  if (terms.size() == 0 || total.met_not_in_force || total.failure != no_failure)
-    return store(total, results, outer, outer_row, first_row);
-  const size_t row = outer_row - first_row;
-  if (const auto term = total.exact || total.attosteps != 0 ? std::nullopt : terms.as_one_term(total.steps)) {
-    results.denominators.resize(results.values.size(), 1);
-    results.set_state(row, State::present);
-    results.values[row] = term->numerator;
-    results.denominators[row] = term->denominator;
-    return;
-  }
-  if (terms.size() == 1 || total.exact || total.attosteps != 0 || !fits_a_cell(total.steps)) {
-    add_exactly(total, terms);
-    return store(total, results, outer, outer_row, first_row);
-  }
-  if (total.steps != 0) terms.add(static_cast<int64_t>(total.steps), 1);
-  const Estimate near = terms.estimate() * near_scale_;
-  results.set(
-      row, std::make_shared<const Lazy>(near, [context = context_, scale = scale_, terms = std::move(terms)] {
-        ++context->exact_folds;
-        return Rational(terms.exact() * scale);
-      }));
+void Aggregator::add_exactly(Total& total, const std::vector<SharedLazy>& terms) const {
+  if (!terms.empty()) merge(total, {.exact = worked_out(exact_sum(terms)), .seen = true});
+}
+
+Total Aggregator::close(Total total, Terms terms) const {
+  if (terms.empty() || total.met_not_in_force || total.failure != no_failure) return total;
+  const bool has_only_quotients = !total.exact && total.attosteps == 0 && terms.put_off.empty();
+  if (const auto term = has_only_quotients ? terms.quotients.as_one_term(total.steps) : std::nullopt)
+    return {.steps = term->numerator, .denominator = term->denominator, .seen = true};
+  if (context_->backlog.is_full()) add_exactly(total, std::exchange(terms.put_off, {}));
+  if (terms.empty()) return total;
+  if (!fits_int64(total.steps)) total = {.exact = worked_out(value_of(total))};
+  if (total.exact) terms.put_off.push_back(total.exact);
+  if (total.steps != 0) terms.quotients.add(static_cast<int64_t>(total.steps), 1);
+  if (total.attosteps != 0) terms.quotients.add(total.attosteps, attosteps_in_a_step);
+  Estimate near = terms.quotients.estimate() * near_scale_;
+  if (!terms.put_off.empty())
+    near = near + sum_of(terms.put_off, [](const Lazy& term) { return term.estimate; });
+  Backlog::Claim claim = context_->backlog.claim(LazyBatch::bytes_of_each +
+                                                 (terms.quotients.size() * sizeof(QuotientSum::Term)));
+  auto work = [context = context_, scale = scale_, terms = std::move(terms),
+               claim = std::move(claim)](uint64_t) {
+    ++context->exact_folds;
+    return Rational((terms.quotients.exact() * scale) + exact_sum(terms.put_off));
+  };
+  return {.exact = put_off(near, std::move(work)), .seen = true};
 }
 
 Total Aggregator::single(const Vector& cells, size_t row) const {
@@ -133,7 +156,7 @@ Total Aggregator::single(const Vector& cells, size_t row) const {
     total.denominator = cells.denominator(row);
   } else if (cells.has_value(row)) {
     total.exact = cells.state(row) == State::oversize ? cells.oversize[cells.values[row]]
-                                                      : shared(cells.get(row).number);
+                                                      : worked_out(cells.get(row).number);
     if (fold_ == Fold::sum && !total.exact->is_put_off())
       context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
   } else if (cells.state(row) == State::failed) {
@@ -160,7 +183,7 @@ void Aggregator::merge(Total& total, const Total& later) const {
     total.steps += later.steps;
     if (later.attosteps != 0) add_attosteps(total, later.attosteps);
     if (later.exact)
-      total.exact = total.exact ? shared(total.exact->exact() + later.exact->exact()) : later.exact;
+      total.exact = total.exact ? worked_out(total.exact->exact() + later.exact->exact()) : later.exact;
     return;
   }
   if (!is_linear(fold_)) {
@@ -168,7 +191,7 @@ void Aggregator::merge(Total& total, const Total& later) const {
     kind_of(fold_).combine(result, value_of(later));
     total.steps = 0;
     total.denominator = 1;
-    total.exact = shared(std::move(result));
+    total.exact = worked_out(std::move(result));
     context_->exact_folds.fetch_add(1, std::memory_order_relaxed);
     return;
   }
@@ -189,7 +212,7 @@ Total Aggregator::adopt(Total total, const Aggregator& other) const {
       steps > -limit && steps < limit) {
     total.steps = steps;
   } else {
-    total.exact = shared(other.value_of(total));
+    total.exact = worked_out(other.value_of(total));
     total.denominator = 1;
     total.steps = total.attosteps = 0;
   }
@@ -208,11 +231,8 @@ void Aggregator::store(const Total& total, Vector& results, const Frame& outer, 
     results.set_failed(row, total.failure);
   } else if (!total.seen) {
     results.set_state(row, State::missing);
-  } else if (!total.exact && total.attosteps == 0 && fits_a_cell(total.steps)) {
-    results.values[row] = static_cast<int64_t>(total.steps);
-    if (total.denominator == 1) return;
-    results.denominators.resize(results.values.size(), 1);
-    results.denominators[row] = total.denominator;
+  } else if (!total.exact && total.attosteps == 0 && fits_int64(total.steps)) {
+    results.set_quotient(row, static_cast<int64_t>(total.steps), total.denominator);
   } else if (total.exact && total.exact->is_put_off() && total.steps == 0 && total.attosteps == 0) {
     results.set(row, total.exact);
   } else {

@@ -12,12 +12,20 @@ namespace tariffc {
 /// is both together, and `attosteps` of 10^-18 of a step.
 struct Total {
   Int128 steps = 0;
-  int64_t denominator = 1;  ///< Positive, and 1 in a sum.
+  int64_t denominator = 1;  ///< Positive, and 1 in a sum that is to take more.
   SharedLazy exact;
   int64_t attosteps = 0;  ///< Less than a step, either way.
   FailureId failure = no_failure;
   bool seen = false;
   bool met_not_in_force = false;
+};
+
+/// What a sum keeps beside its `Total`, because to add it would take GMP.
+struct Terms {
+  QuotientSum quotients;  ///< In steps of the aggregator's scale.
+  std::vector<SharedLazy> put_off;
+
+  bool empty() const { return quotients.size() == 0 && put_off.empty(); }
 };
 
 /// The arithmetic of one reduction over cells of one scale.
@@ -39,13 +47,18 @@ class Aggregator {
   }
 
   /// Whether a sum of these cells is best kept as its terms.
-  bool keeps_terms(const Vector& cells) const {
-    return fold_ == Fold::sum && !cells.denominators.empty() && !cells.is_decimal();
-  }
+  bool keeps_terms(const Vector& cells) const;
 
-  /// For such a sum. Quotients go into `terms`, in steps of the scale, and the other cells into `total`.
-  void add(Total& total, QuotientSum& terms, const Vector& cells, size_t begin, size_t end) const;
+  /// Whether `add` would take GMP for this cell.
+  bool is_hard(const Vector& cells, size_t row) const;
+
+  /// For a sum that keeps its terms.
+  void add(Total& total, Terms& terms, const Vector& cells, size_t begin, size_t end) const;
   void add_exactly(Total& total, const QuotientSum& terms) const;
+  void add_exactly(Total& total, const std::vector<SharedLazy>& terms) const;
+
+  /// The two together, to be stored. Its value may be put off.
+  Total close(Total total, Terms terms) const;
 
   Total single(const Vector& cells, size_t row) const;
 
@@ -58,10 +71,6 @@ class Aggregator {
   /// Writes the result for one row of `outer`. `results` has this aggregator's scale, and starts at
   /// `first_row`.
   void store(const Total& total, Vector& results, const Frame& outer, size_t outer_row,
-             size_t first_row = 0) const;
-
-  /// The same for the two together, but the result may be put off.
-  void store(Total total, QuotientSum terms, Vector& results, const Frame& outer, size_t outer_row,
              size_t first_row = 0) const;
 
  private:

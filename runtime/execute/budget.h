@@ -10,7 +10,7 @@ namespace tariffc {
 struct Budget {
   static constexpr uint64_t usual_partition_bytes = uint64_t{512} << 10;
 
-  uint64_t memory = 0;           ///< Rows that wait between stages may take half; the rest go to a file.
+  uint64_t memory = 0;           ///< Half is for rows that wait between stages, a quarter for the `Backlog`.
   uint64_t partition_bytes = 0;  ///< Of input text. A table with less than twice this is not divided.
 
   /// Usually all that the process may have, and what keeps a partition in a core's cache.

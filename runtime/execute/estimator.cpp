@@ -22,7 +22,7 @@ Guess truth(bool holds) {
 std::optional<int> compare(const Guess& a, const Guess& b) {
   if (const auto sign = (a.near + -b.near).sign()) return sign;
   if (a.step == nullptr || b.step == nullptr) return std::nullopt;
-  return cmp(a.count * *a.step, b.count * *b.step);
+  return cmp(a.exact(), b.exact());
 }
 
 constexpr Guess unknown{{0, Estimate::infinity}};
@@ -34,7 +34,7 @@ Guess extreme(const Guess& a, const Guess& b, bool least) {
 }
 
 Guess round(const Guess& a, const Guess& step, Rounding mode) {
-  if (step.step == nullptr || step.count != 1 || step.near.sign() != 1) return unknown;
+  if (step.step == nullptr || step.count != 1 || step.divisor != 1 || step.near.sign() != 1) return unknown;
   const auto count = (a.near / step.near).rounded(mode);
   return count ? Guess{Estimate::of_quotient(*count, 1) * step.near, step.step, *count} : unknown;
 }
@@ -46,9 +46,10 @@ void operate(const Node& node, const Guess* left, const Guess* right, std::span<
     for (size_t i = 0; i < out.size(); ++i) {
       const bool has_both =
           left[i].is_known() && right[i].is_known() && !left[i].is_missing && !right[i].is_missing;
-      out[i] = has_both ? apply(left[i], right[i]) : unknown;
-      // Exact arithmetic fails on a number that is too long, so such a cell is not to be guessed at.
-      if (out[i].near.bits > max_number_bits / 4) out[i] = unknown;
+      // Exact arithmetic can fail on two long numbers, so such a cell is not to be guessed at.
+      const bool may_fail =
+          node.operands[1] != none && std::min(left[i].near.bits, right[i].near.bits) > max_number_bits / 8;
+      out[i] = has_both && !may_fail ? apply(left[i], right[i]) : unknown;
     }
   };
   const auto test = [&](auto holds) {
@@ -96,6 +97,10 @@ Estimator::Estimator(const Context& context, const Compute& step, const Frame& f
     inputs_.emplace(id, &frame[id]);
     if (!frame[id].oversize.empty()) lazy_inputs_.push_back(&frame[id]);
   }
+  for (const ColumnId id : step.carried) {
+    inputs_.emplace(id, &frame[id]);
+    lazy_inputs_.push_back(&frame[id]);
+  }
   std::vector<NodeId> left;
   const auto add_formulas = [&](ColumnId id) {
     for (const Version& version : context.program.columns[id].versions) left.push_back(version.formula);
@@ -110,12 +115,27 @@ Estimator::Estimator(const Context& context, const Compute& step, const Frame& f
     left.insert(left.end(), node.operands.begin(), node.operands.end());
     if (node.op == Op::column && !inputs_.contains(node.detail)) add_formulas(node.detail);
   }
+  if (!has_roots_ && lazy_inputs_.empty()) return;
+  for (const ColumnId id : step.outputs) mark_counted(id);
+}
+
+void Estimator::mark_counted(ColumnId column) {
+  if (inputs_.contains(column)) return;
+  for (const Version& version : context_.program.columns[column].versions) mark_counted_node(version.formula);
+}
+
+void Estimator::mark_counted_node(NodeId id) {
+  if (id == none || std::exchange(nodes_[id].is_counted, true)) return;
+  const Node& node = context_.program.nodes[id];
+  if (node.op == Op::column) return mark_counted(node.detail);
+  if (node.op != Op::choose && (node.op < Op::negate || node.op > Op::maximum)) return;
+  for (size_t i = node.op == Op::choose ? 1 : 0; i < node.operands.size(); ++i)
+    mark_counted_node(node.operands[i]);
 }
 
 bool Estimator::can_help(size_t row) const {
-  return has_roots_ || std::ranges::any_of(lazy_inputs_, [&](const Vector* cells) {
-           return cells->state(row) == State::oversize && cells->oversize[cells->values[row]]->is_put_off();
-         });
+  return has_roots_ ||
+         std::ranges::any_of(lazy_inputs_, [&](const Vector* cells) { return cells->is_put_off(row); });
 }
 
 void Estimator::start(std::span<const RowIndex> rows, size_t epoch) {
@@ -129,8 +149,8 @@ void Estimator::read(const Vector& cells, Guess* out) const {
   for (const RowIndex row : rows_) {
     const int64_t value = cells.values[row];
     const State state = cells.state(row);
-    *out++ = state == State::present   ? Guess{Estimate::of_quotient(value, cells.denominator(row)) * scale,
-                                             cells.denominator(row) == 1 ? &cells.scale : nullptr, value}
+    *out++ = state == State::present
+                 ? Guess{cells.estimate(row, scale), &cells.scale, value, cells.denominator(row)}
              : state == State::missing ? Guess{.is_missing = true}
              : state == State::oversize
                  ? Guess{.near = cells.oversize[value]->estimate, .same = &cells.oversize[value]}
@@ -156,19 +176,71 @@ const Guess* Estimator::evaluate(NodeId id) {
   const uint64_t last = std::exchange(tile.round, round_);
   if (node.op == Op::constant && last == 0)
     tile.guesses.fill({Estimate::of(node.constant), &node.constant, 1});
-  if (node.op != Op::constant && last != round_) compute(node, tile.guesses.data());
+  if (node.op != Op::constant && last != round_) compute(node, tile);
   return tile.guesses.data();
 }
 
-void Estimator::compute(const Node& node, Guess* out) {
+const Estimator::Joint& Estimator::joint_of(Op op, const Rational& left, const Rational& right) {
+  const auto [found, is_new] = joints_.try_emplace({op, &left, &right});
+  Joint& joint = found->second;
+  if (!is_new) return joint;
+  if (op == Op::multiply) return joint = {left * right, 1, 1};
+  if (op == Op::divide) return joint = right == 0 ? Joint{} : Joint{left / right, 1, 1};
+  joint.step = left == 0 && right == 0 ? 1 : common_step(left, right);
+  joint.left_factor = to_int64(Rational(left / joint.step));
+  joint.right_factor = to_int64(Rational((op == Op::subtract ? -right : right) / joint.step));
+  return joint;
+}
+
+/// Arithmetic on exact counts gives one, if it fits. So what follows a rounding is not put off.
+void Estimator::count(Op op, const Guess* left, const Guess* right, std::span<Guess> out) {
+  const bool adds = op == Op::add || op == Op::subtract;
+  const bool is_unary = op == Op::negate || op == Op::absolute;
+  if (!adds && !is_unary && op != Op::multiply && op != Op::divide) return;
+  std::pair<const Rational*, const Rational*> steps;
+  const Joint* joint = nullptr;
+  for (size_t i = 0; i < out.size(); ++i) {
+    const Guess& a = left[i];
+    const Guess& b = right[i];
+    if (a.step == nullptr || b.step == nullptr || !out[i].is_known()) continue;
+    if (is_unary) {
+      const bool flips = op == Op::negate || (a.count < 0) != (sgn(*a.step) < 0);
+      out[i] = {out[i].near, a.step, flips ? -a.count : a.count, a.divisor};
+      continue;
+    }
+    if (joint == nullptr || steps != std::pair(a.step, b.step)) joint = &joint_of(op, *a.step, *b.step);
+    steps = {a.step, b.step};
+    const auto& [step, of_a, of_b] = *joint;
+    if (!of_a || !of_b) continue;
+    const Int128 first = Int128{a.count} * *of_a;
+    const Int128 second = Int128{b.count} * *of_b;
+    if (!fits_int64(first) || !fits_int64(second)) continue;
+    Int128 above = first * second;
+    Int128 below = Int128{a.divisor} * b.divisor;
+    if (adds) above = (first * b.divisor) + (second * a.divisor);
+    if (op == Op::divide) {
+      above = first * (second < 0 ? -b.divisor : b.divisor);
+      below = a.divisor * (second < 0 ? -second : second);
+    }
+    if (fits_int64(above) && fits_int64(below))
+      out[i] = {out[i].near, &step, static_cast<int64_t>(above), static_cast<int64_t>(below)};
+  }
+}
+
+void Estimator::compute(const Node& node, Tile& tile) {
+  Guess* out = tile.guesses.data();
   const std::span all(out, rows_.size());
   if (node.op == Op::missing || node.op == Op::fail || (node.op > Op::round && !is_square_root(node))) {
     std::ranges::fill(all, node.op == Op::missing ? Guess{.is_missing = true} : unknown);
     return;
   }
   const Guess* first = evaluate(node.operands[0]);
-  if (node.op != Op::is_missing && node.op != Op::choose)
-    return operate(node, first, node.operands[1] == none ? first : evaluate(node.operands[1]), all);
+  if (node.op != Op::is_missing && node.op != Op::choose) {
+    const Guess* second = node.operands[1] == none ? first : evaluate(node.operands[1]);
+    operate(node, first, second, all);
+    if (tile.is_counted) count(node.op, first, second, all);
+    return;
+  }
   std::array<const Guess*, 2> sides{};
   for (size_t i = 0; i < all.size(); ++i) {
     if (node.op == Op::is_missing) {
@@ -180,6 +252,23 @@ void Estimator::compute(const Node& node, Guess* out) {
     if (sign && sides[side] == nullptr) sides[side] = evaluate(node.operands[1 + side]);
     out[i] = sign ? sides[side][i] : unknown;
   }
+}
+
+bool GuessWriter::write(size_t row, const Guess& guess) {
+  if (!guess.is_known() || (guess.step == nullptr && !guess.is_missing)) return false;
+  if (guess.is_missing) {
+    cells_.set(row, Value{});
+    return true;
+  }
+  if (guess.divisor != 1 && cells_.denominators.empty()) return false;
+  if (std::exchange(step_, guess.step) != guess.step)
+    factor_ = to_int64(Rational(*step_ / cells_.scale)).value_or(0);
+  if (const Int128 steps = Int128{guess.count} * factor_; factor_ != 0 && fits_int64(steps)) {
+    cells_.set_quotient(row, static_cast<int64_t>(steps), guess.divisor);
+  } else {
+    cells_.set(row, Value::of(guess.exact()));
+  }
+  return true;
 }
 
 }  // namespace tariffc

@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include <map>
 #include "runtime/execute/plan.h"
 #include "runtime/tables/context.h"
 
@@ -14,16 +15,19 @@ class Estimator {
   /// What is known of a value. If anything is, it neither fails nor is out of force.
   struct Guess {
     Estimate near;
-    const Rational* step = nullptr;  ///< If set, the value is exactly `count` of these.
+    const Rational* step = nullptr;  ///< If set, the value is exactly `count / divisor` of these.
     int64_t count = 0;
+    int64_t divisor = 1;               ///< Positive.
     const SharedLazy* same = nullptr;  ///< If set, the value is that cell's.
     bool is_missing = false;
 
     bool is_known() const { return near.is_known(); }
+    Rational exact() const { return count * *step / divisor; }
   };
 
   static constexpr size_t most_rows = 64;
 
+  /// `frame` has the step's inputs, and any reductions that it carries.
   Estimator(const Context& context, const Compute& step, const Frame& frame);
 
   /// False if the row has neither, so that there is nothing to gain.
@@ -38,12 +42,24 @@ class Estimator {
 
  private:
   struct Tile {
-    uint64_t round = 0;  ///< Of `start`, in which it was filled.
+    uint64_t round = 0;       ///< Of `start`, in which it was filled.
+    bool is_counted = false;  ///< An output can be exact only if this is.
     std::array<Guess, most_rows> guesses;
   };
 
+  /// How two counts, of the steps `left` and `right`, come together in the step of their result.
+  struct Joint {
+    Rational step;
+    std::optional<int64_t> left_factor;
+    std::optional<int64_t> right_factor;
+  };
+
+  void mark_counted(ColumnId column);
+  void mark_counted_node(NodeId id);
   const Guess* evaluate(NodeId id);
-  void compute(const Node& node, Guess* out);
+  void compute(const Node& node, Tile& tile);
+  void count(Op op, const Guess* left, const Guess* right, std::span<Guess> out);
+  const Joint& joint_of(Op op, const Rational& left, const Rational& right);
   void read(const Vector& cells, Guess* out) const;
 
   const Context& context_;
@@ -51,10 +67,25 @@ class Estimator {
   std::vector<const Vector*> lazy_inputs_;
   std::unordered_map<NodeId, Tile> nodes_;
   std::unordered_map<ColumnId, Tile> columns_;
+  std::map<std::tuple<Op, const Rational*, const Rational*>, Joint> joints_;
   bool has_roots_ = false;
   std::span<const RowIndex> rows_;
   size_t epoch_ = 0;
   uint64_t round_ = 0;
+};
+
+/// Writes the guesses that are exact into one vector.
+class GuessWriter {
+ public:
+  explicit GuessWriter(Vector& cells) : cells_(cells) {}
+
+  /// False, with nothing written, for any other, and for a quotient if the vector has no denominators.
+  bool write(size_t row, const Estimator::Guess& guess);
+
+ private:
+  Vector& cells_;
+  const Rational* step_ = nullptr;
+  int64_t factor_ = 0;  ///< Of the vector's scale in `step_`, if that is whole.
 };
 
 }  // namespace tariffc

@@ -26,7 +26,9 @@ class Executor {
         kernels_(context, std::move(compile)),
         listeners_(std::move(listeners)),
         refusals_(context, needs, reader),
-        pages_(budget.memory / 2) {}
+        pages_(budget.memory / 2) {
+    context.backlog.limit = budget.memory / 4;
+  }
 
   void execute(const Plan& plan);
   Statistics statistics() const;

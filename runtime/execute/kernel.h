@@ -38,31 +38,38 @@ struct Slot {
 inline constexpr int64_t link_to_nothing = -1;
 inline constexpr int64_t link_needs_exact = -2;
 
-/// Whether a carried reduction takes all the earlier rows. Its kernel then stores it, and folds one row into
-/// what it stored for the row before.
-inline bool is_running(const Reduction& it) {
-  return it.extent == Extent::rows && it.from == -unbounded_rows && it.to == -1 && it.picks.empty() &&
-         is_linear(it.fold);
+/// How the kernel of a recurrence comes by a reduction of the rows before.
+struct Carry {
+  enum class Is : uint8_t {
+    linked,   ///< It follows a link to each row of a short window.
+    running,  ///< It folds the row before into what it stored for that row.
+    fed,      ///< It reads a cell that the executor has just folded, and so runs a row at a time.
+  };
+
+  Is is;
+  size_t links;
+};
+
+inline Carry carry_of(const Program& program, ColumnId column) {
+  constexpr int64_t most_links = 24;
+  const Reduction& it = program.columns[column].reduction;
+  if (!it.picks.empty() || !is_linear(it.fold)) return {Carry::Is::fed, 0};
+  if (it.extent == Extent::rows && it.from == -unbounded_rows && it.to == -1) return {Carry::Is::running, 1};
+  const int64_t seconds = program.tables[program.columns[column].table].grain.seconds;
+  const int64_t rows = it.extent == Extent::rows ? it.to - it.from + 1
+                       : seconds > 0             ? it.span.seconds / seconds
+                                                 : 0;
+  if (rows < 1 || rows > most_links) return {Carry::Is::fed, 0};
+  return {Carry::Is::linked, static_cast<size_t>(rows)};
 }
 
-/// The outputs, and then any running reductions.
+/// The outputs, and then the carried reductions that are not linked.
 inline std::vector<ColumnId> stored_by(const Program& program, const Compute& step) {
   std::vector<ColumnId> stored = step.outputs;
   for (const ColumnId id : step.carried) {
-    if (is_running(program.columns[id].reduction)) stored.push_back(id);
+    if (carry_of(program, id).is != Carry::Is::linked) stored.push_back(id);
   }
   return stored;
-}
-
-/// How many links a carried reduction has: one for each row of a short window, or else one.
-inline size_t link_count(const Program& program, ColumnId column) {
-  constexpr int64_t most = 24;
-  const Reduction& it = program.columns[column].reduction;
-  const int64_t seconds = program.tables[program.columns[column].table].grain.seconds;
-  const int64_t rows = it.extent == Extent::rows                        ? it.to - it.from + 1
-                       : it.extent == Extent::prior_span && seconds > 0 ? it.span.seconds / seconds
-                                                                        : 1;
-  return it.picks.empty() && is_linear(it.fold) && rows > 1 && rows <= most ? static_cast<size_t>(rows) : 1;
 }
 
 /// A kernel fails a cell by a `fail` node whose words are fixed with this plus the node's number.

@@ -181,11 +181,17 @@ void Kernels::compute(const Compute& step, Frame& frame, Portion portion) {
   count(call.kernel, frame.size(), finish_pending(context_, step, frame));
 }
 
-int64_t Kernels::enter(const Call& call, int64_t begin, int64_t end) {
+int64_t Kernels::enter(const Call& call, int64_t begin, int64_t end,
+                       const std::function<void(int64_t)>& feed) {
   const auto started = std::chrono::steady_clock::now();
-  const int64_t result = call.kernel->entry(&context_.program, call.slots.data(), begin, end);
+  const auto run = std::bind_front(call.kernel->entry, &context_.program, call.slots.data());
+  int64_t at = feed ? begin : run(begin, end);
+  for (; feed && at < end; ++at) {
+    feed(at);
+    if (run(at, at + 1) == at) break;
+  }
   nanoseconds_ += std::chrono::nanoseconds(std::chrono::steady_clock::now() - started).count();
-  return result;
+  return at;
 }
 
 Statistics Kernels::statistics() const {

@@ -41,8 +41,9 @@ class Kernels {
   /// Adds empty outputs to `frame`, ready for the kernel to fill.
   Call prepare(const Compute& step, Frame& frame, Portion portion);
 
-  /// Runs the kernel on some rows, and gives what it returns.
-  int64_t enter(const Call& call, int64_t begin, int64_t end);
+  /// Runs the kernel on some rows, and gives what it returns. With `feed`, it runs a row at a time, and that
+  /// is called before each.
+  int64_t enter(const Call& call, int64_t begin, int64_t end, const std::function<void(int64_t)>& feed = {});
 
   void count(const Kernel* kernel, uint64_t rows, uint64_t exact_rows);
   Statistics statistics() const;

@@ -8,6 +8,32 @@
 namespace tariffc {
 namespace {
 
+/// Names a cell that is put off.
+constexpr int row_bits = 32;
+uint64_t cell_number(ColumnId column, RowIndex row) {
+  return (static_cast<uint64_t>(column) << row_bits) | row;
+}
+
+/// For up to `numbers` cells of a step, from a frame that has its inputs.
+Recipe recipe_for(Context& context, const Compute& step, Frame frame, size_t numbers) {
+  size_t bytes = (frame.size() * sizeof(Origin)) + (numbers * LazyBatch::bytes_of_each);
+  for (const auto& [id, cells] : frame.columns) bytes += cells.bytes();
+  const auto inputs = std::make_shared<const Frame>(std::move(frame));
+  return {[&context, &step, inputs, claim = context.backlog.claim(bytes)](uint64_t which) {
+            ++context.exact_folds;
+            RowEvaluator row = exact_row(context, step, *inputs, static_cast<RowIndex>(which));
+            return Rational(row.cell(static_cast<ColumnId>(which >> row_bits)).number);
+          },
+          [&context, &step, inputs](std::span<uint64_t> which) {
+            const std::vector<RowIndex> rows(which.begin(), which.end());
+            for (RowIndex row = 0; row < rows.size(); ++row)
+              which[row] = cell_number(static_cast<ColumnId>(which[row] >> row_bits), row);
+            Frame some = inputs->gather(rows);
+            for (auto& [id, cells] : some.columns) loosen(cells.oversize);
+            return recipe_for(context, step, std::move(some), rows.size());
+          }};
+}
+
 class Finisher {
  public:
   Finisher(Context& context, const Compute& step, Frame& frame)
@@ -65,46 +91,31 @@ class Finisher {
 
   void store(const Estimator::Guess* guesses, ColumnId id, Vector& cells, const std::vector<RowIndex>& rows) {
     const bool is_number = context_.program.columns[id].type.kind == Kind::number;
-    const Rational* step = nullptr;
-    int64_t factor = 0;  // Of the vector's scale in `step`, if that is whole.
+    GuessWriter writer(cells);
     const std::lock_guard lock(storing_);
     for (const RowIndex row : rows) {
       const Estimator::Guess& guess = *guesses++;
-      if (cells.states[row] != State::pending || !guess.is_known()) continue;
-      if (guess.step != nullptr && std::exchange(step, guess.step) != guess.step)
-        factor = to_int64(Rational(*step / cells.scale)).value_or(0);
-      if (int64_t steps = 0; guess.step != nullptr && factor != 0 &&
-                             !__builtin_mul_overflow(guess.count, factor, &steps) && steps != INT64_MIN) {
-        cells.values[row] = steps;
-        cells.states[row] = State::present;
-        if (!cells.denominators.empty()) cells.denominators[row] = 1;
-      } else if (guess.is_missing || guess.step != nullptr) {
-        cells.set(row, guess.is_missing ? Value{} : Value::of(guess.count * *guess.step));
-      } else if (is_number) {
-        cells.set(row, guess.same != nullptr ? *guess.same : put_off(guess.near, id, row));
-      }
+      if (cells.states[row] != State::pending || writer.write(row, guess) || !guess.is_known() || !is_number)
+        continue;
+      cells.set(row, guess.same != nullptr ? *guess.same : batch().add(guess.near, cell_number(id, row)));
     }
   }
 
-  SharedLazy put_off(Estimate near, ColumnId id, size_t row) {
-    if (!inputs_) {
-      inputs_ = std::make_shared<Frame>(Frame{frame_.table, frame_.origins});
-      for (const auto& columns : {spine_of(context_.program.tables[frame_.table]), step_.inputs}) {
-        for (const ColumnId input : columns) inputs_->columns.try_emplace(input, frame_[input]);
-      }
+  /// For the cells that are put off. It keeps a copy of their inputs.
+  LazyBatch& batch() {
+    if (batch_) return *batch_;
+    Frame inputs{frame_.table, frame_.origins};
+    for (const auto& columns : {spine_of(context_.program.tables[frame_.table]), step_.inputs}) {
+      for (const ColumnId input : columns) inputs.columns.try_emplace(input, frame_[input]);
     }
-    return std::make_shared<const Lazy>(
-        near, [&context = context_, &step = step_, inputs = inputs_, id, row] {
-          ++context.exact_folds;
-          return Rational(exact_row(context, step, *inputs, row).cell(id).number);
-        });
+    return batch_.emplace(recipe_for(context_, step_, std::move(inputs), frame_.size() * unsettled_.size()));
   }
 
   Context& context_;
   const Compute& step_;
   Frame& frame_;
   std::vector<std::pair<ColumnId, Vector*>> unsettled_;
-  std::shared_ptr<Frame> inputs_;  ///< A copy, for the cells that are put off.
+  std::optional<LazyBatch> batch_;
   std::atomic<uint64_t> exact_rows_ = 0;
   std::mutex storing_;  ///< Oversize values of all rows share one list.
 };
@@ -117,7 +128,8 @@ uint64_t finish_pending(Context& context, const Compute& step, Frame& frame) {
 
 RowEvaluator exact_row(Context& context, const Compute& step, const Frame& frame, size_t row) {
   return {context, frame, row, [&step, &frame, row](ColumnId column) -> std::optional<Value> {
-            if (std::ranges::find(step.inputs, column) == step.inputs.end()) return std::nullopt;
+            if (std::ranges::count(step.inputs, column) + std::ranges::count(step.carried, column) == 0)
+              return std::nullopt;
             return frame[column].get(row);
           }};
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include "runtime/execute/fold_tree.h"
 
 namespace tariffc {
 namespace {
@@ -32,8 +33,8 @@ void apply(Pick::Is pick, int64_t count, const Vector& cells, std::vector<RowInd
 
 }  // namespace
 
-Picker::Picker(const Reduction& reduction, const Frame& outer)
-    : reduction_(reduction), counts_(outer, reduction.counts()) {
+Picker::Picker(Context& context, const Reduction& reduction, const Frame& outer)
+    : context_(context), reduction_(reduction), counts_(outer, reduction.counts()) {
   const bool only_grows = reduction.extent == Extent::rows && reduction.from == -unbounded_rows;
   if (reduction.picks.empty() || !only_grows) return;
   most_kept_ = 0;
@@ -55,6 +56,14 @@ Total Picker::of(const Aggregator& aggregator, const Vector& cells, std::vector<
   counts_.read(outer_row);
   for (size_t i = 0; i < reduction_.picks.size(); ++i)
     apply(reduction_.picks[i].is, counts_.tuple[i], cells, rows);
+  return fold(aggregator, cells, rows);
+}
+
+Total Picker::fold(const Aggregator& aggregator, const Vector& cells, std::span<const RowIndex> rows) const {
+  if (std::ranges::any_of(rows, [&](RowIndex row) { return aggregator.is_hard(cells, row); })) {
+    const FoldTree tree(context_, reduction_.fold, cells, rows);
+    if (auto total = tree.over(0, static_cast<RowIndex>(rows.size()))) return std::move(*total);
+  }
   Total total;
   for (const RowIndex row : rows) aggregator.add(total, cells, row);
   return total;
@@ -72,25 +81,25 @@ Total Picker::of_run(const Aggregator& aggregator, const Vector& cells, RowIndex
   return total;
 }
 
-std::pair<RowIndex, RowIndex> Picker::narrow(const Vector& cells, RowIndex begin, RowIndex end,
-                                             size_t outer_row) {
+std::pair<RowIndex, RowIndex> Picker::narrow(const Vector& cells, std::span<const RowIndex> rows,
+                                             RowIndex begin, RowIndex end, size_t outer_row) {
   counts_.read(outer_row);
   for (size_t i = 0; i < reduction_.picks.size(); ++i) {
     const bool is_first = reduction_.picks[i].is == Pick::Is::first;
     RowIndex length = 0;
     for (int64_t left = counts_.tuple[i]; left > 0 && length < end - begin; ++length)
-      left -= cells.state(is_first ? begin + length : end - 1 - length) == State::missing ? 0 : 1;
+      left -= cells.state(rows[is_first ? begin + length : end - 1 - length]) == State::missing ? 0 : 1;
     begin = is_first ? begin : end - length;
     end = begin + length;
   }
   return {begin, end};
 }
 
-void Picker::slide(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering,
+void Picker::slide(const Aggregator& aggregator, const Vector& cells, std::span<const RowIndex> rows,
                    RowIndex begin, RowIndex end) {
   const auto better = is_better(cells, reduction_.picks[0].is);
   for (; is_sorted_ && begin_ < begin; ++begin_) {
-    const RowIndex row = ordering.rows[begin_];
+    const RowIndex row = rows[begin_];
     // Equal values can stand in for each other, but a fault cannot be taken out of a total.
     if (cells.has_value(row)) sorted_.erase(std::ranges::lower_bound(sorted_, row, better));
     is_sorted_ = cells.has_value(row) || cells.state(row) == State::missing;
@@ -102,7 +111,7 @@ void Picker::slide(const Aggregator& aggregator, const Vector& cells, const Orde
     begin_ = end_ = begin;
   }
   for (; end_ < end; ++end_) {
-    const RowIndex row = ordering.rows[end_];
+    const RowIndex row = rows[end_];
     if (cells.has_value(row)) {
       sorted_.insert(starts_anew ? sorted_.end() : std::ranges::upper_bound(sorted_, row, better), row);
     } else {
@@ -113,31 +122,30 @@ void Picker::slide(const Aggregator& aggregator, const Vector& cells, const Orde
   sorted_.resize(std::min(sorted_.size(), most_kept_));
 }
 
-Total Picker::over(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering,
+Total Picker::over(const Aggregator& aggregator, const Vector& cells, std::span<const RowIndex> rows,
                    RowIndex begin, RowIndex end, size_t outer_row) {
   counts_.read(outer_row);
   const auto count = static_cast<size_t>(counts_.tuple[0]);
   const Pick::Is pick = reduction_.picks[0].is;
   if (!goes_by_value(pick)) {
-    std::vector<RowIndex> rows;
-    for (RowIndex i = 0; i < end - begin && rows.size() < count; ++i) {
-      const RowIndex row = ordering.rows[pick == Pick::Is::first ? begin + i : end - 1 - i];
-      if (cells.state(row) != State::missing) rows.push_back(row);
+    std::vector<RowIndex> taken;
+    for (RowIndex i = 0; i < end - begin && taken.size() < count; ++i) {
+      const RowIndex row = rows[pick == Pick::Is::first ? begin + i : end - 1 - i];
+      if (cells.state(row) != State::missing) taken.push_back(row);
     }
-    if (pick == Pick::Is::last) std::ranges::reverse(rows);
-    return of(aggregator, cells, std::move(rows), outer_row);
+    if (pick == Pick::Is::last) std::ranges::reverse(taken);
+    return of(aggregator, cells, std::move(taken), outer_row);
   }
   if (begin < begin_ || begin >= end_ || end < end_ || reduction_.picks.size() > 1) {
     std::tie(begin_, end_, is_sorted_) = std::tuple(begin, end, false);
-    return of(aggregator, cells, {ordering.rows.begin() + begin, ordering.rows.begin() + end}, outer_row);
+    return of(aggregator, cells, {rows.begin() + begin, rows.begin() + end}, outer_row);
   }
-  slide(aggregator, cells, ordering, begin, end);
+  slide(aggregator, cells, rows, begin, end);
   const size_t taken = std::min(count, sorted_.size());
   const bool wants_worst = reduction_.fold == (pick == Pick::Is::lowest ? Fold::maximum : Fold::minimum);
-  Total total = faults_;
-  for (size_t i = wants_worst && taken > 0 ? taken - 1 : 0; i < taken; ++i)
-    aggregator.add(total, cells, sorted_[i]);
-  return total;
+  if (faults_.seen) return faults_;
+  return fold(aggregator, cells,
+              std::span(sorted_).first(taken).subspan(wants_worst && taken > 0 ? taken - 1 : 0));
 }
 
 }  // namespace tariffc

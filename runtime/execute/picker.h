@@ -9,7 +9,7 @@ namespace tariffc {
 class Picker {
  public:
   /// `outer` has the picks' counts.
-  Picker(const Reduction& reduction, const Frame& outer);
+  Picker(Context& context, const Reduction& reduction, const Frame& outer);
 
   /// Whether every count has a value in a row of `outer`. It must, for the row to be folded.
   bool has_counts(size_t row) { return counts_.read(row) == State::present; }
@@ -22,18 +22,22 @@ class Picker {
   Total of_run(const Aggregator& aggregator, const Vector& cells, RowIndex begin, RowIndex end,
                size_t outer_row);
 
-  /// The part of a run that holds what is picked. No pick may go by value.
-  std::pair<RowIndex, RowIndex> narrow(const Vector& cells, RowIndex begin, RowIndex end, size_t outer_row);
+  /// The part of a range of `rows` that holds what is picked. No pick may go by value.
+  std::pair<RowIndex, RowIndex> narrow(const Vector& cells, std::span<const RowIndex> rows, RowIndex begin,
+                                       RowIndex end, size_t outer_row);
 
   /// Of positions `begin` up to `end`. A range that moves forward costs only the rows that enter and leave
   /// it, so cells that an earlier call saw must not have changed.
-  Total over(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering, RowIndex begin,
-             RowIndex end, size_t outer_row);
+  Total over(const Aggregator& aggregator, const Vector& cells, std::span<const RowIndex> rows,
+             RowIndex begin, RowIndex end, size_t outer_row);
 
  private:
-  void slide(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering, RowIndex begin,
-             RowIndex end);
+  void slide(const Aggregator& aggregator, const Vector& cells, std::span<const RowIndex> rows,
+             RowIndex begin, RowIndex end);
 
+  Total fold(const Aggregator& aggregator, const Vector& cells, std::span<const RowIndex> rows) const;
+
+  Context& context_;
   const Reduction& reduction_;
   TupleReader counts_;
   size_t most_kept_ = SIZE_MAX;  ///< Of a window that only grows, no more values than this can ever count.

@@ -6,62 +6,25 @@
 #include "runtime/evaluate/fit.h"
 #include "runtime/evaluate/total.h"
 #include "runtime/execute/failed_rows.h"
-#include "runtime/execute/picker.h"
 #include "runtime/execute/plain_folds.h"
-#include "runtime/execute/products.h"
+#include "runtime/execute/range_folder.h"
 
 namespace tariffc {
 namespace {
 
-/// The total of a range whose ends only move forward, in constant time for each row that enters.
-/// It works for any fold: what has left is dropped from a list of suffix totals, not subtracted.
-class SlidingTotal {
- public:
-  SlidingTotal(const Aggregator& aggregator, const Vector& cells, const Ordering& ordering)
-      : aggregator_(aggregator), cells_(cells), rows_(ordering.rows) {}
-
-  Total over(RowIndex begin, RowIndex end) {
-    if (end < end_ || begin >= end_) {
-      middle_ = end_ = begin;
-      newer_ = {};
-    } else if (begin > middle_) {
-      older_.assign(end_ - begin, {});
-      for (RowIndex at = end_; at-- > begin;) {
-        Total& suffix = older_[end_ - 1 - at] = aggregator_.single(cells_, rows_[at]);
-        if (at + 1 < end_) aggregator_.merge(suffix, older_[end_ - 2 - at]);
-      }
-      middle_ = end_;
-      newer_ = {};
-    }
-    for (; end_ < end; ++end_) aggregator_.add(newer_, cells_, rows_[end_]);
-    if (begin == middle_) return newer_;
-    Total total = older_[middle_ - 1 - begin];
-    aggregator_.merge(total, newer_);
-    return total;
-  }
-
- private:
-  const Aggregator& aggregator_;
-  const Vector& cells_;
-  const Buffer<RowIndex>& rows_;
-  std::vector<Total> older_;  ///< Entry i totals the i + 1 rows before `middle_`.
-  Total newer_;               ///< From `middle_` up to `end_`.
-  RowIndex middle_ = 0;
-  RowIndex end_ = 0;
-};
-
 class Reducer {
  public:
   Reducer(Context& context, const Reduce& step, const Frame& outer, const HeldTable& inner,
-          const Ordering& ordering)
+          const Ordering& ordering, FoldTrees* shared)
       : context_(context),
         step_(step),
         reduction_(context.program.columns[step.column].reduction),
         outer_(outer),
         inner_(inner),
         ordering_(ordering),
+        shared_(shared),
         reach_(context, step.column, outer, inner, ordering),
-        picker_(reduction_, outer) {}
+        picker_(context, reduction_, outer) {}
 
   Vector run(Kernels& kernels, const Ranges& known, Portion portion) {
     const bool has_cells = reduction_.fold != Fold::fit && !reduction_.is_pairwise();
@@ -83,8 +46,10 @@ class Reducer {
     if (rows_.empty()) return results;
     find_ranges(known);
     if (has_cells) {
-      if (multiplies()) multiply(*cells, results);
       fold_cells(*cells, results);
+      constexpr size_t one_in = 4;
+      if (shared_ == nullptr && results.oversize.size() * one_in <= cells->oversize.size())
+        loosen(results.oversize);
     } else {
       results = reduction_.fold == Fold::fit ? fit_rows() : fold_pairs(kernels, portion);
     }
@@ -115,34 +80,9 @@ class Reducer {
     }
   }
 
-  bool multiplies() const {
-    return reduction_.fold == Fold::product &&
-           std::ranges::none_of(reduction_.picks, goes_by_value, &Pick::is);
-  }
-
-  bool store_product(const Products& products, Range range, RowIndex outer_row, Vector& results, size_t row) {
-    const auto [begin, end] = picker_.narrow(products.factors(), range.begin, range.end, outer_row);
-    return products.store(begin, end, results, row);
-  }
-
-  /// Leaves in `rows_` those that it cannot do.
-  void multiply(const Vector& cells, Vector& results) {
-    const Products products(context_, cells.gather(ordering_.rows));
-    size_t left = 0;
-    for (size_t i = 0; i < rows_.size(); ++i) {
-      const Range range = ranges_[i];
-      if (range.failure == no_failure && !range.needs_filter &&
-          store_product(products, range, rows_[i], results, rows_[i]))
-        continue;
-      rows_[left] = rows_[i];
-      ranges_[left++] = range;
-    }
-    rows_.resize(left);
-    ranges_.resize(left);
-  }
-
   void fold_cells(const Vector& cells, Vector& results) {
-    const Aggregator aggregator(context_, step_.column, cells.scale);
+    RangeFolder folder(context_, step_.column, picker_, cells, ordering_.rows, shared_);
+    const Aggregator& aggregator = folder.aggregator();
     std::vector<RowIndex> sliding;  // Indices into `rows_`.
     for (RowIndex i = 0; i < rows_.size(); ++i) {
       const Range& range = ranges_[i];
@@ -158,11 +98,7 @@ class Reducer {
     }
     const auto ends_of = [&](RowIndex i) { return std::pair(ranges_[i].begin, ranges_[i].end); };
     if (!std::ranges::is_sorted(sliding, {}, ends_of)) std::ranges::sort(sliding, {}, ends_of);
-    SlidingTotal window(aggregator, cells, ordering_);
-    const bool keeps_terms = reduction_.picks.empty() && aggregator.keeps_terms(cells);
     Total total;
-    QuotientSum terms;
-    RowIndex reached = 0;
     for (size_t i = 0; i < sliding.size(); ++i) {
       const Range& range = ranges_[sliding[i]];
       const RowIndex row = rows_[sliding[i]];
@@ -172,17 +108,10 @@ class Reducer {
           results.copy(row, results, twin);
           continue;
         }
-      } else if (keeps_terms && range.begin >= reached) {
-        total = {};
-        for (RowIndex at = range.begin; at < range.end; ++at)
-          aggregator.add(total, terms, cells, ordering_.rows[at], ordering_.rows[at] + 1);
       } else {
-        total = reduction_.picks.empty()
-                    ? window.over(range.begin, range.end)
-                    : picker_.over(aggregator, cells, ordering_, range.begin, range.end, row);
+        total = folder.over(range.begin, range.end, row);
       }
-      reached = std::max(reached, range.end);
-      aggregator.store(total, std::exchange(terms, {}), results, outer_, row);
+      aggregator.store(total, results, outer_, row);
     }
   }
 
@@ -216,21 +145,25 @@ class Reducer {
       const Vector& cells = pairs[reduction_.argument];
       const Aggregator aggregator(context_, step_.column, cells.scale);
       Vector some(last - first, cells.scale);
-      const auto products = multiplies() ? std::make_optional<Products>(context_, cells) : std::nullopt;
       const bool keeps_terms = reduction_.picks.empty() && aggregator.keeps_terms(cells);
+      std::optional<RangeFolder> products;
+      if (reduction_.fold == Fold::product) {
+        std::iota(inner_rows.begin(), inner_rows.end(), 0);
+        products.emplace(context_, step_.column, picker_, cells, inner_rows);
+      }
       RowIndex pair = 0;
       for (RowIndex row = first; row < last; ++row) {
         const RowIndex begin = pair;
         while (pair < outer_rows.size() && outer_rows[pair] == row) ++pair;
-        if (products && store_product(*products, {begin, pair}, row, some, row - first)) continue;
         Total total;
-        QuotientSum terms;
-        if (keeps_terms) {
+        if (Terms terms; keeps_terms) {
           aggregator.add(total, terms, cells, begin, pair);
+          total = aggregator.close(std::move(total), std::move(terms));
         } else {
-          total = picker_.of_run(aggregator, cells, begin, pair, row);
+          total = products ? products->over(begin, pair, row)
+                           : picker_.of_run(aggregator, cells, begin, pair, row);
         }
-        aggregator.store(total, std::move(terms), some, outer_, row, first);
+        aggregator.store(total, some, outer_, row, first);
       }
       results.append(std::move(some));
       first = last;
@@ -260,6 +193,7 @@ class Reducer {
   const Frame& outer_;
   const HeldTable& inner_;
   const Ordering& ordering_;
+  FoldTrees* shared_;
   Reach reach_;
   Picker picker_;
   std::vector<RowIndex> rows_;  ///< Those still to be folded: all of them for fits and pairs.
@@ -269,8 +203,8 @@ class Reducer {
 }  // namespace
 
 void reduce(Context& context, Kernels& kernels, const Reduce& step, Frame& outer, const HeldTable& inner,
-            const Ordering& ordering, KnownRanges& known, Portion portion) {
-  Vector results = Reducer(context, step, outer, inner, ordering)
+            const Ordering& ordering, KnownRanges& known, FoldTrees* shared, Portion portion) {
+  Vector results = Reducer(context, step, outer, inner, ordering, shared)
                        .run(kernels, known.of(context, step.column, outer, inner, ordering), portion);
   outer.columns[step.column] = std::move(results);
 }

@@ -22,7 +22,8 @@ void Workspace::perform(const Reduce& step) {
   Workspace& holder = step.is_shared ? *shared_ : *this;
   const HeldTable& inner = holder.tables.at(context_.program.columns[column.reduction.argument].table);
   reduce(context_, kernels_, step, outer, inner,
-         holder.orderings_.of(context_, inner.frame, column.reduction), ranges_, portion_);
+         holder.orderings_.of(context_, inner.frame, column.reduction), ranges_,
+         step.is_shared ? &holder.trees_ : nullptr, portion_);
 }
 
 void Workspace::tidy(const Step& step) {
@@ -42,6 +43,7 @@ void Workspace::drop(const std::vector<ColumnId>& columns) {
 void Workspace::drop_orderings() {
   ranges_ = {};
   orderings_.clear();
+  trees_.clear();
 }
 
 }  // namespace tariffc

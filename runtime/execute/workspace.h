@@ -1,6 +1,7 @@
 // The tables of one partition, or all the whole ones, and the steps that work on them.
 #pragma once
 
+#include "runtime/execute/fold_tree.h"
 #include "runtime/execute/kernels.h"
 #include "runtime/execute/ranges.h"
 
@@ -29,6 +30,7 @@ class Workspace {
   Portion portion_;
   Orderings orderings_{Ordering::Sorting::quick};
   KnownRanges ranges_;
+  FoldTrees trees_;
 };
 
 }  // namespace tariffc

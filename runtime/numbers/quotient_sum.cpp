@@ -26,7 +26,6 @@ void QuotientSum::make_room() {
 }
 
 std::optional<QuotientSum::Term> QuotientSum::as_one_term(Int128 whole) const {
-  const auto fits = [](Int128 value) { return value >= -INT64_MAX && value <= INT64_MAX; };
   constexpr size_t few_terms = 64;
   if (terms_.size() > few_terms) return std::nullopt;
   // Larger ones would leave a kernel that reads the result too few bits.
@@ -40,13 +39,13 @@ std::optional<QuotientSum::Term> QuotientSum::as_one_term(Int128 whole) const {
     const Int128 above =
         (Int128{sum.numerator} * term.denominator) + (Int128{term.numerator} * sum.denominator);
     const Int128 below = Int128{sum.denominator} * term.denominator;
-    if (sum.denominator != 1 && (below > largest_common || !fits(above))) return std::nullopt;
+    if (sum.denominator != 1 && (below > largest_common || !fits_int64(above))) return std::nullopt;
     sum = {static_cast<int64_t>(above), static_cast<int64_t>(below)};
   }
-  if (!fits(whole)) return std::nullopt;
+  if (!fits_int64(whole)) return std::nullopt;
   const auto [numerator, denominator] = sum;
   const Int128 all = (whole * denominator) + numerator;
-  if (!fits(all)) return std::nullopt;
+  if (!fits_int64(all)) return std::nullopt;
   const int64_t common = std::gcd(static_cast<int64_t>(all), denominator);
   return Term{static_cast<int64_t>(all) / common, denominator / common};
 }

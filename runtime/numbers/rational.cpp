@@ -1,5 +1,6 @@
 #include "runtime/numbers/rational.h"
 
+#include <algorithm>
 #include <cstdlib>
 
 namespace tariffc {
@@ -67,9 +68,12 @@ std::optional<int64_t> to_int64(const Rational& value) {
   return is_whole(value) ? to_int64(value.get_num()) : std::nullopt;
 }
 
-bool is_too_large(const Rational& value) {
-  return (mpz_size(value.get_num_mpz_t()) + mpz_size(value.get_den_mpz_t())) * GMP_NUMB_BITS >
-         max_number_bits;
+bool is_too_large(const Rational& result, const Rational& a, const Rational& b) {
+  const auto bits = [](const Integer& part) { return mpz_size(part.get_mpz_t()) * GMP_NUMB_BITS; };
+  const auto length = [&](const Rational& number) { return bits(number.get_num()) + bits(number.get_den()); };
+  if (length(result) <= max_number_bits) return false;
+  return bits(result.get_num()) > bits(result.get_den()) + max_number_bits ||
+         std::min(length(a), length(b)) > max_number_bits / 2;
 }
 
 }  // namespace tariffc

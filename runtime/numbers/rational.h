@@ -31,8 +31,12 @@ inline bool is_whole(const Rational& value) { return value.get_den() == 1; }
 std::optional<int64_t> to_int64(const Integer& value);
 std::optional<int64_t> to_int64(const Rational& value);
 
-/// Exact values may grow to this many bits, so that no rule file can exhaust memory.
+constexpr bool fits_int64(Int128 value) { return value >= -INT64_MAX && value <= INT64_MAX; }
+
+/// So that no rule file can exhaust memory, no whole part has more bits than this. A fraction may, as a long
+/// sum does, unless it comes of two operands that each have half as many: only so can it double at every
+/// step.
 inline constexpr size_t max_number_bits = size_t{1} << 22;
-bool is_too_large(const Rational& value);
+bool is_too_large(const Rational& result, const Rational& a, const Rational& b);
 
 }  // namespace tariffc

@@ -87,9 +87,7 @@ class CellWriter {
 
   /// Any cell that has a value, the slow way.
   std::string spell(size_t row) const {
-    if (const auto count = estimated_billionths(row))
-      return format_decimal(fraction(*count, billion), places_in(row));
-    std::string text = context_.show(cells_.get(row), column_.type, places_in(row));
+    std::string text = context_.show(context_.to_print(id_, frame_, row), column_.type, places_in(row));
     if (kind_ == Kind::text) append_csv_text(text, std::exchange(text, {}));
     return text;
   }
@@ -110,14 +108,6 @@ class CellWriter {
   };
 
   int places_in(size_t row) const { return places_vary_ ? context_.places(id_, frame_, row) : places_; }
-
-  /// For a figure that has been put off, if its estimate settles every digit.
-  std::optional<int64_t> estimated_billionths(size_t row) const {
-    if (cells_.state(row) != State::oversize || places_in(row) > printed_places) return std::nullopt;
-    const Lazy& number = *cells_.oversize[cells_.values[row]];
-    if (!number.is_put_off()) return std::nullopt;
-    return (number.estimate * Estimate::of(billion / column_.type.unit.factor)).rounded(Rounding::half_away);
-  }
 
   /// More than `printed_places` if the rows differ.
   int common_places(size_t begin, size_t end) const {

@@ -65,7 +65,7 @@ class Workbook::Writer {
       if (row_ == sheet_rows) add_sheet();
       for (size_t at = 0; at < columns_.size(); ++at) {
         const ColumnId id = columns_[at];
-        const Value value = slice.frame[id].get(row);
+        const Value value = context.to_print(id, slice.frame, row);
         if (value.is_present())
           require(write(context, static_cast<lxw_col_t>(at), value, context.places(id, slice.frame, row)));
       }

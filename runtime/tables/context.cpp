@@ -110,6 +110,15 @@ Diagnostic Context::report(const Failure& failure) const {
       .note(is_input ? "" : failure.advice());
 }
 
+Value Context::to_print(ColumnId column, const Frame& frame, size_t row) const {
+  const Vector& cells = frame[column];
+  if (!cells.is_put_off(row) || places(column, frame, row) > printed_places) return cells.get(row);
+  const Rational step = program.columns[column].type.unit.factor / powers_of_ten[printed_places];
+  const auto count =
+      (cells.oversize[cells.values[row]]->estimate / Estimate::of(step)).rounded(Rounding::half_away);
+  return count ? Value::of(*count * step) : cells.get(row);
+}
+
 std::string Context::show(const Value& value, const Type& type, int places) const {
   if (!value.is_present()) return {};
   const int64_t integer = value.number.get_num().get_si();

@@ -51,12 +51,16 @@ class Context {
 
   int threads = 1;
   std::atomic<uint64_t> exact_folds = 0;  ///< The cells that native aggregates have left to GMP.
+  Backlog backlog;
 
   size_t epoch_of(const Frame& frame, size_t row) const;
   bool is_always_in_force(ColumnId column, const Frame& frame) const;
 
   /// The decimal places that a cell shows at least, which depend on the version that computed it.
   int places(ColumnId column, const Frame& frame, size_t row) const;
+
+  /// A value that prints as the cell does. It is already rounded, if it was put off and its estimate allows.
+  Value to_print(ColumnId column, const Frame& frame, size_t row) const;
 
   /// Records that `column` cannot be computed in a row.
   FailureId fail(Code code, ColumnId column, Span span, std::string cause, const Frame& frame, size_t row);

@@ -65,7 +65,7 @@ void Vector::set(size_t row, const Value& value) {
     if (!denominators.empty()) denominators[row] = *divisor;
     return;
   }
-  set(row, std::make_shared<const Lazy>(value.number));
+  set(row, worked_out(value.number));
 }
 
 void Vector::set(size_t row, SharedLazy number) {
@@ -74,8 +74,15 @@ void Vector::set(size_t row, SharedLazy number) {
   oversize.push_back(std::move(number));
 }
 
-void Vector::make_exact() const {
-  for (const SharedLazy& number : oversize) number->exact();
+void Vector::set_quotient(size_t row, int64_t value, int64_t denominator) {
+  set_state(row, State::present);
+  values[row] = value;
+  if (denominator != 1) denominators.resize(values.size(), 1);
+  if (!denominators.empty()) denominators[row] = denominator;
+}
+
+void Vector::make_exact() {
+  for (SharedLazy& number : oversize) number = worked_out(number->exact());
 }
 
 void Vector::copy(size_t row, const Vector& from, size_t from_row) {
@@ -89,18 +96,13 @@ void Vector::copy(size_t row, const Vector& from, size_t from_row) {
   }
 }
 
-Estimate Vector::estimate(size_t row) const {
-  if (state(row) == State::oversize) return oversize[values[row]]->estimate;
-  return Estimate::of_quotient(values[row], denominator(row)) * Estimate::of(scale);
-}
-
 int Vector::compare(size_t a, size_t b) const {
   if (state(a) != State::present || state(b) != State::present) {
-    const auto is_put_off = [&](size_t row) {
-      return state(row) == State::oversize && oversize[values[row]]->is_put_off();
-    };
-    const auto sign = is_put_off(a) || is_put_off(b) ? (estimate(a) + -estimate(b)).sign() : std::nullopt;
-    return sign ? *sign : cmp(get(a).number, get(b).number);
+    if (is_put_off(a) || is_put_off(b)) {
+      const Estimate near_scale = state(a) == state(b) ? Estimate{} : Estimate::of(scale);
+      if (const auto sign = (estimate(a, near_scale) + -estimate(b, near_scale)).sign()) return *sign;
+    }
+    return cmp(get(a).number, get(b).number);
   }
   const Int128 left = Int128{values[a]} * denominator(b);
   const Int128 right = Int128{values[b]} * denominator(a);

@@ -48,14 +48,22 @@ struct Vector {
   Value get(size_t row) const;
   void set(size_t row, const Value& value);
   void set(size_t row, SharedLazy number);
+  void set_quotient(size_t row, int64_t value, int64_t denominator);
   void set_state(size_t row, State state);
   void set_failed(size_t row, FailureId failure);
 
   /// Copies a cell from a vector of the same scale.
   void copy(size_t row, const Vector& from, size_t from_row);
 
-  /// Of a cell that has a value.
-  Estimate estimate(size_t row) const;
+  /// Of a cell that has a value, given that of the scale.
+  Estimate estimate(size_t row, Estimate near_scale) const {
+    return state(row) == State::oversize ? oversize[values[row]]->estimate
+                                         : Estimate::of_quotient(values[row], denominator(row)) * near_scale;
+  }
+
+  bool is_put_off(size_t row) const {
+    return state(row) == State::oversize && oversize[values[row]]->is_put_off();
+  }
 
   /// Orders two cells that have values, as `strcmp` does.
   int compare(size_t a, size_t b) const;
@@ -81,7 +89,13 @@ struct Vector {
   }
 
   /// Works out any cell that was put off. Until then the vector must not outlast its run.
-  void make_exact() const;
+  void make_exact();
+
+  /// That its cells take, leaving out what the oversize ones point to.
+  size_t bytes() const {
+    return ((values.size() + denominators.size()) * sizeof(int64_t)) + states.size() +
+           (oversize.size() * sizeof(SharedLazy));
+  }
 
   /// Frees `states` if every cell is present.
   void drop_unused_states();

@@ -20,6 +20,8 @@ SLACK = {
     "daily_median": 0,
     "rolling_percentile": 0,
     "daily_correlation": 1e-6,
+    "mean_correlation": 1e-6,
+    "rolling_quotients": 1e-6,
     "range_mean": 1e-6,
     "curve_integral": 0.01,
     "root_over_rows": 0.01,

@@ -64,7 +64,7 @@ class Cookbook(Case):
             Random(1).shuffle(lines)
             self.write(f"data/{name}.csv", "\n".join([",".join(vars(rows[0])), *lines, ""]))
 
-    def hold(self, heading, reaching, with_gmp=(), **options):
+    def hold(self, heading, reaching, most_in_gmp=0, **options):
         """The recipe must give just the rows of its answer, on data that reaches all the cases named."""
         tables, reached, expected = made_up(heading), set(), defaultdict(dict)
 
@@ -86,9 +86,8 @@ class Cookbook(Case):
                 printed = {column: read_like(value, row[column]) for column, value in answers[key].items()}
                 self.assertEqual(printed, answers[key], f"{table}: {row}")
             self.is_explained(table, rows[-1], len(some_key), answers[keys[-1]])
-            if table not in with_gmp:
-                stats = self.tariffc("run", "pack", "--table", table, "--inputs", "data", "--stats").stderr
-                self.assertRegex(stats, r"rows left to GMP +0\n", table)
+            stats = self.tariffc("run", "pack", "--table", table, "--inputs", "data", "--stats").stderr
+            self.assertLessEqual(int(re.search(r"rows left to GMP +(\d+)", stats)[1]), most_in_gmp, table)
 
     def is_explained(self, table, row, key_length, figures):
         """Each figure that has a value heads its own derivation."""
@@ -158,7 +157,7 @@ class Cookbook(Case):
         self.hold(
             "Baseline",
             "tie holiday earlier_event event_of_another_meter clock_change ends_at_midnight",
-            with_gmp=["event_hours"],
+            most_in_gmp=3,  # These cells fail, in a branch that is not taken.
         )
 
     def test_an_event_cannot_run_past_midnight(self):
@@ -218,10 +217,8 @@ class Cookbook(Case):
         )
 
     def test_regulation_score(self):
-        # Its means are of unrounded square roots, and its delays tie.
-        self.hold(
-            "Regulation score", "perfect late tie stuck negative no_precision", with_gmp=["samples", "hours"]
-        )
+        # Of its 22,320 correlations, only those that tie need their exact values.
+        self.hold("Regulation score", "perfect late tie stuck negative no_precision", most_in_gmp=50)
 
     def test_retail_bill(self):
         self.hold(

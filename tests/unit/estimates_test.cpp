@@ -93,5 +93,30 @@ TEST(Estimates, AreNotNeededForAFewSmallTerms) {
   EXPECT_EQ(with(0), std::nullopt);
 }
 
+TEST(Estimates, NeedNotGuardAShortOperand) {
+  const Integer huge = Integer(1) << max_number_bits;
+  const Rational long_fraction(huge + 1, huge);
+  EXPECT_FALSE(is_too_large(long_fraction / 3, long_fraction, 3));
+  EXPECT_TRUE(is_too_large(long_fraction + long_fraction, long_fraction, long_fraction));
+  EXPECT_TRUE(is_too_large(Rational(huge << 200), huge, Integer(Integer(1) << 200)));
+}
+
+TEST(Estimates, OfAFewLetGoOfTheirBatch) {
+  Backlog backlog;
+  backlog.limit = 99;
+  const auto from = [](int first) { return [first](uint64_t which) { return Rational(first + which); }; };
+  std::vector<SharedLazy> few;
+  few.push_back(LazyBatch({[claim = backlog.claim(100)](uint64_t) { return Rational(7); },
+                           [&](std::span<uint64_t> which) {
+                             return Recipe{from(static_cast<int>(std::exchange(which[0], 0)))};
+                           }})
+                    .add({7}, 7));
+  EXPECT_TRUE(backlog.is_full());
+  loosen(few);
+  EXPECT_FALSE(backlog.is_full());
+  EXPECT_TRUE(few[0]->is_put_off());
+  EXPECT_EQ(few[0]->exact(), 7);
+}
+
 }  // namespace
 }  // namespace tariffc

@@ -15,9 +15,9 @@ def by_day(figure: str, rows: str = "hours") -> str:
     return f"select unit, hour::date, {figure} from {rows} group by all"
 
 
-def highest_of_window(figure: str, rows: int) -> str:
+def of_window(fold: str, figure: str, rows: int) -> str:
     window = f"partition by unit order by hour rows {rows - 1} preceding"
-    return by_day("round(max(figure), 6)", f"(select *, {figure} over ({window}) as figure from hours)")
+    return by_day(f"round({fold}, 6)", f"(select *, {figure} over ({window}) as figure from hours)")
 
 
 RANGE_MEAN = """
@@ -54,10 +54,12 @@ ROOT_OVER_ROWS = by_day(
 
 QUERIES = {
     "daily_product": by_day("round(product(factor), 6)"),
-    "rolling_product": highest_of_window("product(factor)", 12),
+    "rolling_product": of_window("max(figure)", "product(factor)", 12),
     "daily_median": by_day("median(output)"),
-    "rolling_percentile": highest_of_window("quantile_cont(output, 0.95)", 168),
+    "rolling_percentile": of_window("max(figure)", "quantile_cont(output, 0.95)", 168),
     "daily_correlation": by_day("round(corr(output, load), 6)"),
+    "mean_correlation": of_window("avg(if(isfinite(figure), figure, 0))", "corr(output, load)", 24),
+    "rolling_quotients": of_window("max(figure)", "avg(output / (load + 1))", 100),
     "range_mean": RANGE_MEAN,
     "curve_integral": CURVE_INTEGRAL,
     "root_over_rows": ROOT_OVER_ROWS,

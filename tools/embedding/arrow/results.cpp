@@ -55,9 +55,9 @@ class Counter {
  private:
   Int128 exactly(size_t row) const {
     const int places = std::max(printed_places, context_.places(id_, frame_, row));
-    const Rational count =
-        round_to(cells_.get(row).number / unit_, power_of_ten(-places), Rounding::half_away) *
-        power_of_ten(scale_);
+    const Rational count = round_to(context_.to_print(id_, frame_, row).number / unit_, power_of_ten(-places),
+                                    Rounding::half_away) *
+                           power_of_ten(scale_);
     const Integer size = abs(count.get_num());
     if (size >= power_of_ten(decimal_digits)) {
       throw Refusal(too_long(context_.program, id_)

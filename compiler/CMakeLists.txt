@@ -27,7 +27,7 @@ configure_file(library.cpp.in ${generated}/library.cpp @ONLY)
 
 llvm_map_components_to_libnames(llvm_libraries orcjit native)
 
-tariffc_library(tariffc_compiler)
+tariffc_library(tariffc_compiler check+compiler+format+manifest+plan+syntax)
 target_sources(tariffc_compiler PRIVATE ${generated}/library.cpp)
 target_include_directories(tariffc_compiler SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_link_libraries(tariffc_compiler

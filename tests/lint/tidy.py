@@ -1,4 +1,4 @@
-"""Runs clang-tidy on every source file, a folder at a time, with the commands of a unity build."""
+"""Runs clang-tidy on every source file, many at a time, with the commands of a unity build."""
 
 import json
 import os

@@ -181,9 +181,14 @@ void add_recurrence(Checker& checker, const Graph& graph, std::vector<ColumnId> 
     const bool arranged_by_itself = std::ranges::any_of(graph[id], [&](ColumnId read) {
       return read != column.reduction.argument && std::ranges::binary_search(component, read);
     });
-    if (!looks_back(program, column) || arranged_by_itself) {
+    if (!looks_back(program, column)) {
       return report_cycle(checker, graph, component,
                           "a recurrence can pass only through earlier rows of its own table");
+    }
+    if (arranged_by_itself) {
+      return report_cycle(checker, graph, component,
+                          "a recurrence cannot decide how its rows are grouped or ordered, or how many are "
+                          "picked, as it would in the `where` of a `median` or `percentile`");
     }
     const Column& first = program.columns[recurrence.reductions.empty() ? id : recurrence.reductions[0]];
     if (first.reduction.partition != column.reduction.partition ||
@@ -191,7 +196,9 @@ void add_recurrence(Checker& checker, const Graph& graph, std::vector<ColumnId> 
       return checker.report(
           error(Code::cycle, "the windows of one recurrence must group and order their rows alike")
               .at(first.span)
-              .at(column.span));
+              .at(column.span)
+              .note("give both the same `within`, `across` and `order by`, even if they are in different "
+                    "versions"));
     }
     recurrence.reductions.push_back(id);
   }

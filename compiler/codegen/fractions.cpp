@@ -132,6 +132,8 @@ Fraction Fractions::round(const Fraction& a, const Fraction& step, Rounding mode
   Fraction steps = rescale(divide(a, step), 1);
   Wire& given_up = steps.given_up;
   given_up = c.either(given_up, c.less(step.numerator, one));
+  // A constant zero has no scale, and a row that is given up must still be stored in that of the step.
+  if (c.is(steps.numerator, 0)) return multiply(integer(c.select(given_up, one, zero), given_up), step);
   if (c.is(steps.denominator, 1)) return multiply(steps, step);
 
   const Wire negative = c.less(steps.numerator, zero);

@@ -107,6 +107,13 @@ Periods time_read(const Zone& zone, const Window& window, const Periods& rows) {
   return window.within ? common(time, widened(joined(rows), zone, *window.within)) : time;
 }
 
+/// A neighbouring span is sought in the second next to a row, but what is missing is all up to the next row.
+Periods in_full(Periods gaps, const Periods& cover) {
+  Periods between = without({{cover.front().start, cover.back().end}}, cover);
+  std::erase_if(between, [&](Period gap) { return !overlaps(gaps, gap); });
+  return united(std::move(gaps), between);
+}
+
 class MissingRows {
  public:
   MissingRows(const Context& context, Evidence& evidence) : program_(context.program), evidence_(evidence) {}
@@ -136,8 +143,11 @@ class MissingRows {
         if (!is_bounded(reading)) time = common(time, extent);
         for (const uint32_t series : supply.members[group]) {
           const Periods& cover = supply.series.times[series];
-          note_gaps(*expectation, supply.series.tuples[series],
-                    without(expected_of(reading, *expectation, cover, rows, time), cover), reading, readers);
+          Periods gaps = without(expected_of(reading, *expectation, cover, rows, time), cover);
+          if (reading.window.is == Window::Is::around && reading.window.step == Grain{1} &&
+              program_.tables[expectation->lineage.root].timing == Timing::spans)
+            gaps = in_full(std::move(gaps), cover);
+          note_gaps(*expectation, supply.series.tuples[series], gaps, reading, readers);
         }
       }
     }

@@ -1,5 +1,6 @@
 #include "runtime/evaluate/group_totals.h"
 
+#include <algorithm>
 #include "runtime/tables/keyed_rows.h"
 
 namespace tariffc {
@@ -86,14 +87,17 @@ void GroupTotals::add(const Vector& cells, const GroupRuns& runs, size_t groups)
       aggregator_.add(rest_of(runs.groups[run]), cells, runs.rows[run].begin, runs.rows[run].end);
   }
   if ((states & bit_of(State::oversize)) == 0 || !context_->backlog.is_full()) return;
-  for (const uint32_t group : runs.groups) work_out(group);
+  std::vector<uint32_t> reached(runs.groups.begin(), runs.groups.end());
+  std::ranges::sort(reached);
+  reached.erase(std::ranges::unique(reached).begin(), reached.end());
+  for (const uint32_t group : reached) work_out(group);
 }
 
 /// Lets go of the numbers that were put off, each of which keeps its whole batch in memory.
 void GroupTotals::work_out(uint32_t group) {
   Total& total = rest_of(group);
   if (total.exact) total.exact = worked_out(total.exact->exact());
-  if (group < terms_.size()) aggregator_.add_exactly(total, std::exchange(terms_[group].put_off, {}));
+  if (group < terms_.size()) aggregator_.work_out(total, terms_[group].put_off);
 }
 
 /// Each group takes one entry for all that fail in it.

@@ -121,8 +121,12 @@ void Aggregator::add_exactly(Total& total, const QuotientSum& terms) const {
   merge(total, {.exact = worked_out(terms.exact() * scale_), .seen = true});
 }
 
-void Aggregator::add_exactly(Total& total, const std::vector<SharedLazy>& terms) const {
-  if (!terms.empty()) merge(total, {.exact = worked_out(exact_sum(terms)), .seen = true});
+void Aggregator::work_out(Total& total, std::vector<SharedLazy>& terms) const {
+  constexpr size_t longest_bits = size_t{1} << 16;
+  const auto others = std::ranges::partition(
+      terms, [](const SharedLazy& term) { return term->estimate.bits > longest_bits; });
+  if (!others.empty()) merge(total, {.exact = worked_out(exact_sum(others)), .seen = true});
+  terms.erase(others.begin(), others.end());
 }
 
 Total Aggregator::close(Total total, Terms terms) const {
@@ -130,7 +134,7 @@ Total Aggregator::close(Total total, Terms terms) const {
   const bool has_only_quotients = !total.exact && total.attosteps == 0 && terms.put_off.empty();
   if (const auto term = has_only_quotients ? terms.quotients.as_one_term(total.steps) : std::nullopt)
     return {.steps = term->numerator, .denominator = term->denominator, .seen = true};
-  if (context_->backlog.is_full()) add_exactly(total, std::exchange(terms.put_off, {}));
+  if (context_->backlog.is_full()) work_out(total, terms.put_off);
   if (terms.empty()) return total;
   if (!fits_int64(total.steps)) total = {.exact = worked_out(value_of(total))};
   if (total.exact) terms.put_off.push_back(total.exact);

@@ -55,7 +55,10 @@ class Aggregator {
   /// For a sum that keeps its terms.
   void add(Total& total, Terms& terms, const Vector& cells, size_t begin, size_t end) const;
   void add_exactly(Total& total, const QuotientSum& terms) const;
-  void add_exactly(Total& total, const std::vector<SharedLazy>& terms) const;
+
+  /// Moves terms into the total, to free what they hold. Those that may be very long would take more, and
+  /// stay.
+  void work_out(Total& total, std::vector<SharedLazy>& terms) const;
 
   /// The two together, to be stored. Its value may be put off.
   Total close(Total total, Terms terms) const;

@@ -67,6 +67,11 @@ class Estimates(Case):
 
     def test_totals_of_roots_and_quotients(self):
         self.hold("days", "mean(sqrt(t.x))", lambda: map(mean, days_of(self.roots())))
+        self.hold(
+            "days",
+            "sum(round(sqrt(t.x), 0.01) + 1)",
+            lambda: (sum(rounded(r, Fraction(1, 100)) + 1 for r in day) for day in days_of(self.roots())),
+        )
         self.hold("days", "max(sqrt(t.x))", lambda: map(max, days_of(self.roots())))
         self.hold("t", "sum(sqrt(x) over last 100 rows)", lambda: map(sum, last(100, self.roots())))
         self.hold("t", "mean(x / y over last 50 rows)", lambda: map(mean, last(50, self.quotients())))

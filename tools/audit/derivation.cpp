@@ -36,7 +36,7 @@ class Deriver {
     Step step{program_.full_name(id),
               {},
               show(value, column.type, version == nullptr ? 0 : version->places),
-              may_be_approximate(id)};
+              value.is_present() && may_be_approximate(id)};
     if (version == nullptr || !version->text.known()) {
       if (number != none)
         step.source = describe(
